@@ -1,0 +1,106 @@
+"""Checks of users' arguments, with errors that name the argument, the value and the remedy."""
+
+import numbers
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Seed = int | np.random.Generator | None
+
+
+class ReliabilityWarning(UserWarning):
+    """A result was computed, but there is a reason to doubt it.
+
+    Examples
+    --------
+    To treat every doubt as an error:
+
+    >>> import warnings, ssr
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ssr.ReliabilityWarning)
+    """
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def between(name: str, value: float, low: float, high: float, example: str) -> float:
+    """Return `value` as a float if it lies strictly between `low` and `high`."""
+    if not _is_number(value) or not low < float(value) < high:
+        shown = value if _is_number(value) else repr(value)
+        raise ValueError(
+            f"{name} must be a number strictly between {low} and {high}, not {shown}. {example}"
+        )
+    return float(value)
+
+
+def level(value: float) -> float:
+    """Return a valid confidence level."""
+    return between("confidence_level", value, 0, 1, "For 95%, write 0.95.")
+
+
+def whole(name: str, value: float, least: int) -> int:
+    """Return `value` as an int if it is a whole number of at least `least`."""
+    if not _is_number(value) or not float(value).is_integer() or value < least:
+        shown = value if _is_number(value) else repr(value)
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {shown}.")
+    return int(value)
+
+
+def numeric(name: str, values: ArrayLike) -> Floats:
+    """Return `values` as a new float array of the same shape, with NaN for each missing value."""
+    # Left to itself, NumPy turns [1.5, "n/a"] into text throughout, and [1.5, True] into numbers.
+    array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if array.dtype.kind not in "iuf":
+        array = array.astype(object)
+        for index, value in np.ndenumerate(array):
+            # pandas is not imported here, so its missing value is known by the name of its type.
+            if value is None or type(value).__name__ in ("NAType", "MaskedConstant"):
+                array[index] = np.nan
+            elif not _is_number(value):
+                raise ValueError(
+                    f"{position(name, index)} is {value!r}, which is not a number. "
+                    "Give a list or an array of numbers."
+                )
+    result = array.astype(float)
+    if np.ma.isMaskedArray(values):
+        result[np.ma.getmaskarray(values)] = np.nan
+    return result
+
+
+def position(name: str, index: tuple[int, ...]) -> str:
+    """Spell an element of an argument as the user would index it."""
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def refuse(name: str, values: Floats, bad: NDArray[np.bool_], problem: str) -> None:
+    """Raise an error about the first of `values` that is `bad`, if there is one."""
+    if bad.any():
+        index = tuple(int(i) for i in np.argwhere(bad)[0])
+        others = f" ({bad.sum()} values have this fault)" if bad.sum() > 1 else ""
+        raise ValueError(f"{position(name, index)} is {values[index]:g}{others}: {problem}")
+
+
+def counts(name: str, values: ArrayLike) -> Floats:
+    """Return an array of whole numbers of at least 1."""
+    array = numeric(name, values)
+    good = np.isfinite(array) & (array >= 1) & (array == np.floor(array))
+    refuse(name, array, ~good, "it must be a whole number of at least 1.")
+    return array
+
+
+def positive_series(name: str, values: ArrayLike) -> Floats:
+    """Return a 1-D array of finite, positive measurements, which may be empty."""
+    array = numeric(name, values)
+    if array.ndim != 1:
+        raise ValueError(
+            f"{name} must be a one-dimensional list of measurements, but has shape {array.shape}."
+        )
+    refuse(name, array, np.isnan(array), "the value is missing. Supply it or leave it out.")
+    refuse(name, array, np.isinf(array), "measurements must be finite. Check the entry.")
+    refuse(name, array, array <= 0, "this model needs positive measurements. Check the entry.")
+    return array

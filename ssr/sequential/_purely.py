@@ -1,0 +1,170 @@
+"""The exact law of a rule that looks at the data after every pair.
+
+Run backwards, the estimate's log odds are a random walk: the step from n + 1 pairs to n is
+Laplace with scale 1 / n, whatever R is. So q(n, x), the chance that the rule did not stop before
+n given that the log odds at n are x, is free of R, and one table of it serves every R.
+Convolving with the Laplace density is the same as solving
+
+    y - y'' / n^2 = q(n, x)  on (0, c),    y'(0) = 0,    y'(c) = -n y(c),
+
+for y = q(n + 1, x), where c is the boundary at n. Beyond c, y decays as exp(-n (x - c)).
+Chapter 3 derives this.
+
+q falls from near 1 in a layer of width about 1 / n inside c. Chebyshev collocation in the
+logarithm of the depth below c resolves that layer with the same few nodes at every n.
+"""
+
+import bisect
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+from scipy.linalg import lapack
+
+from ssr._checks import Floats, Ints
+from ssr.sequential import _error_law as law
+from ssr.sequential._boundary import Boundary
+
+_NODES = 48
+# The grid is even down to a depth of about _LAYER / n, and geometric below it.
+_LAYER = 4.0
+_BAND_NODES, _BAND_WEIGHTS = law.gauss(24)
+_TAIL_NODES, _TAIL_WEIGHTS = special.roots_laguerre(16)
+
+# The collocation variable s runs from -1 at the boundary to 1 at log odds 0.
+_S = chebyshev.chebpts2(_NODES)
+_DEGREES = np.arange(_NODES)
+_VALUE, _SLOPE, _CURVE = (
+    chebyshev.chebval(_S, chebyshev.chebder(np.eye(_NODES), order)).T for order in range(3)
+)
+
+
+def _stretch(n: Ints | int, edge: Floats | float) -> Floats:
+    """Return a, where the depth below the boundary is _LAYER * expm1(a * (s + 1)) / n."""
+    return np.asarray(np.log1p(n * edge / _LAYER) / 2)
+
+
+def _place(n: Ints | int, edge: Floats | float, x: Floats) -> Floats:
+    """Return the collocation variable at log odds x."""
+    return np.log1p(n * (edge - x) / _LAYER) / _stretch(n, edge) - 1
+
+
+def _step(n: int, edge: float, previous: tuple[float, Floats] | None) -> Floats:
+    """Return the Chebyshev coefficients of q(n + 1, x) from the edge and those of q(n, x)."""
+    a = float(_stretch(n, edge))
+    growth = np.exp(a * (_S + 1))
+    if previous is None:
+        source = np.ones(_NODES)
+    else:
+        s = _place(n - 1, previous[0], edge - _LAYER * (growth - 1) / n)
+        source = np.cos(np.arccos(np.clip(s, -1, 1))[:, None] * _DEGREES) @ previous[1]
+    # Each row is scaled to keep the system well conditioned when the interval is very short.
+    scale = (_LAYER * a * growth) ** 2
+    matrix = scale[:, None] * _VALUE - _CURVE + a * _SLOPE
+    matrix[0], matrix[-1] = _SLOPE[0] - _LAYER * a * _VALUE[0], _SLOPE[-1]
+    source *= scale
+    source[0] = source[-1] = 0
+    return np.asarray(lapack.dgesv(matrix, source)[2])
+
+
+class SequentialLaw:
+    """The table of q for one boundary, grown as far as the values of R asked about need.
+
+    Row i describes stops at ``first + i + 1`` pairs. They lie in the band between that size's
+    boundary and the one before, or in the exponential tail beyond the band.
+    """
+
+    def __init__(self, boundary: Boundary) -> None:
+        self.boundary = boundary
+        sizes = range(boundary.pilot, boundary.largest + 1) if boundary.shrinkage else range(0)
+        self.first = boundary.pilot + bisect.bisect(
+            sizes, False, key=lambda n: bool(np.isfinite(boundary.edge(n)))
+        )
+        self._series = np.empty((0, _NODES))
+        self._grow(0)
+
+    def goes_past(self, n: int, reliability: float) -> bool:
+        """Say whether the chance of sampling past n pairs may be more than negligible."""
+        edge, centre = self.boundary.edge(n), special.logit(reliability)
+        return bool(law.probability(n, -edge - centre, edge - centre) > law.NEGLIGIBLE)
+
+    def _rows(self, reliability: float, limit: int) -> int:
+        """Return how many rows hold all but a negligible part of the law, and compute them."""
+        sizes = range(self.first, min(self.boundary.largest, limit))
+        rows = bisect.bisect(sizes, False, key=lambda n: not self.goes_past(n, reliability))
+        self._grow(rows)
+        return rows
+
+    def _grow(self, rows: int) -> None:
+        done = len(self._series)
+        if done and done >= rows:
+            return
+        sizes = self.first + np.arange(rows + 1)
+        edges = self.boundary.edge(sizes)
+        series = np.concatenate([self._series, np.empty((rows - done, _NODES))])
+        for i in range(done, rows):
+            series[i] = _step(sizes[i], edges[i], (edges[i - 1], series[i - 1]) if i else None)
+        self._sizes, self._edges, self._series = sizes, edges, series
+        self._at_edge = series @ _VALUE[0]
+        self._log_norm = special.betaln(sizes[1:], sizes[1:]) + np.log(2 * sizes[1:] - 1)
+        self._x, self._weights = self._band(np.arange(rows), edges[1:], edges[:-1])
+
+    def _band(self, rows: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Return nodes and weights that integrate against q from low to high in these rows."""
+        n, edge = self._sizes[rows, None], self._edges[rows, None]
+        start, end = _place(n, edge, high[:, None]), _place(n, edge, low[:, None])
+        s, a = start + (end - start) * _BAND_NODES, _stretch(n, edge)
+        q = chebyshev.chebval(s, self._series[rows].T[:, :, None], tensor=False)
+        growth = np.exp(a * (s + 1))
+        weights = q * (end - start) * _BAND_WEIGHTS * _LAYER * a * growth / n
+        return edge - _LAYER * (growth - 1) / n, weights
+
+    def _tail(self, rows: int, centre: float, start: float) -> Floats:
+        """Return each row's probability of a stop in its tail, with log odds above `start`."""
+        n, edge = self._sizes[1 : rows + 1], self._edges[:rows] - centre
+        log = (n - 1) * edge - (2 * n - 1) * np.logaddexp(0, np.maximum(edge, start - centre))
+        return self._at_edge[:rows] * np.exp(log - self._log_norm[:rows])
+
+    def _covered(self, rows: int, target: law.Target) -> float:
+        """Return the probability of a stop after the first look, in the covering window."""
+        if target.high <= 0:
+            return 0.0
+        inner, outer = self._edges[1 : rows + 1], self._edges[:rows]
+        low, high = np.maximum(inner, target.low), np.minimum(outer, target.high)
+        inside = np.flatnonzero(low < high)
+        x, weights = self._x[inside], self._weights[inside]
+        cut = ((low > inner) | (high < outer))[inside]
+        if cut.any():
+            x[cut], weights[cut] = self._band(inside[cut], low[inside[cut]], high[inside[cut]])
+        bands = weights * law.density(self._sizes[inside + 1, None], x - target.centre)
+        tails = [self._tail(rows, target.centre, end) for end in (target.low, target.high)]
+        return float(bands.sum() + (tails[0] - tails[1]).sum())
+
+    def coverage(self, reliability: float) -> float:
+        """Return the coverage alone. This is for sweeps over R, so it computes the whole table."""
+        rows = self.boundary.largest - self.first
+        self._grow(rows)
+        return sum(
+            law.first_covered(self.first, self._edges[0], target) + self._covered(rows, target)
+            for target in law.Target.both_sides(reliability, self.boundary.half_width)
+        )
+
+    def evaluate(self, reliability: float, limit: int) -> tuple[Floats, Floats]:
+        """Return the pmf of N from the pilot size on, and the coverage, bias and MSE."""
+        rows = self._rows(reliability, limit)
+        n, x = self._sizes[1 : rows + 1, None], self._x[:rows]
+        pmf, totals = np.zeros(rows + 1), np.zeros(3)
+        for target in law.Target.both_sides(reliability, self.boundary.half_width):
+            first = law.first_stop(self.first, self._edges[0], target)
+            bands = self._weights[:rows] * law.density(n, x - target.centre)
+            tails = self._tail(rows, target.centre, 0)
+            # Within a tail, log(1 + exp(error)) is exponential with rate 2n - 1.
+            soft = np.logaddexp(0, self._edges[:rows, None] - target.centre)
+            soft = soft + _TAIL_NODES / (2 * n - 1)
+            tail_x = target.centre + soft + np.log(-np.expm1(-soft))
+            pmf += np.append(first[0], bands.sum(1) + tails)
+            totals += first[1:]
+            totals[0] += self._covered(rows, target)
+            totals[1:] += target.moments(x, bands).sum(1)
+            totals[1:] += target.moments(tail_x, tails[:, None] * _TAIL_WEIGHTS).sum(1)
+        return np.pad(pmf, (self.first - self.boundary.pilot, 0)), totals

@@ -1,0 +1,396 @@
+"""The three stopping rules."""
+
+import bisect
+import itertools
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ssr import _checks
+from ssr._checks import Floats, Ints, Seed
+from ssr.sequential import _two_stage
+from ssr.sequential._boundary import Boundary, normal_quantile
+from ssr.sequential._calibration import calibrate
+from ssr.sequential._fixed import checked_half_width
+from ssr.sequential._purely import SequentialLaw
+from ssr.sequential._results import Characteristics, Decision, Runs
+
+# The most pairs that an exact law or a simulation follows a rule for.
+_LIMIT = 50_000
+# Below this, sizes no longer fit the integers that count them.
+_SMALLEST_HALF_WIDTH = 1e-8
+# This many values fall in order by chance once in 20,160 times.
+_SORTED = 8
+
+
+def _checked_reliability(value: float) -> float:
+    return _checks.between("reliability", value, 0, 1, "For 90%, write 0.9.")
+
+
+def _measurements(name: str, values: ArrayLike) -> Floats:
+    series = _checks.positive_series(name, values)
+    steps = np.diff(series)
+    if np.count_nonzero(steps) >= _SORTED - 1 and ((steps >= 0).all() or (steps <= 0).all()):
+        warnings.warn(
+            f"{name} is sorted. A sequential rule needs the values in the order in which they "
+            "were measured; on sorted values its answer is biased.",
+            _checks.ReliabilityWarning,
+            stacklevel=3,
+        )
+    return series
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Rule(ABC):
+    """What the rules share. They differ in their boundary and in when they look at it."""
+
+    half_width: float
+    pilot: int
+    confidence_level: float = 0.95
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "half_width", checked_half_width(self.half_width))
+        object.__setattr__(self, "pilot", _checks.whole("pilot", self.pilot, 2))
+        object.__setattr__(self, "confidence_level", _checks.level(self.confidence_level))
+        # Made now, so that a rule that cannot be calibrated is refused before it is used.
+        boundary = self._boundary
+        if self.half_width < _SMALLEST_HALF_WIDTH:
+            boundary.refuse_beyond(_LIMIT, "compute exactly")
+
+    @cached_property
+    def _boundary(self) -> Boundary:
+        return Boundary(self.half_width, self.pilot, normal_quantile(self.confidence_level))
+
+    @abstractmethod
+    def _evaluate(self, reliability: float) -> tuple[Floats, Floats]:
+        """Return the pmf of N from the pilot size on, and the coverage, bias and MSE."""
+
+    @abstractmethod
+    def _size(self, log_odds: Floats) -> tuple[int, bool]:
+        """Return the final size for a path that covers the pilot, and whether it is a forecast."""
+
+    @abstractmethod
+    def _draw(self, totals: Floats, means: Floats, rng: np.random.Generator) -> Ints:
+        """Add to the pilots' totals of stress and strength until each run stops; return N."""
+
+    def run(self, *, stress: ArrayLike, strength: ArrayLike) -> Decision:
+        """Apply the rule to the measurements so far.
+
+        The rule goes through the pairs in order and stops at the first size that satisfies it.
+
+        Parameters
+        ----------
+        stress, strength : array_like
+            Positive measurements in one unit, in the order in which they were taken. They may be
+            empty, and may differ in length.
+
+        Returns
+        -------
+        Decision
+            Either a stop with the interval, or how many more to take.
+
+        Raises
+        ------
+        ValueError
+            If a value is missing, infinite, zero, negative or not a number.
+
+        Warns
+        -----
+        ReliabilityWarning
+            If eight or more values are in sorted order.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> rule = ssr.sequential.PurelySequential(half_width=0.15, pilot=5)
+        >>> print(rule.run(**ssr.datasets.jute()))
+        Stop at 22 pairs. The estimate is 0.5104, and the interval is (0.3604, 0.6604).
+        >>> print(rule.run(stress=[310, 120], strength=[450, 95, 610]))
+        Take 3 more of stress and 2 of strength. So far, 2 pairs give the estimate 0.5590.
+        """
+        x, y = _measurements("stress", stress), _measurements("strength", strength)
+        pairs = min(x.size, y.size)
+        # Sums of logarithms cannot overflow, whatever the unit.
+        log_x, log_y = (np.logaddexp.accumulate(np.log(side[:pairs])) for side in (x, y))
+        log_odds = log_y - log_x
+        size, forecast = self._size(log_odds) if pairs >= self.pilot else (self.pilot, False)
+        n = min(size, pairs)
+        estimate = float(special.expit(log_odds[n - 1])) if n else None
+        interval = None
+        if estimate is not None and size <= pairs:
+            interval = max(estimate - self.half_width, 0.0), min(estimate + self.half_width, 1.0)
+        return Decision(
+            stopped=size <= pairs,
+            n=n,
+            estimate=estimate,
+            interval=interval,
+            more=size - n,
+            more_stress=max(size - x.size, 0),
+            more_strength=max(size - y.size, 0),
+            forecast=forecast,
+        )
+
+    def characteristics(self, reliability: float) -> Characteristics:
+        """Compute the rule's long-run behaviour by numerical integration, without simulation.
+
+        The results allow for the dependence between the estimate and the sample size. Coverage
+        and the mean estimate are good to 1e-6.
+
+        Parameters
+        ----------
+        reliability : float
+            The true R, strictly between 0 and 1.
+
+        Returns
+        -------
+        Characteristics
+            The law of the sample size, and the mean, MSE and coverage of the estimate.
+
+        Raises
+        ------
+        ValueError
+            If the rule could take more than 50,000 pairs. At level 0.95 a half-width of 0.0031
+            or more is within that limit for every R.
+
+        Examples
+        --------
+        >>> from ssr.sequential import PurelySequential
+        >>> exact = PurelySequential(half_width=0.05, pilot=5).characteristics(0.89)
+        >>> round(exact.coverage, 3)
+        0.846
+        """
+        reliability = _checked_reliability(reliability)
+        self._refuse_long_runs(reliability, "compute exactly")
+        pmf, totals = self._evaluate(reliability)
+        coverage, bias, mse = totals.tolist()
+        n, pmf = self.pilot + np.arange(pmf.size), np.maximum(pmf, 0)
+        pmf /= pmf.sum()
+        coverage = min(max(coverage, 0.0), 1.0)
+        return Characteristics(float(n @ pmf), reliability + bias, mse, coverage, n, pmf)
+
+    def simulate(self, reliability: float, *, size: int = 10_000, rng: Seed = None) -> Runs:
+        """Run the rule many times on simulated exponential measurements.
+
+        Parameters
+        ----------
+        reliability : float
+            The true R, strictly between 0 and 1.
+        size : int, default 10_000
+            The number of runs.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator, for results that repeat.
+
+        Returns
+        -------
+        Runs
+            Each run's sample size and estimate, and whether its interval covered R.
+
+        Raises
+        ------
+        ValueError
+            If a run could take more than 50,000 pairs.
+
+        Examples
+        --------
+        >>> from ssr.sequential import PurelySequential
+        >>> runs = PurelySequential(half_width=0.05, pilot=5).simulate(0.89, rng=1)
+        >>> print(f"{runs.covered.mean():.2f}")
+        0.85
+        """
+        reliability, size = _checked_reliability(reliability), _checks.whole("size", size, 1)
+        self._refuse_long_runs(reliability, "simulate")
+        generator = np.random.default_rng(rng)
+        means = np.array([[1 - reliability], [reliability]])
+        totals = means * generator.standard_gamma(self.pilot, (2, size))
+        n = self._draw(totals, means, generator)
+        estimate = totals[1] / totals.sum(0)
+        return Runs(n, estimate, np.abs(estimate - reliability) <= self.half_width)
+
+    def boundary(self, n: ArrayLike) -> Floats:
+        """Return the estimate at and above which n pairs are enough.
+
+        They are also enough at and below one minus this value.
+
+        Parameters
+        ----------
+        n : int or array_like
+            Numbers of pairs.
+
+        Returns
+        -------
+        float or ndarray
+            A value from 0.5 to 1: 1 while no data can stop the rule, and 0.5 once any data do.
+
+        Examples
+        --------
+        >>> from ssr.sequential import PurelySequential
+        >>> PurelySequential(half_width=0.05, pilot=5).boundary([4, 5, 100, 193]).round(3)
+        array([1.   , 0.958, 0.764, 0.5  ])
+        """
+        n = _checks.counts("n", n)
+        return np.where(n < self.pilot, 1.0, special.expit(self._boundary.edge(n)))[()]
+
+    def _refuse_long_runs(self, reliability: float, task: str) -> None:
+        self._boundary.refuse_beyond(_LIMIT, task)
+
+
+class TwoStage(_Rule):
+    """Estimate from a pilot how many pairs are needed, then take the rest in one batch.
+
+    The size is ``max(pilot, ceil(optimal_size(estimate from the pilot)))``. With a small pilot the
+    true coverage is well below `confidence_level`, even for a narrow interval; `smallest_pilot`
+    finds a pilot that is large enough.
+
+    Parameters
+    ----------
+    half_width : float
+        Half the width of the interval, strictly between 0 and 0.5.
+    pilot : int
+        The number of pairs in the first stage, at least 2.
+    confidence_level : float, default 0.95
+        The nominal level.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> rule = ssr.sequential.TwoStage(half_width=0.15, pilot=5)
+    >>> print(rule.run(**ssr.datasets.jute()))
+    Stop at 20 pairs. The estimate is 0.5097, and the interval is (0.3597, 0.6597).
+    """
+
+    def _evaluate(self, reliability: float) -> tuple[Floats, Floats]:
+        return _two_stage.evaluate(self._boundary, reliability)
+
+    def _planned(self, log_odds: ArrayLike) -> Ints:
+        wanted = np.ceil(self._boundary.wanted(self.pilot, log_odds))
+        return np.asarray(np.maximum(wanted, self.pilot), dtype=np.int64)
+
+    def _size(self, log_odds: Floats) -> tuple[int, bool]:
+        return int(self._planned(log_odds[self.pilot - 1])), False
+
+    def _draw(self, totals: Floats, means: Floats, rng: np.random.Generator) -> Ints:
+        n = self._planned(np.log(totals[1]) - np.log(totals[0]))
+        totals += means * rng.standard_gamma(n - self.pilot, totals.shape)
+        return n
+
+
+class _OneAtATime(_Rule):
+    """A rule that looks at its boundary after every pair."""
+
+    @cached_property
+    def _law(self) -> SequentialLaw:
+        return SequentialLaw(self._boundary)
+
+    def _refuse_long_runs(self, reliability: float, task: str) -> None:
+        # Far from R = 1/2 the rule ends long before its largest size.
+        if self.pilot > _LIMIT or self._law.goes_past(_LIMIT, reliability):
+            super()._refuse_long_runs(reliability, task)
+
+    def _evaluate(self, reliability: float) -> tuple[Floats, Floats]:
+        return self._law.evaluate(reliability, _LIMIT)
+
+    def _size(self, log_odds: Floats) -> tuple[int, bool]:
+        n = np.arange(self.pilot, log_odds.size + 1)
+        enough = n >= self._boundary.wanted(n, log_odds[self.pilot - 1 :])
+        if enough.any():
+            return int(n[enough][0]), False
+        ahead = range(log_odds.size + 1, self._boundary.largest + 1)
+        first = bisect.bisect(
+            ahead, False, key=lambda k: bool(k >= self._boundary.wanted(k, log_odds[-1]))
+        )
+        return ahead.start + first, True
+
+    def _ratios(self) -> Iterator[float]:
+        """Yield, from the pilot on, the ratio of the smaller total to the larger that stops."""
+        for start in itertools.count(self.pilot, 1000):
+            yield from np.exp(-self._boundary.edge(np.arange(start, start + 1000))).tolist()
+
+    def _draw(self, totals: Floats, means: Floats, rng: np.random.Generator) -> Ints:
+        n = np.zeros(totals.shape[1], dtype=np.int64)
+        going, sums = np.arange(n.size), totals.copy()
+        for size, ratio in enumerate(self._ratios(), start=self.pilot):
+            stop = np.minimum(sums[0], sums[1]) <= ratio * np.maximum(sums[0], sums[1])
+            if stop.any():
+                n[going[stop]], totals[:, going[stop]] = size, sums[:, stop]
+                going, sums = going[~stop], sums.compress(~stop, axis=1)
+            if not going.size:
+                break
+            new = rng.standard_exponential(sums.shape)
+            sums += np.multiply(new, means, out=new)
+        return n
+
+
+class PurelySequential(_OneAtATime):
+    """Take one pair at a time, and stop at the first n that the current estimate finds enough.
+
+    The rule stops at the first ``n >= pilot`` with ``n >= optimal_size(estimate)``. A lucky start
+    can stop it too soon, so its true coverage can be well below `confidence_level`; `Calibrated`
+    mends that.
+
+    Parameters
+    ----------
+    half_width : float
+        Half the width of the interval, strictly between 0 and 0.5.
+    pilot : int
+        The number of pairs before the first look, at least 2.
+    confidence_level : float, default 0.95
+        The nominal level.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> rule = ssr.sequential.PurelySequential(half_width=0.1, pilot=5)
+    >>> print(rule.run(**ssr.datasets.jute()))
+    Take about 18 more pairs, and ask again as you go. So far, 30 pairs give the estimate 0.4823.
+    """
+
+
+class Calibrated(_OneAtATime):
+    """A purely sequential rule whose coverage is at least `confidence_level` at every R.
+
+    It stops at the first ``n >= pilot`` with ``n >= 2 (c r (1 - r) / half_width)^2``, where
+    ``r = (n * estimate + k) / (n + 2 k)`` is the estimate pulled towards one half. The `shrinkage`
+    k is half the square of the normal quantile. The `critical_value` c starts at that quantile and
+    is raised until the exact coverage, minimised numerically over R, reaches the level. The
+    interval is centred on the plain estimate. The promise holds for exponential data.
+
+    Calibration happens when the rule is made. It takes longer for a narrower interval.
+
+    Parameters
+    ----------
+    half_width : float
+        Half the width of the interval, below 0.5. At level 0.95 it must be at least 0.0098.
+    pilot : int
+        The number of pairs before the first look, at least 2.
+    confidence_level : float, default 0.95
+        The level that is guaranteed, at most 0.9999.
+
+    Examples
+    --------
+    >>> from ssr.sequential import Calibrated
+    >>> rule = Calibrated(half_width=0.05, pilot=5)
+    >>> rule.critical_value, round(rule.shrinkage, 2)
+    (1.995, 1.92)
+    >>> rule.characteristics(0.89).coverage >= 0.95
+    True
+    """
+
+    @cached_property
+    def _boundary(self) -> Boundary:
+        return calibrate(self.half_width, self.pilot, self.confidence_level)
+
+    @property
+    def critical_value(self) -> float:
+        """The number that takes the place of the normal quantile in the stopping rule."""
+        return self._boundary.z
+
+    @property
+    def shrinkage(self) -> float:
+        """The weight, in pairs on each side, that pulls the rule's estimate towards one half."""
+        return self._boundary.shrinkage
