@@ -1,0 +1,32 @@
+"""Figures, explorers and comparison tables for the notebooks.
+
+Each has one declaration and shows properly both in JupyterLab and on the static site.
+"""
+
+try:
+    from ssr.show._compare import Comparison, compare
+    from ssr.show._controls import Choice, Slider
+    from ssr.show._explorer import explore
+    from ssr.show._figure import figure, line
+    from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
+    from ssr.show._text import answer
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f"ssr.show needs {error.name}. In a copy of the book, run: pip install '.[notebooks]'",
+        name=error.name,
+    ) from error
+
+__all__ = [
+    "COLORS",
+    "GREY",
+    "STRENGTH",
+    "STRESS",
+    "Choice",
+    "Comparison",
+    "Slider",
+    "answer",
+    "compare",
+    "explore",
+    "figure",
+    "line",
+]

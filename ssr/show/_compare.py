@@ -1,0 +1,220 @@
+"""Tables that set a paper's printed figures beside ours."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ssr import _checks
+from ssr.show import _verdict
+
+_VERDICTS = ("agrees", "explained", "unexplained", "not printed")
+_RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
+_LONGEST_OPEN = 12
+
+
+def _summary(cells: pd.DataFrame) -> str:
+    agree, explained, unexplained, lost = ((cells["verdict"] == v).sum() for v in _VERDICTS)
+    parts = [f"{agree} of {len(cells) - lost} cells agree"]
+    parts += [f"{explained} differ{'s' * int(explained == 1)} for a known reason"] * bool(explained)
+    parts += [f"{unexplained} differ{'s' * int(unexplained == 1)} unexplained"] * bool(unexplained)
+    parts += [f"{lost} more {'is' if lost == 1 else 'are'} lost in our copy"] * bool(lost)
+    return "; ".join(parts) + "."
+
+
+def _like(printed: str | None, value: float) -> str:
+    """Write a value in the form of the printed figure, with one more digit."""
+    if math.isnan(value):
+        return ""
+    if pd.isna(printed):
+        return f"{value:.6g}"
+    figure = _verdict.parse(printed)
+    if "e" in str(printed).lower():
+        return f"{value:.{len(figure.as_tuple().digits)}E}"
+    places = _verdict.places(figure)
+    return f"{value:.{0 if not places and float(value).is_integer() else places + 1}f}"
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>\n"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Printed figures beside ours, with a verdict on each. `compare` makes one.
+
+    In a notebook it shows a summary and then every row, with long tables folded.
+
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        A row for each printed cell: ``title``, the labels, ``printed``, ``ours``, ``s.e.``,
+        ``verdict``, ``reason``, and any further columns. The verdict is ``"agrees"``,
+        ``"explained"``, ``"unexplained"`` or ``"not printed"``.
+
+    Examples
+    --------
+    >>> from ssr import show
+    >>> result = show.compare("Table 1", {"n": [5, 9]}, printed=["0.33", "0.70"], ours=[1 / 3, 0.6])
+    >>> list(result.cells["verdict"])
+    ['agrees', 'unexplained']
+    """
+
+    cells: pd.DataFrame
+
+    def __repr__(self) -> str:
+        tables = self.cells.groupby("title", sort=False)
+        return "\n".join(f"{title}: {_summary(cells)}" for title, cells in tables)
+
+    def _repr_html_(self) -> str:
+        reasons = {why: i for i, why in enumerate(self.cells["reason"].dropna().unique(), start=1)}
+        tables = list(self.cells.groupby("title", sort=False))
+        html = [f"<p><b>In all, {_summary(self.cells)}</b></p>"] * (len(tables) > 1)
+        for reason, number in reasons.items():
+            count = (self.cells["reason"] == reason).sum()
+            html.append(f"<p>({number}) {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>")
+        html += [self._table(str(title), cells, reasons) for title, cells in tables]
+        # The classes keep MathJax away from any dollar signs in the text.
+        return (
+            '<div class="ssr-compare tex2jax_ignore mathjax_ignore">\n' + "\n".join(html) + "</div>"
+        )
+
+    def _table(self, title: str, cells: pd.DataFrame, reasons: Mapping[str, int]) -> str:
+        names = [name for name in cells if name not in ("title", "reason")]
+        labels = names[: names.index("printed")]
+        if not cells["s.e."].any():
+            names.remove("s.e.")
+
+        def entry(row: Mapping[Any, Any], name: str) -> str:
+            value = row[name]
+            if name == "verdict" and value == "explained":
+                return f"<b>differs ({reasons[row['reason']]})</b>"
+            if name == "verdict" and value == "unexplained":
+                return "<b>unexplained</b>"
+            if name == "s.e.":
+                return f"{value:.2g}" if value else ""
+            if name in (*labels, "printed", "verdict"):
+                return "" if pd.isna(value) else escape(str(value))
+            return _like(row["printed"], value)
+
+        body = "".join(_row("td", (entry(r, n) for n in names)) for r in cells.to_dict("records"))
+        return (
+            f"<details{' open' * (len(self.cells) <= _LONGEST_OPEN)}>"
+            f"<summary><b>{escape(title)}:</b> {_summary(cells)}</summary>\n"
+            f'<div class="ssr-scroll" tabindex="0" role="region" aria-label="{escape(title)}" '
+            'style="overflow:auto;max-height:32em;white-space:nowrap">\n'
+            f"<table><thead>{_row('th', (escape(str(name)) for name in names))}</thead><tbody>\n"
+            f"{body}</tbody></table></div></details>"
+        )
+
+
+def compare(
+    title: str | Iterable[str],
+    labels: pd.DataFrame | Mapping[str, ArrayLike],
+    *,
+    printed: Iterable[str | None],
+    ours: ArrayLike,
+    se: ArrayLike = 0.0,
+    printed_se: ArrayLike = 0.0,
+    explanations: Mapping[str, ArrayLike] | None = None,
+    beside: Mapping[str, ArrayLike] | None = None,
+) -> Comparison:
+    """Compare a paper's printed figures with ours, and compute a verdict on each.
+
+    A cell agrees if our value rounds or truncates to the printed one, or lies within three
+    combined standard errors of it. A cell that does not agree is explained if one of the
+    `explanations` fits it. Otherwise it is unexplained.
+
+    Parameters
+    ----------
+    title : str or iterable of str
+        The name of the table, or a name for each cell to split the cells among several tables.
+    labels : DataFrame or mapping
+        Columns that say which cell each row is.
+    printed : iterable of str
+        The figures as text, so that the last printed digit is known. Missing for a lost cell.
+    ours : array_like
+        Our values.
+    se, printed_se : array_like, default 0
+        The standard errors of our simulation and of the paper's. The table shows them combined.
+    explanations : mapping, optional
+        From a reason, to the values that the paper would have printed if it were so, with NaN
+        where the reason does not apply. It fits a cell where its value agrees with the print. In
+        place of values, an array of booleans says directly which cells it fits. The first reason
+        that fits is used.
+    beside : mapping, optional
+        Further columns of numbers to show, which play no part in the verdict.
+
+    Returns
+    -------
+    Comparison
+        The verdicts, which show as a table in a notebook.
+
+    Examples
+    --------
+    >>> from ssr import show
+    >>> show.compare(
+    ...     "Table 2",
+    ...     {"n": [3, 4, 5]},
+    ...     printed=["0.333", "0.750", "0.200"],
+    ...     ours=[1 / 3, 1 / 4, 1 / 5],
+    ...     explanations={"The complement is printed": [2 / 3, 3 / 4, 4 / 5]},
+    ... )
+    Table 2: 2 of 3 cells agree; 1 differs for a known reason.
+    """
+    cells = pd.DataFrame(labels).reset_index(drop=True)
+    size, texts = len(cells), list(printed)
+    titles = [title] * size if isinstance(title, str) else list(title)
+    names = [*cells, *(beside or {}), *_RESERVED]
+    if len(set(names)) < len(names):
+        raise ValueError(f"The columns {names} are not all different. Rename the repeated one.")
+    if not size or len(texts) != size or len(titles) != size:
+        raise ValueError(
+            f"labels has {size} rows, printed {len(texts)} and title {len(titles)}. "
+            "Give one of each for every cell, and at least one cell."
+        )
+
+    def column(name: str, values: ArrayLike, *, gaps: bool = False) -> _checks.Floats:
+        array = _checks.numeric(name, values)
+        if array.shape not in ((), (size,)):
+            raise ValueError(f"{name} has shape {array.shape}. Give one value, or {size}.")
+        if not gaps:
+            _checks.refuse(name, array, ~np.isfinite(array), "it must be a finite number.")
+        return np.broadcast_to(array, size)
+
+    values, error = (
+        column("ours", ours),
+        np.hypot(column("se", se), column("printed_se", printed_se)),
+    )
+    figures = [None if pd.isna(text) else _verdict.parse(text) for text in texts]
+
+    def fits(name: str, candidates: ArrayLike) -> list[bool]:
+        array = np.asarray(candidates)
+        if array.dtype == bool:
+            return [bool(flag) for flag in column(name, array.astype(float))]
+        rows = zip(figures, column(name, candidates, gaps=True), error, strict=True)
+        return [figure is not None and _verdict.agrees(figure, v, e) for figure, v, e in rows]
+
+    agreed = fits("ours", values)
+    explained = {why: fits(repr(why), other) for why, other in (explanations or {}).items()}
+
+    def judge(i: int) -> tuple[str, str | None]:
+        if figures[i] is None:
+            return "not printed", None
+        if agreed[i]:
+            return "agrees", None
+        reason = next((why for why, cases in explained.items() if cases[i]), None)
+        return ("unexplained" if reason is None else "explained"), reason
+
+    verdicts, reasons = zip(*map(judge, range(size)), strict=True)
+    cells.insert(0, "title", titles)
+    for name, data in zip(_RESERVED[1:], (texts, values, error, verdicts, reasons), strict=True):
+        cells[name] = data
+    for name, extra in (beside or {}).items():
+        cells[name] = column(name, extra, gaps=True)
+    return Comparison(cells)

@@ -1,0 +1,114 @@
+"""Figures in the book's style."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from ssr import _checks
+from ssr.show import _image, _style
+from ssr.show._text import emit
+
+
+def blank(panels: int) -> tuple[Figure, Any]:
+    """Return a figure that pyplot does not know of, and its axes. Call it inside `styled`."""
+    height = _style.FIRST_PANEL + _style.FURTHER_PANEL * (_checks.whole("panels", panels, 1) - 1)
+    result = Figure(figsize=(_style.WIDTH, height))
+    return result, result.subplots(panels)
+
+
+def checked_alt(alt: str) -> str:
+    """Return a description that is not empty."""
+    if not isinstance(alt, str) or not alt.strip():
+        raise ValueError(f"alt is {alt!r}. Describe the figure for readers who cannot see it.")
+    return alt
+
+
+@contextmanager
+def figure(alt: str, *, panels: int = 1) -> Iterator[Any]:
+    """Give a block Matplotlib axes in the book's style, and show the figure when the block ends.
+
+    Parameters
+    ----------
+    alt : str
+        What the figure shows, for readers who cannot see it.
+    panels : int, default 1
+        The number of panels. They are stacked, so that they stay legible on a phone.
+
+    Yields
+    ------
+    matplotlib.axes.Axes or ndarray of them
+        One for each panel.
+
+    Examples
+    --------
+    >>> from ssr import show
+    >>> with show.figure("A rising line.") as ax:  # doctest: +ELLIPSIS
+    ...     show.line(ax, [0, 1], [0, 1], "strength", color=show.STRENGTH)
+    {...alt="A rising line."...}
+    """
+    checked_alt(alt)
+    with _style.styled():
+        drawing, axes = blank(panels)
+        yield axes
+        emit(_image.element(drawing, _image.source(drawing), alt), alt)
+
+
+def line(
+    ax: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    label: str,
+    *,
+    at: float | None = None,
+    side: str = "above",
+    **style: Any,
+) -> None:
+    """Draw a line and write its name beside it, in its colour.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    x, y : array_like
+        The points, with `x` rising. A single `y` draws a level line.
+    label : str
+        The name. Matplotlib reads text between dollar signs as mathematics.
+    at : float, optional
+        The x at which the name stands. By default, the middle point.
+    side : str, default "above"
+        ``"above"``, ``"below"``, ``"left"``, ``"right"``, or two, such as ``"above left"``.
+    **style
+        Passed to Matplotlib's ``plot``.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from ssr import show
+    >>> ax = Figure().subplots()
+    >>> show.line(ax, [0, 1], 0.95, "nominal", at=0.2, side="below")
+    >>> ax.texts[0].get_text()
+    'nominal'
+    """
+    words = side.split()
+    if not words or not set(words) <= {"above", "below", "left", "right"}:
+        raise ValueError(
+            f"side={side!r} is unknown. Use above, below, left, right, or two of them."
+        )
+    xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+    (drawn,) = ax.plot(xs, ys, **style)
+    at = float(np.median(xs)) if at is None else at
+    across, up = ("right" in words) - ("left" in words), ("above" in words) - ("below" in words)
+    ax.annotate(
+        label,
+        (at, float(np.interp(at, xs, ys))),
+        xytext=(4 * across, 4 * up),
+        textcoords="offset points",
+        ha=("center", "left", "right")[across],
+        va=("center", "bottom", "top")[up],
+        color=drawn.get_color(),
+    )
