@@ -1,0 +1,79 @@
+"""An explorer of the book, in real JupyterLab with a real kernel."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+CHAPTER = Path(__file__).parents[2] / "notebooks" / "03-sequential.ipynb"
+
+
+@pytest.fixture
+def lab(browser, tmp_path):
+    """Serve `tmp_path` from JupyterLab, and give a function from a file's name to its address."""
+    token, runtime = secrets.token_hex(), tmp_path / ".runtime"
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    env = os.environ | {name: str(tmp_path / f".{name}") for name in folders}
+    env |= {"JUPYTER_RUNTIME_DIR": str(runtime), "JUPYTER_TOKEN": token}
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--expose-app-in-browser",
+        # These three would otherwise ask other hosts for news and listings.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env)
+    try:
+        deadline = time.monotonic() + 120
+        while not list(runtime.glob("jpserver-*-open.html")):
+            assert server.poll() is None, "JupyterLab ended."
+            assert time.monotonic() < deadline, "JupyterLab did not start."
+            time.sleep(0.2)
+        address = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["url"]
+        yield lambda name: f"{address}lab/tree/{name}?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
+    notebook = nbformat.read(CHAPTER, as_version=4)
+    wanted = ("import ssr", "def draw_boundary", "def draw_coverage")
+    notebook.cells = [
+        cell
+        for cell in notebook.cells
+        if cell.cell_type == "code" and any(text in cell.source for text in wanted)
+    ]
+    nbformat.write(notebook, tmp_path / "explorer.ipynb")
+
+    page = visit(lab("explorer.ipynb"), viewport={"width": 1280, "height": 2000})
+    page.set_default_timeout(120_000)
+    # Before it is run, the notebook shows its stored picture and no widget error.
+    page.get_by_text("Run the notebook to get the controls").first.wait_for()
+    expect(page.locator("img.ssr-figure").first).to_be_visible()
+    page.wait_for_function(
+        "window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+
+    explorer = page.locator(".widget-vbox").last
+    caption, image = explorer.locator("[aria-live]"), explorer.locator("img")
+    expect(caption).to_contain_text("where it is 0.846", timeout=120_000)
+    expect(explorer.locator(".widget-label:visible")).to_have_text(["Pilot m", "Half-width d"])
+    for slider in explorer.get_by_role("slider").all():
+        text, picture = caption.inner_text(), image.get_attribute("src")
+        slider.press("ArrowRight")
+        expect(caption).not_to_have_text(text, timeout=60_000)
+        assert image.get_attribute("src") != picture
+    expect(image).to_have_count(1)
+    assert "coverage" in image.get_attribute("alt")

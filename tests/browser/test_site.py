@@ -1,0 +1,100 @@
+"""The static site, as a reader meets it."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+CHAPTERS = [name for name in PAGES if name.startswith("notebooks/")]
+PHONE = {"viewport": {"width": 360, "height": 740}}
+
+
+def typeset(page):
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    return page
+
+
+def wait_until_loaded(image):
+    assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_and_asks_no_other_host(visit, site, name):
+    page = typeset(visit(f"{site}/{name}.html"))
+    assert page.locator("article .math").count() == page.locator("article mjx-container").count()
+    assert page.locator("mjx-merror").count() == 0
+    prose = page.locator("article p").all_text_contents()
+    assert not [text for text in prose if re.search(r"\$|\\[a-z]{2}", text)]
+    for image in page.locator("article img").all():
+        assert len(image.get_attribute("alt").split()) >= 4
+        wait_until_loaded(image)
+    page.wait_for_load_state("networkidle")
+    assert page.faults == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_control_changes_its_figure_from_the_keyboard(visit, site, name):
+    page = visit(f"{site}/{name}.html")
+    explorers = page.locator(".ssr-explorer").all()
+    assert len(explorers) == (ROOT / f"{name}.ipynb").read_text("utf-8").count("show.explore(")
+    for explorer in explorers:
+        image = explorer.locator("img")
+        for label in explorer.locator("label").all():
+            control = label.locator("input, select")
+            expect(control).to_have_accessible_name(label.locator("span").first.inner_text())
+            slider = control.get_attribute("type") == "range"
+            count = int(control.get_attribute("max")) + 1 if slider else None
+            count = count or control.locator("option").count()
+            control.press("Home")
+            seen = set()
+            for _ in range(count):
+                wait_until_loaded(image)
+                # A frame's address is a hash of its picture.
+                seen.add((image.get_attribute("src"), explorer.locator("p").inner_text()))
+                control.press("ArrowRight" if slider else "ArrowDown")
+            assert len({address for address, _ in seen}) == count
+            assert len({caption for _, caption in seen}) > 1
+    assert page.url == f"{site}/{name}.html"
+    assert page.faults == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_without_javascript_the_default_frame_shows(visit, site, name):
+    page = visit(f"{site}/{name}.html", java_script_enabled=False)
+    for explorer in page.locator(".ssr-explorer").all():
+        expect(explorer.locator("img")).to_be_visible()
+        expect(explorer.locator("input, select").first).to_be_disabled()
+    assert page.faults == []
+
+
+def test_controls_and_maths_work_from_a_folder(visit):
+    page = typeset(visit((ROOT / "_build" / "html" / f"{CHAPTERS[0]}.html").as_uri()))
+    explorer = page.locator(".ssr-explorer").first
+    before = explorer.locator("img").get_attribute("src")
+    explorer.locator("input").first.press("End")
+    expect(explorer.locator("img")).not_to_have_attribute("src", before)
+    wait_until_loaded(explorer.locator("img"))
+    assert page.locator("mjx-container").count() > 0
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_solutions_and_long_tables_start_folded(visit, site, name):
+    page = visit(f"{site}/{name}.html")
+    outputs = page.locator(".tag_solution .cell_output").all()
+    assert outputs
+    assert not any(output.is_visible() for output in outputs)
+    assert page.locator(".ssr-compare tbody tr:nth-child(13):visible").count() == 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_on_a_phone_tables_scroll_and_the_page_does_not(visit, site, name):
+    page = typeset(visit(f"{site}/{name}.html", **PHONE))
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    for table in page.locator(".ssr-scroll").all():
+        table.evaluate("box => box.scrollLeft = box.scrollWidth")
+        last = table.locator("th").last.bounding_box()
+        assert last["x"] + last["width"] <= PHONE["viewport"]["width"]
