@@ -27,3 +27,5 @@ sphinx:
     html_js_files: [[explorer.js, {defer: defer}]]
     nb_execution_show_tb: true
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code

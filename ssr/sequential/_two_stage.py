@@ -19,7 +19,7 @@ from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import Boundary
 
 # How far one gap between computed sizes may move a result before the gap is halved.
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-7
 # Standard scores for the trapezoidal rule, spread out in the tails.
 _SCORES = 3 * np.sinh(np.linspace(-2.2, 2.2, 23))
 

@@ -77,7 +77,7 @@ class Comparison:
         html = [f"<p><b>In all, {_summary(self.cells)}</b></p>"] * (len(tables) > 1)
         for reason, number in reasons.items():
             count = (self.cells["reason"] == reason).sum()
-            html.append(f"<p>({number}) {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>")
+            html.append(f"<p>Note {number}. {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>")
         html += [self._table(str(title), cells, reasons) for title, cells in tables]
         # The classes keep MathJax away from any dollar signs in the text.
         return (
@@ -93,7 +93,7 @@ class Comparison:
         def entry(row: Mapping[Any, Any], name: str) -> str:
             value = row[name]
             if name == "verdict" and value == "explained":
-                return f"<b>differs ({reasons[row['reason']]})</b>"
+                return f"<b>differs (note {reasons[row['reason']]})</b>"
             if name == "verdict" and value == "unexplained":
                 return "<b>unexplained</b>"
             if name == "s.e.":

@@ -111,4 +111,5 @@ def line(
         ha=("center", "left", "right")[across],
         va=("center", "bottom", "top")[up],
         color=drawn.get_color(),
+        annotation_clip=False,
     )

@@ -16,9 +16,9 @@ COLORS = ("#332288", "#AA4499", "#117733", "#882255", "#777711", "#227788")
 GREY = "#666666"
 
 # Inches. At this width, 11-point text is still legible when a phone shrinks the figure.
-WIDTH = 5.6
-FIRST_PANEL = 3.3
-FURTHER_PANEL = 1.9
+WIDTH = 5.2
+FIRST_PANEL = 3.2
+FURTHER_PANEL = 2.2
 
 _SETTINGS: dict[Any, Any] = {
     # An opaque white ground lets one picture serve the light and the dark theme.
