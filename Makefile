@@ -7,7 +7,7 @@ READY := .venv/ready
 # Kernels are started by the name "python", so ours must come first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint unit notebooks browser lab refresh budgets pins clean
+.PHONY: book test lint unit notebooks browser lab refresh budgets speed coverage pins clean
 .NOTPARALLEL:
 
 book: $(READY)
@@ -39,6 +39,15 @@ refresh: $(READY)
 
 budgets: $(READY)
 	$(BIN)/python -m benchmarks.budgets $(NOTEBOOKS)
+
+# The other packages get an environment of their own, so that they cannot move the pins.
+speed: $(READY)
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/peers
+	$(BIN)/uv pip install --quiet --python .venv/peers -c requirements.txt -r benchmarks/peers.txt -e .
+	MPLBACKEND=agg .venv/peers/bin/python -m benchmarks.speed
+
+coverage: $(READY)
+	$(BIN)/python -m benchmarks.coverage
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 pins: $(BIN)/uv

@@ -24,9 +24,12 @@ for box in [item for item in gc.get_objects() if type(item) is ipywidgets.VBox]:
     controls = box.children[:-1]
     for setting in itertools.product(*(range(len(control.options)) for control in controls)):
         for control, index in zip(controls, setting):
+            # As in timeit, the garbage collector's occasional pauses are left out.
+            gc.disable()
             start = time.perf_counter()
             control.index = index
             slowest = max(slowest, time.perf_counter() - start)
+            gc.enable()
 print(json.dumps({"peak": peak, "redraw": slowest, "probe": time.perf_counter() - began}))
 """
 

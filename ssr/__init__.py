@@ -9,8 +9,28 @@ from types import ModuleType
 
 from ssr import datasets, sequential
 from ssr._checks import ReliabilityWarning
+from ssr._design import Design
+from ssr._inference.fit import Fit, fit
+from ssr._inference.gamma_posterior import GammaPrior
+from ssr._inference.limits import Interval
+from ssr._inference.posterior import Posterior
+from ssr._models.user_forms import ExponentialForm, InverseExponentialForm
+from ssr._sample import Sample
 
-__all__ = ["ReliabilityWarning", "datasets", "sequential"]
+__all__ = [
+    "Design",
+    "ExponentialForm",
+    "Fit",
+    "GammaPrior",
+    "Interval",
+    "InverseExponentialForm",
+    "Posterior",
+    "ReliabilityWarning",
+    "Sample",
+    "datasets",
+    "fit",
+    "sequential",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -1,12 +1,15 @@
 """Checks of users' arguments, with errors that name the argument, the value and the remedy."""
 
 import numbers
+import warnings
+from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Seed = int | np.random.Generator | None
 
@@ -25,11 +28,15 @@ class ReliabilityWarning(UserWarning):
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(
+        value, bool | np.timedelta64
+    )
 
 
 def between(name: str, value: float, low: float, high: float, example: str) -> float:
     """Return `value` as a float if it lies strictly between `low` and `high`."""
+    if isinstance(value, list | tuple | np.ndarray):
+        raise ValueError(f"{name} must be a single number, not {value!r}. Give one at a time.")
     if not _is_number(value) or not low < float(value) < high:
         shown = value if _is_number(value) else repr(value)
         raise ValueError(
@@ -40,7 +47,15 @@ def between(name: str, value: float, low: float, high: float, example: str) -> f
 
 def level(value: float) -> float:
     """Return a valid confidence level."""
-    return between("confidence_level", value, 0, 1, "For 95%, write 0.95.")
+    value = between("confidence_level", value, 0, 1, "For 95%, write 0.95.")
+    if value < 0.5:
+        warnings.warn(
+            f"confidence_level={value:g} asks for an interval that is usually wrong. If that is "
+            f"the error rate, write {1 - value:g}.",
+            ReliabilityWarning,
+            stacklevel=3,
+        )
+    return value
 
 
 def whole(name: str, value: float, least: int) -> int:
@@ -55,7 +70,10 @@ def numeric(name: str, values: ArrayLike) -> Floats:
     """Return `values` as a new float array of the same shape, with NaN for each missing value."""
     # Left to itself, NumPy turns [1.5, "n/a"] into text throughout, and [1.5, True] into numbers.
     array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
-    if array.dtype.kind not in "iuf":
+    if array.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or durations. Convert them to numbers in one unit.")
+    plain = array.dtype == object and set(map(type, array.flat)) <= {float, int, np.float64}
+    if array.dtype.kind not in "iuf" and not plain:
         array = array.astype(object)
         for index, value in np.ndenumerate(array):
             # pandas is not imported here, so its missing value is known by the name of its type.
@@ -85,6 +103,30 @@ def refuse(name: str, values: Floats, bad: NDArray[np.bool_], problem: str) -> N
         raise ValueError(f"{position(name, index)} is {values[index]:g}{others}: {problem}")
 
 
+def finite(name: str, array: Floats) -> None:
+    """Raise an error if any measurement is missing or infinite."""
+    if not np.isfinite(array).all():
+        refuse(name, array, np.isnan(array), "the value is missing. Supply it or leave it out.")
+        refuse(name, array, np.isinf(array), "measurements must be finite. Check the entry.")
+
+
+def flags(name: str, values: ArrayLike) -> NDArray[np.bool_]:
+    """Return an array of booleans from booleans, or from zeros and ones."""
+    array = np.asarray(values)
+    if array.dtype == object:
+        array = np.array(
+            [int(v) if isinstance(v, bool | np.bool_) else v for v in array.flat], object
+        ).reshape(array.shape)
+    numbers = numeric(name, array.astype(int) if array.dtype == bool else array)
+    refuse(name, numbers, (numbers != 0) & (numbers != 1), "it must be True or False, or 1 or 0.")
+    return numbers == 1
+
+
+def listed(names: Iterable[str]) -> str:
+    """Write names as a user would type them."""
+    return ", ".join(map(repr, names))
+
+
 def counts(name: str, values: ArrayLike) -> Floats:
     """Return an array of whole numbers of at least 1."""
     array = numeric(name, values)
@@ -100,7 +142,6 @@ def positive_series(name: str, values: ArrayLike) -> Floats:
         raise ValueError(
             f"{name} must be a one-dimensional list of measurements, but has shape {array.shape}."
         )
-    refuse(name, array, np.isnan(array), "the value is missing. Supply it or leave it out.")
-    refuse(name, array, np.isinf(array), "measurements must be finite. Check the entry.")
+    finite(name, array)
     refuse(name, array, array <= 0, "this model needs positive measurements. Check the entry.")
     return array

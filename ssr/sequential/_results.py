@@ -125,7 +125,8 @@ class Decision:
             )
         amount = f"{self.more:,} more pair{'s' * (self.more != 1)}"
         if self.more_stress != self.more_strength:
-            amount = f"{self.more_stress:,} more of stress and {self.more_strength:,} of strength"
+            sides = (self.more_stress, "stress"), (self.more_strength, "strength")
+            amount = " and ".join(f"{count:,} more of {side}" for count, side in sides if count)
         advice = f"about {amount}, and ask again as you go" if self.forecast else amount
         if self.estimate is None:
             return f"Take {advice}."

@@ -112,7 +112,7 @@ class _Rule(ABC):
         >>> print(rule.run(**ssr.datasets.jute()))
         Stop at 22 pairs. The estimate is 0.5104, and the interval is (0.3604, 0.6604).
         >>> print(rule.run(stress=[310, 120], strength=[450, 95, 610]))
-        Take 3 more of stress and 2 of strength. So far, 2 pairs give the estimate 0.5590.
+        Take 3 more of stress and 2 more of strength. So far, 2 pairs give the estimate 0.5590.
         """
         x, y = _measurements("stress", stress), _measurements("strength", strength)
         pairs = min(x.size, y.size)

@@ -7,8 +7,9 @@ try:
     from ssr.show._compare import Comparison, compare
     from ssr.show._controls import Choice, Slider
     from ssr.show._explorer import explore
-    from ssr.show._figure import figure, line
+    from ssr.show._figure import figure, line, lines
     from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
+    from ssr.show._table import table
     from ssr.show._text import answer
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
@@ -29,4 +30,6 @@ __all__ = [
     "explore",
     "figure",
     "line",
+    "lines",
+    "table",
 ]

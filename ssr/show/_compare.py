@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from ssr import _checks
 from ssr.show import _verdict
+from ssr.show._table import LONGEST_OPEN, folded, wrapped
 
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
 _RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
-_LONGEST_OPEN = 12
 
 
 def _summary(cells: pd.DataFrame) -> str:
@@ -38,10 +38,6 @@ def _like(printed: str | None, value: float) -> str:
         return f"{value:.{len(figure.as_tuple().digits)}E}"
     places = _verdict.places(figure)
     return f"{value:.{0 if not places and float(value).is_integer() else places + 1}f}"
-
-
-def _row(tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>\n"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,12 +73,11 @@ class Comparison:
         html = [f"<p><b>In all, {_summary(self.cells)}</b></p>"] * (len(tables) > 1)
         for reason, number in reasons.items():
             count = (self.cells["reason"] == reason).sum()
-            html.append(f"<p>Note {number}. {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>")
+            html.append(
+                f"<p>Note {number}. {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>"
+            )
         html += [self._table(str(title), cells, reasons) for title, cells in tables]
-        # The classes keep MathJax away from any dollar signs in the text.
-        return (
-            '<div class="ssr-compare tex2jax_ignore mathjax_ignore">\n' + "\n".join(html) + "</div>"
-        )
+        return wrapped(html)
 
     def _table(self, title: str, cells: pd.DataFrame, reasons: Mapping[str, int]) -> str:
         names = [name for name in cells if name not in ("title", "reason")]
@@ -102,15 +97,9 @@ class Comparison:
                 return "" if pd.isna(value) else escape(str(value))
             return _like(row["printed"], value)
 
-        body = "".join(_row("td", (entry(r, n) for n in names)) for r in cells.to_dict("records"))
-        return (
-            f"<details{' open' * (len(self.cells) <= _LONGEST_OPEN)}>"
-            f"<summary><b>{escape(title)}:</b> {_summary(cells)}</summary>\n"
-            f'<div class="ssr-scroll" tabindex="0" role="region" aria-label="{escape(title)}" '
-            'style="overflow:auto;max-height:32em;white-space:nowrap">\n'
-            f"<table><thead>{_row('th', (escape(str(name)) for name in names))}</thead><tbody>\n"
-            f"{body}</tbody></table></div></details>"
-        )
+        rows = ([entry(row, name) for name in names] for row in cells.to_dict("records"))
+        short = len(self.cells) <= LONGEST_OPEN
+        return folded(title, _summary(cells), names, rows, start_open=short)
 
 
 def compare(

@@ -47,7 +47,7 @@ class Explorer:
         pairs = zip(self.controls.items(), positions, strict=True)
         values = {name: control._values[i] for (name, control), i in pairs}
         with _style.styled():
-            figure, axes = blank(self.panels)
+            figure, axes = blank(self.panels, steady=True)
             caption = self.draw(axes, **values)
             if not isinstance(caption, str):
                 raise ValueError(f"draw returned {caption!r}. Return a sentence about the figure.")

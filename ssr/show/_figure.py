@@ -1,24 +1,32 @@
 """Figures in the book's style."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from scipy import optimize
 
 from ssr import _checks
 from ssr.show import _image, _style
 from ssr.show._text import emit
 
 
-def blank(panels: int) -> tuple[Figure, Any]:
-    """Return a figure that pyplot does not know of, and its axes. Call it inside `styled`."""
+def blank(panels: int, *, steady: bool = False) -> tuple[Figure, Any]:
+    """Return a figure that pyplot does not know of, and its axes. Call it inside `styled`.
+
+    A `steady` figure has fixed margins, so its axes stay put from one frame of an explorer to the
+    next. It also draws in half the time.
+    """
     height = _style.FIRST_PANEL + _style.FURTHER_PANEL * (_checks.whole("panels", panels, 1) - 1)
-    result = Figure(figsize=(_style.WIDTH, height))
-    return result, result.subplots(panels)
+    result = Figure(figsize=(_style.WIDTH, height), layout=None if steady else "constrained")
+    margins = {"left": 0.15, "right": 0.96, "bottom": 0.55 / height, "top": 1 - 0.32 / height}
+    return result, result.subplots(panels, gridspec_kw=margins | {"hspace": 0.45} if steady else {})
 
 
 def checked_alt(alt: str) -> str:
@@ -113,3 +121,52 @@ def line(
         color=drawn.get_color(),
         annotation_clip=False,
     )
+
+
+def lines(ax: Axes, frame: pd.DataFrame, **style: Any) -> None:
+    """Draw each column of a table against its index, and name the lines at their right ends.
+
+    Names that would overlap are moved apart. Call this after anything else that sets the y limits.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    frame : pandas.DataFrame
+        A column for each line. They take `COLORS` in order.
+    **style
+        Passed to Matplotlib's ``plot``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from matplotlib.figure import Figure
+    >>> from ssr import show
+    >>> ax = Figure().subplots()
+    >>> show.lines(ax, pd.DataFrame({"up": [0, 1], "down": [1, 0]}))
+    >>> [text.get_text() for text in ax.texts]
+    ['down', 'up']
+    """
+    colors = dict(zip(frame, itertools.cycle(_style.COLORS)))
+    for name, color in colors.items():
+        ax.plot(frame.index, frame[name], color=color, **style)
+    ends = frame.iloc[-1].sort_values(kind="stable")
+    ax.autoscale_view()
+    points = np.column_stack([np.full(len(ends), frame.index[-1]), ends])
+    heights = (ax.transData - ax.transAxes).transform(points)[:, 1]
+    # The nearest heights that are a line of text apart are an isotonic regression.
+    spacing = np.arange(len(ends)) * 0.16 * ax.figure.dpi / ax.bbox.height
+    lowest = optimize.isotonic_regression(heights - spacing).x
+    for name, point, height in zip(
+        ends.index, points, np.clip(lowest, 0.04, 1 - spacing[-1]) + spacing, strict=True
+    ):
+        ax.annotate(
+            str(name),
+            point,
+            xytext=(1.02, height),
+            textcoords="axes fraction",
+            va="center",
+            color=colors[name],
+            fontsize="small",
+            arrowprops={"arrowstyle": "-", "color": colors[name], "lw": 0.5, "relpos": (0, 0.5)},
+        )

@@ -10,8 +10,8 @@ from cycler import cycler
 STRESS = "#D55E00"
 #: The colour of strength.
 STRENGTH = "#0072B2"
-#: Colours for methods and rules, from Paul Tol's muted palette. Each is dark enough for text.
-COLORS = ("#332288", "#AA4499", "#117733", "#882255", "#777711", "#227788")
+#: Colours for methods and rules, after Paul Tol's muted palette, darkened to serve for text.
+COLORS = ("#332288", "#AA4499", "#117733", "#997700", "#2299AA", "#882255")
 #: The colour of reference lines.
 GREY = "#666666"
 
@@ -23,7 +23,6 @@ FURTHER_PANEL = 2.2
 _SETTINGS: dict[Any, Any] = {
     # An opaque white ground lets one picture serve the light and the dark theme.
     "figure.facecolor": "white",
-    "figure.constrained_layout.use": True,
     "figure.constrained_layout.h_pad": 0.07,
     "figure.constrained_layout.w_pad": 0.07,
     "font.size": 11,

@@ -66,7 +66,7 @@ def test_more_is_right_if_the_estimate_stays_put(kind):
 def test_unpartnered_values_count_towards_their_own_side():
     end = TwoStage(half_width=0.1, pilot=5).run(stress=[1] * 60, strength=[1] * 10)
     assert (end.n, end.more, end.more_stress, end.more_strength) == (10, 39, 0, 39)
-    assert "0 more of stress and 39 of strength" in str(end)
+    assert "Take 39 more of strength." in str(end)
 
 
 def test_no_data_is_an_answer():
@@ -115,6 +115,7 @@ def test_any_sequence_of_numbers_is_accepted(values):
         ([1, [2, 3]], r"\[1\] .*not a number"),
         ("1, 2", r" is '1, 2'.*not a number"),
         ([[1, 2], [3, 4]], r" must be a one-dimensional"),
+        (pd.to_timedelta([1.5, 2], unit="s"), " holds dates or durations"),
         (3.0, r" must be a one-dimensional"),
     ],
 )
@@ -158,6 +159,11 @@ def test_a_bad_reliability_is_named(r):
 def test_too_small_a_half_width_is_refused_with_the_limit(kind, d, method):
     with pytest.raises(ValueError, match=r"too small .* limit is 50,000.* 0\.0031 or more"):
         getattr(kind(half_width=d, pilot=5), method)(0.5)
+
+
+def test_an_error_rate_given_as_the_level_gets_a_warning():
+    with pytest.warns(ssr.ReliabilityWarning, match=r"write 0\.95"):
+        TwoStage(half_width=0.1, pilot=5, confidence_level=0.05)
 
 
 def test_the_samples_are_keyword_only():

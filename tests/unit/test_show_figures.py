@@ -4,6 +4,8 @@ import json
 
 import ipywidgets
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
@@ -107,3 +109,18 @@ def test_an_answer_is_folded_text(shown):
 def test_bad_declarations_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_table_keeps_its_text_as_text_and_every_row(shown):
+    frame = pd.DataFrame({MARKUP: MARKUP, "x": np.arange(100) / 3}).rename_axis("n")
+    show.table(MARKUP, frame, digits=1)
+    assert [cell.text for cell in shown[0].select("tr")[-1]] == ["99", MARKUP, "33.0"]
+    assert not shown[0].details.has_attr("open")
+    assert shown[0].i is None
+
+
+def test_names_of_lines_that_end_together_are_moved_apart(shown):
+    with show.figure("Three lines that meet.") as ax:
+        show.lines(ax, pd.DataFrame({"a": [0, 1], "b": [1, 1], "c": [2, 1]}))
+    heights = [text.get_position()[1] * ax.bbox.height / ax.figure.dpi * 72 for text in ax.texts]
+    assert np.diff(heights).min() > ax.texts[0].get_fontsize()

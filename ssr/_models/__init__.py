@@ -1,0 +1,1 @@
+"""Families of distributions, and their pairing into a model for stress and strength."""

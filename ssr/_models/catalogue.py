@@ -1,0 +1,47 @@
+"""From the arguments of `fit` to a model."""
+
+from functools import lru_cache
+
+from ssr import _checks
+from ssr._models.family import Family
+from ssr._models.location_scale import EXPONENTIAL, INVERSE_WEIBULL, WEIBULL
+from ssr._models.pair import Pair
+from ssr._models.ready_forms import READY
+from ssr._models.user_forms import Declaration, UserForm
+
+Model = str | Declaration
+
+FAMILIES = {family.name: family for family in (EXPONENTIAL, WEIBULL, INVERSE_WEIBULL, *READY)}
+
+_pair = lru_cache(maxsize=64)(Pair)
+
+
+def _family(model: Model) -> Family:
+    if isinstance(model, Declaration):
+        return UserForm(model)
+    if not isinstance(model, str) or model not in FAMILIES:
+        raise ValueError(
+            f"model={model!r} is not known. Choose from {_checks.listed(FAMILIES)}, or give an "
+            "ssr.ExponentialForm or ssr.InverseExponentialForm."
+        )
+    return FAMILIES[model]
+
+
+def pair(model: Model | tuple[Model, Model], common: str | None, shape: float | None) -> Pair:
+    """Return the model that these arguments name."""
+    one, two = model if isinstance(model, tuple | list) and len(model) == 2 else (model, model)
+    x = _family(one)
+    y = x if two == one else _family(two)
+    if common not in (None, "shape"):
+        raise ValueError(f"common={common!r} is not offered for {x.name}. Use 'shape' or None.")
+    if (common or shape is not None) and x is not y:
+        raise ValueError(
+            f"{x.name} and {y.name} are different families, so they cannot share a shape. "
+            "Leave out common and shape."
+        )
+    if shape is not None:
+        if x.known_shape is not None:
+            raise ValueError(f"{x.name} has no shape to set. Leave out shape={shape!r}.")
+        shape = _checks.between("shape", shape, 0, float("inf"), "Leave it out to estimate it.")
+    shapes = x.known_shape or shape, y.known_shape or shape
+    return _pair((x, y), shapes, common is not None and shapes[0] is None)

@@ -1,0 +1,151 @@
+"""What the inference needs to know of a family of distributions.
+
+Inside the models, units run along the first axis and the samples of a batch along the last, because
+NumPy sums short columns much faster than short rows.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssr._checks import Floats, Ints
+from ssr._models.laws import Law
+from ssr._newton import Derivatives
+from ssr._quadrature import summer
+from ssr._sample import Sample
+
+
+class Data(NamedTuple):
+    """A batch of samples on a family's axis, centred, with the likelihood's exponents."""
+
+    v: Floats
+    centre: Floats
+    e: Floats | None
+    a: Floats | None
+    b: Floats | None
+
+    @staticmethod
+    def of(sample: Sample, batch: tuple[int, ...], *, logarithmic: bool) -> "Data":
+        """Arrange a sample, repeated as need be to fill a batch of the given shape."""
+        n = sample.values.shape[-1]
+
+        def arrange(array: Floats) -> Floats:
+            if array.shape[:-1] != batch:
+                array = np.broadcast_to(array, (*batch, n))
+            return array.reshape(-1, n).T
+
+        v = np.array(arrange(sample.values), order="C")
+        if logarithmic:
+            np.log(v, out=v)
+        centre = summer(n)(v) / n
+        v -= centre
+        exponents = sample._exponents()
+        e, a, b = (w if w is None else w[:, None] if w.ndim == 1 else arrange(w) for w in exponents)
+        return Data(v, centre, e, a, b)
+
+    def take(self, rows: Ints | slice) -> "Data":
+        """Return some samples of the batch."""
+        e, a, b = (w if w is None or w.shape[1] == 1 else w[:, rows] for w in self[2:])
+        v = self.v[:, rows] if isinstance(rows, slice) else self.v.take(rows, axis=1)
+        return Data(v, self.centre[rows], e, a, b)
+
+    @property
+    def failures(self) -> Floats | int:
+        """The number of values that were observed exactly."""
+        return len(self.v) if self.e is None else self.e.sum(0)
+
+    @property
+    def varied(self) -> Any:
+        """Whether any value lies above a failure, without which a shape has no finite estimate."""
+        failures = self.v if self.e is None else np.where(self.e > 0, self.v, np.inf)
+        return self.v.max(0) > failures.min(0)
+
+
+class Curve(NamedTuple):
+    """A batch of distributions from one family, in the parameters that the solver works with."""
+
+    shape: Floats
+    shift: Floats
+    centre: Floats
+
+    def take(self, rows: Ints) -> "Curve":
+        """Return some distributions of the batch."""
+        return Curve(self.shape[rows], self.shift[rows], self.centre[rows])
+
+
+class Family(ABC):
+    """Distributions under which a rising function of the measurement follows a standard law.
+
+    That function, the score, is ``stretch(shape, v) - shift``. Here v is the measurement, or its
+    logarithm, less a centre taken from the data. Centring keeps the two parameters nearly
+    uncorrelated and makes the arithmetic the same in every unit.
+    """
+
+    name: str
+    law: Law
+    #: Whether the axis is the logarithm of the measurement, which must then be positive.
+    logarithmic: bool = True
+    #: Whether the log-likelihood is concave in the solver's parameters.
+    concave: bool = False
+    #: A shape that the family itself fixes.
+    known_shape: float | None = None
+    #: The default prior on an unknown shape, as the (a, b) of a gamma density.
+    shape_prior = (0.0, 0.0)
+
+    @abstractmethod
+    def encode(self, shape: Any) -> Any:
+        """Return the solver's parameter for a shape as users know it."""
+
+    @abstractmethod
+    def decode(self, shape: Floats) -> Floats:
+        """Undo `encode`."""
+
+    @abstractmethod
+    def stretch(self, shape: Floats, centre: Floats, v: Floats) -> Floats:
+        """Return the score before its shift. It is 0 at v = 0."""
+
+    @abstractmethod
+    def log_slope(self, shape: Floats, centre: Floats, v: Floats) -> Floats:
+        """Return the logarithm of the score's derivative with respect to v."""
+
+    @abstractmethod
+    def at_centre(self, shape: Floats, centre: Floats) -> Floats:
+        """Return what `stretch` subtracts to be 0 at the centre."""
+
+    @abstractmethod
+    def derivatives(self, shape: Floats, shift: Floats, data: Data) -> Derivatives:
+        """Return the log-likelihood on the family's axis, with its derivatives."""
+
+    @abstractmethod
+    def first_shape(self, sides: list[Data]) -> Floats:
+        """Return a starting value for a shape that these samples share."""
+
+    @abstractmethod
+    def parameters(self, curve: Curve) -> dict[str, Floats]:
+        """Return the parameters as users know them."""
+
+    @abstractmethod
+    def distribution(self, **parameters: Any) -> Any:
+        """Return the SciPy distribution with these parameters."""
+
+    def check(self, name: str, data: Data, shape: float | None) -> None:  # noqa: B027
+        """Raise an error if the family cannot describe these data."""
+
+    def score(self, curve: Curve, v: Floats) -> Floats:
+        """Return the standard score."""
+        return self.stretch(curve.shape, curve.centre, v) - curve.shift
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        """Return the log-density on the family's axis."""
+        slope = self.log_slope(curve.shape, curve.centre, v)
+        return self.law.density(self.score(curve, v))[0] + slope
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        """Return the logarithm of the probability above v, or below it."""
+        return (self.law.above if upper else self.law.below)(self.score(curve, v))[0]
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        """Return a v in the bulk of the distribution, and roughly its width there."""
+        zero = np.zeros_like(curve.centre)
+        return zero, np.exp(-self.log_slope(curve.shape, curve.centre, zero))

@@ -1,0 +1,55 @@
+"""The log odds of R for two fitted distributions that share no shape."""
+
+import numpy as np
+
+from ssr._checks import Floats, Ints
+from ssr._models.family import Curve, Family
+from ssr._quadrature import log_integral
+
+# The integral runs over sinh(s) widths from the middle, for s up to this.
+_REACH = 16.0
+_CHUNK = 1024
+
+
+def _log_odds(over: Family, own: Curve, other: Family, theirs: Curve) -> Floats:
+    """Return the log odds that the other variable is the larger, by integrating over the first."""
+    middle, width = over.middle(own)
+    gap = own.centre - theirs.centre
+
+    def smaller_tail(chosen: Ints, upper: bool) -> Floats:
+        def integrand(rows: Ints, s: Floats) -> Floats:
+            at = chosen[rows]
+            v = middle[at] + width[at] * np.sinh(s)
+            tail = other.log_tail(theirs.take(at), v + gap[at], upper=upper)
+            return over.log_density(own.take(at), v) + tail + np.log(width[at] * np.cosh(s))
+
+        reach = np.full(chosen.size, _REACH)
+        return log_integral(integrand, -reach, reach)
+
+    # Only the smaller of R and 1 - R is integrated, so that it keeps its relative accuracy.
+    unlikely = other.log_tail(theirs, middle + gap, upper=True) < -np.log(2)
+    result = np.empty_like(middle)
+    for upper in (True, False):
+        chosen = np.flatnonzero(unlikely == upper)
+        if chosen.size:
+            log = smaller_tail(chosen, upper)
+            result[chosen] = (log - np.log(-np.expm1(log))) * (1 if upper else -1)
+    return result
+
+
+def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
+    """Return the log odds of P(stress < strength) for each pair of curves."""
+    result = np.full_like(x.shift, np.nan)
+    with np.errstate(all="ignore"):
+        # Across the narrower density the other distribution function is smooth.
+        excess = stress.middle(x)[1] - strength.middle(y)[1] + 0 * (x.shift + y.shift)
+        for sign, (over, own, other, theirs), wanted in (
+            (1, (stress, x, strength, y), excess <= 0),
+            (-1, (strength, y, stress, x), excess > 0),
+        ):
+            chosen = np.flatnonzero(wanted)
+            for start in range(0, chosen.size, _CHUNK):
+                rows = chosen[start : start + _CHUNK]
+                result[rows] = sign * _log_odds(over, own.take(rows), other, theirs.take(rows))
+    # Far beyond the smallest float, the integral may underflow even as a logarithm.
+    return np.clip(result, -1e300, 1e300)

@@ -1,0 +1,89 @@
+"""Integrals of many single-peaked functions at once, computed from their logarithms.
+
+The trapezoidal rule converges geometrically for a smooth function that dies away at both ends, so
+the work lies in finding where each function lives. Problems run along the last axis.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from ssr._checks import Floats, Ints, ReliabilityWarning
+
+# The logarithm of the listed problems' integrands, at points of shape (nodes, problems).
+LogIntegrand = Callable[[Ints, Floats], Floats]
+
+# An integrand counts as dead this far below its peak, in natural logarithms.
+DEPTH = 32.0
+_LOOK = np.linspace(0, 1, 33)[:, None]
+_MOST_LOOKS = 30
+_MOST_NODES = 2**14
+_SMALL = 4096
+
+
+@lru_cache(maxsize=8)
+def summer(n: int) -> Callable[[Floats], Floats]:
+    """Return a function that sums the n rows of a matrix."""
+    # A dot product has a third of the overhead of `sum`, but on a large array it starts threads.
+    dot = np.ones(min(n, _SMALL)).dot
+    return lambda array: dot(array) if array.size <= _SMALL else array.sum(0)
+
+
+def log_sum(logs: Floats) -> Floats:
+    """Return log(sum(exp(logs))) over the first axis. SciPy's is several times slower."""
+    top = logs.max(0, initial=-1e300)
+    return top + np.log(np.exp(logs - top).sum(0))
+
+
+def evaluate(integrand: LogIntegrand, rows: Ints, points: Floats) -> Floats:
+    """Evaluate an integrand, and take it to be zero wherever it overflows."""
+    with np.errstate(all="ignore"):
+        logs = integrand(rows, points)
+    return np.where(logs < np.inf, logs, -np.inf)
+
+
+def locate(integrand: LogIntegrand, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Narrow each range down to where its integrand is alive."""
+    low, high, rows = low.copy(), high.copy(), np.arange(low.size)
+    for _ in range(_MOST_LOOKS):
+        points = low[rows] + (high[rows] - low[rows]) * _LOOK
+        logs = evaluate(integrand, rows, points)
+        alive = logs >= logs.max(0) - DEPTH
+        first = np.maximum(alive.argmax(0) - 1, 0)
+        last = np.minimum(len(_LOOK) - alive[::-1].argmax(0), len(_LOOK) - 1)
+        low[rows], high[rows] = (points[end, np.arange(rows.size)] for end in (first, last))
+        rows = rows[last - first < len(_LOOK) // 3]
+        if not rows.size:
+            break
+    return low, high
+
+
+def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
+    """Return the logarithm of each integral, halving the step until it settles."""
+    low, high = locate(integrand, low, high)
+    rows, count = np.arange(low.size), 32
+    result = np.full(low.size, -np.inf)
+    fractions = np.arange(1, count) / count
+    while rows.size:
+        width = (high - low)[rows]
+        logs = evaluate(integrand, rows, low[rows] + width * fractions[:, None])
+        old = result[rows]
+        with np.errstate(all="ignore"):
+            result[rows] = np.logaddexp(old - np.log(2), log_sum(logs) + np.log(width / count))
+            # The error is about the square of the change.
+            rows = rows[
+                np.abs(result[rows] - old) > 1e-7 * np.maximum(1, np.abs(result[rows]) / 50)
+            ]
+        count *= 2
+        fractions = np.arange(1, count, 2) / count
+        if rows.size and count > _MOST_NODES:
+            warnings.warn(
+                f"The integral for R did not settle in {rows.size} of {low.size} cases, so R may "
+                "have fewer correct digits than usual.",
+                ReliabilityWarning,
+                stacklevel=2,
+            )
+            break
+    return result

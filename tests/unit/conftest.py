@@ -1,0 +1,11 @@
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def data():
+    """Two small made-up samples that overlap."""
+    return {
+        "stress": np.array([0.21, 0.28, 0.35, 0.42, 0.47, 0.55, 0.61, 0.70, 0.83, 1.02]),
+        "strength": np.array([0.38, 0.57, 0.72, 0.86, 0.95, 1.08, 1.39, 1.94]),
+    }

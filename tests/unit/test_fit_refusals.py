@@ -1,0 +1,123 @@
+"""Data and arguments that `fit` must refuse, and say why."""
+
+import math
+
+import numpy as np
+import pytest
+
+import ssr
+
+
+@pytest.mark.parametrize("side", ["stress", "strength"])
+@pytest.mark.parametrize("model", ["exponential", "weibull", "inverse_weibull", "gompertz"])
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([], " is empty"),
+        ([1, np.nan], r"\[1\] .*missing"),
+        ([1, None], r"\[1\] .*missing"),
+        ([1, -np.inf], r"\[1\] .*finite"),
+        ([1, 0], r"\[1\] is 0.*positive"),
+        ([[1, 2], [3, -4]], r"\[1, 1\] is -4.*positive"),
+        ([1, "2"], r"\[1\] .*not a number"),
+        ([[1], [2]], " is a column"),
+        (5, " is the single value"),
+    ],
+)
+def test_bad_values(data, side, model, values, message):
+    with pytest.raises(ValueError, match=side + message):
+        ssr.fit(**data | {side: values}, model=model)
+
+
+@pytest.mark.parametrize("side", ["stress", "strength"])
+@pytest.mark.parametrize("model", ["weibull", "inverse_weibull", "burr12", "gompertz"])
+@pytest.mark.parametrize(
+    "values", [[5, 5, 5, 5], [0.1] * 7, [3e200], ssr.Sample.censored([1, 2, 2], failed=[0, 1, 1])]
+)
+def test_no_spread_and_its_own_shape(data, side, model, values):
+    with pytest.raises(ValueError, match=f"{side} has no spread.*no finite estimate"):
+        ssr.fit(**data | {side: values}, model=model)
+
+
+def test_no_spread_is_fine_when_the_shape_comes_from_elsewhere(data):
+    flat = data | {"strength": [5, 5, 5, 5]}
+    for options in ({"common": "shape"}, {"shape": 2}):
+        assert ssr.fit(**flat, model="weibull", **options).params["strength"][
+            "scale"
+        ] == pytest.approx(5)
+    with pytest.raises(ValueError, match="stress and strength have no spread"):
+        ssr.fit(stress=[1, 1], strength=[5, 5], model="weibull", common="shape")
+
+
+@pytest.mark.parametrize("model", ["exponential", "weibull", "burr3"])
+def test_no_failure(data, model):
+    with pytest.raises(ValueError, match="strength has no failure"):
+        ssr.fit(**data | {"strength": ssr.Sample.censored([1, 2], failed=[0, 0])}, model=model)
+
+
+@pytest.mark.parametrize(
+    ("model", "values"), [("gompertz", [0.1, 0.4, 1, 2.5, 6, 95]), ("burr12", [310, 335, 342, 388])]
+)
+def test_a_shape_that_runs_away(model, values):
+    with pytest.raises(ValueError, match="no maximum at a finite, positive shape"):
+        ssr.fit(stress=values, strength=values, model=model, common="shape")
+
+
+def test_one_bad_sample_in_a_batch_is_counted_and_spares_the_rest():
+    with pytest.warns(ssr.ReliabilityWarning, match="1 of 3 samples .* no spread"):
+        fit = ssr.fit(stress=[[1, 2], [2, 2], [1, 3]], strength=[2, 5], model="weibull")
+    for values in (
+        fit.reliability,
+        *fit.confidence_interval(),
+        *fit.confidence_interval(method="profile"),
+    ):
+        assert list(np.isnan(values)) == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": "Weibul"}, "not known. Choose from 'exponential', 'weibull'"),
+        ({"model": lambda x, c: x}, "ssr.ExponentialForm"),
+        ({"common": "scale"}, "Use 'shape' or None"),
+        ({"shape": 0}, "shape must be"),
+        ({"model": "exponential", "shape": 2}, "no shape to set"),
+        ({"model": ("weibull", "burr3"), "common": "shape"}, "different families"),
+        ({"model": ssr.ExponentialForm(lambda x, c: x**-c)}, "must rise.*InverseExponentialForm"),
+        ({"model": ssr.InverseExponentialForm(lambda x, c: x**c), "shape": 1}, "must fall"),
+        ({"model": ssr.ExponentialForm(lambda x, c: math.pow(x, c))}, "NumPy's functions"),
+        ({"stress": np.ones((2, 3)), "strength": np.ones((4, 3))}, "same number of samples"),
+    ],
+)
+def test_bad_arguments(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        ssr.fit(**{**data, "model": "weibull", **options})
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ssr.Sample.censored([1, 2], failed=[1]), "one flag for each"),
+        (lambda: ssr.Sample.censored([1, 2], failed=[1, 2]), r"failed\[1\] is 2"),
+        (lambda: ssr.Sample.censored([1, 2], failed=[True, None]), r"failed\[1\]"),
+        (lambda: ssr.Sample.censored([1, 2], failed=["yes", "no"]), r"failed\[0\]"),
+        (lambda: ssr.Sample.ranked([1, 2], rank=[1, 3], set_size=2), r"rank\[1\] is 3"),
+        (lambda: ssr.Sample.ranked([1, 2], rank=[0, 1], set_size=2), r"rank\[0\] is 0"),
+        (lambda: ssr.Sample.ranked([1, 2], rank=[1], set_size=2), "there are 2 values"),
+        (lambda: ssr.Sample.records([1, 3, 3]), r"values\[2\] is 3"),
+        (lambda: ssr.Design.simple(0), "n must be"),
+        (lambda: ssr.Design.simple(3).draw("weibull"), "SciPy distribution"),
+        (lambda: ssr.ExponentialForm("x**c"), "function of x and c"),
+        (lambda: ssr.GammaPrior(stress=(1, -1)), "not a gamma prior"),
+    ],
+)
+def test_bad_declarations(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_a_sample_is_a_copy():
+    values = np.array([1.0, 2.0])
+    sample = ssr.Sample(values)
+    values[0] = 9
+    assert list(sample.values) == [1, 2]
