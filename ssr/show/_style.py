@@ -11,7 +11,7 @@ STRESS = "#D55E00"
 #: The colour of strength.
 STRENGTH = "#0072B2"
 #: Colours for methods and rules, after Paul Tol's muted palette, darkened to serve for text.
-COLORS = ("#332288", "#AA4499", "#117733", "#997700", "#2299AA", "#882255")
+COLORS = ("#332288", "#AA4499", "#117733", "#997700", "#2299AA", "#222222")
 #: The colour of reference lines.
 GREY = "#666666"
 

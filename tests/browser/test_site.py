@@ -86,7 +86,7 @@ def test_solutions_and_long_tables_start_folded(visit, site, name):
     outputs = page.locator(".tag_solution .cell_output").all()
     assert outputs
     assert not any(output.is_visible() for output in outputs)
-    assert page.locator(".ssr-compare tbody tr:nth-child(13):visible").count() == 0
+    assert page.locator(".ssr-tables tbody tr:nth-child(13):visible").count() == 0
 
 
 @pytest.mark.parametrize("name", PAGES)
