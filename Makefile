@@ -62,5 +62,5 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
 $(READY): requirements.txt pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.txt -e .
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
 	touch $@

@@ -73,14 +73,18 @@ def strength_for(case: Case, reliability: float) -> Any:
     return case.strength(optimize.brentq(excess, -3, 12))
 
 
-def measure(case: Case, reliability: float, rng: np.random.Generator) -> str:
-    """Return the coverage of the interval and of the bound, at sizes (10, 10)."""
-    x, y = (
-        ssr.Design.simple(10).draw(side, size=case.replications, rng=rng)
-        for side in (case.stress, strength_for(case, reliability))
-    )
+def measure(
+    laws: tuple[Any, Any],
+    design: ssr.Design,
+    options: dict[str, Any],
+    size: int,
+    rng: np.random.Generator,
+) -> str:
+    """Return the coverage of the interval and of the bound."""
+    reliability = ssr.reliability(stress=laws[0], strength=laws[1])
+    x, y = (design.draw(law, size=size, rng=rng) for law in laws)
     with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
-        fit = ssr.fit(stress=x, strength=y, **case.options)
+        fit = ssr.fit(stress=x, strength=y, **options)
         low, high = fit.confidence_interval()
         bound = fit.confidence_interval(alternative="greater").low
     answered = np.isfinite(low + high + bound)
@@ -92,9 +96,36 @@ def measure(case: Case, reliability: float, rng: np.random.Generator) -> str:
     return f"{inside.mean():.3f} / {above.mean():.3f}{lost}"
 
 
-if __name__ == "__main__":
-    generator = np.random.default_rng(0)
+def simple_samples(rng: np.random.Generator) -> None:
+    """Print a row for each case."""
     print("| Model | Replications |", " | ".join(f"R = {r}" for r in RELIABILITIES), "|")
-    for each in CASES:
-        cells = " | ".join(measure(each, r, generator) for r in RELIABILITIES)
-        print(f"| {each.name} | {each.replications:,} | {cells} |", flush=True)
+    for case in CASES:
+        cells = (
+            measure(
+                (case.stress, strength_for(case, r)),
+                ssr.Design.simple(10),
+                case.options,
+                case.replications,
+                rng,
+            )
+            for r in RELIABILITIES
+        )
+        print(f"| {case.name} | {case.replications:,} | {' | '.join(cells)} |", flush=True)
+
+
+def with_a_ceiling(rng: np.random.Generator) -> None:
+    """Print a row for each design, at the three settings of Kumar, Shukla and Meena."""
+    settings = [
+        (stats.nakagami(xi, scale=0.5**0.5), stats.powerlaw(mu, scale=5**0.5))
+        for xi, mu in [(0.6, 0.5), (1.5, 1.5), (3, 3)]
+    ]
+    for design in ssr.Design.simple(15), ssr.Design.ranked(set_size=3, cycles=5):
+        cells = (
+            measure(laws, design, {"model": ("nakagami", "power")}, 2000, rng) for laws in settings
+        )
+        print(f"| {design} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    simple_samples(np.random.default_rng(0))
+    with_a_ceiling(np.random.default_rng(0))

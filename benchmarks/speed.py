@@ -12,7 +12,7 @@ import numpy as np
 import openturns
 import surpyval
 from reliability.Fitters import Fit_Weibull_2P
-from scipy import stats
+from scipy import optimize, special, stats
 
 import ssr
 from ssr._checks import Floats
@@ -71,6 +71,33 @@ def against_peers() -> None:
         print(f"{name:<20}{1000 * time:>10.3f}{each['OpenTURNS'] / time:>13.2f}{gap:>18}")
 
 
+def ranked() -> None:
+    """Fit a common-shape Weibull to ranked samples of 20 + 20, against a general optimiser."""
+    design = ssr.Design.ranked("rss", set_size=5, cycles=4)
+    x, y = (design.draw(stats.weibull_min(2, scale=s), size=10_000, rng=RNG) for s in (1, 2))
+    k, logs = design.ranks, np.log(np.stack([x.values[:20], y.values[:20]], axis=1))
+
+    def minus_likelihood(theta: Floats, u: Floats) -> float:
+        z = np.exp(theta[0]) * u + theta[1:, None]
+        w = np.exp(z)
+        return -float(np.sum(theta[0] + z - (6 - k) * w + (k - 1) * np.log(-np.expm1(-w))))
+
+    def general() -> Floats:
+        found = np.array([optimize.minimize(minus_likelihood, np.zeros(3), (u,)).x for u in logs])
+        return special.expit(found[:, 1] - found[:, 2])
+
+    def ours() -> Floats:
+        return ssr.fit(stress=x, strength=y, model="weibull", common="shape").reliability
+
+    times = best_times({"general": general, "ours": ours})
+    slow, fast = times["general"] / len(logs), times["ours"] / len(x.values)
+    print(
+        f"\nRanked, 20 + 20: scipy.optimize.minimize {1000 * slow:.2f} ms, ssr in a batch "
+        f"{1000 * fast:.3f} ms, ratio {slow / fast:.0f}. "
+        f"R differs by {np.abs(general() - ours()[: len(logs)]).max():.0e}."
+    )
+
+
 def scaling() -> None:
     """Fit ever larger samples. Linear growth keeps both columns level."""
     print(f"\n{'values a side':>14}{'ns a value':>12}{'bytes a value':>15}")
@@ -86,4 +113,5 @@ def scaling() -> None:
 
 if __name__ == "__main__":
     against_peers()
+    ranked()
     scaling()

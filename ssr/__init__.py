@@ -13,11 +13,14 @@ from ssr._design import Design
 from ssr._inference.fit import Fit, fit
 from ssr._inference.gamma_posterior import GammaPrior
 from ssr._inference.limits import Interval
+from ssr._inference.planning import Candidate, plan
 from ssr._inference.posterior import Posterior
+from ssr._known import failure_probability, reliability
 from ssr._models.user_forms import ExponentialForm, InverseExponentialForm
 from ssr._sample import Sample
 
 __all__ = [
+    "Candidate",
     "Design",
     "ExponentialForm",
     "Fit",
@@ -28,7 +31,10 @@ __all__ = [
     "ReliabilityWarning",
     "Sample",
     "datasets",
+    "failure_probability",
     "fit",
+    "plan",
+    "reliability",
     "sequential",
 ]
 

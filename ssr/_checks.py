@@ -58,6 +58,15 @@ def level(value: float) -> float:
     return value
 
 
+def correlation(value: float) -> float:
+    """Return a valid quality of ranking."""
+    if not _is_number(value) or not 0 <= value <= 1:
+        raise ValueError(
+            f"ranking_correlation must be from 0, for guessing, to 1, for perfect, not {value!r}."
+        )
+    return float(value)
+
+
 def whole(name: str, value: float, least: int) -> int:
     """Return `value` as an int if it is a whole number of at least `least`."""
     if not _is_number(value) or not float(value).is_integer() or value < least:
@@ -135,13 +144,19 @@ def counts(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def positive_series(name: str, values: ArrayLike) -> Floats:
-    """Return a 1-D array of finite, positive measurements, which may be empty."""
+def series(name: str, values: ArrayLike) -> Floats:
+    """Return a 1-D array of finite measurements, which may be empty."""
     array = numeric(name, values)
     if array.ndim != 1:
         raise ValueError(
             f"{name} must be a one-dimensional list of measurements, but has shape {array.shape}."
         )
     finite(name, array)
+    return array
+
+
+def positive_series(name: str, values: ArrayLike) -> Floats:
+    """Return a `series` of positive measurements."""
+    array = series(name, values)
     refuse(name, array, array <= 0, "this model needs positive measurements. Check the entry.")
     return array

@@ -6,9 +6,10 @@ the work lies in finding where each function lives. Problems run along the last 
 
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
+from scipy import special
 
 from ssr._checks import Floats, Ints, ReliabilityWarning
 
@@ -21,6 +22,13 @@ _LOOK = np.linspace(0, 1, 33)[:, None]
 _MOST_LOOKS = 30
 _MOST_NODES = 2**14
 _SMALL = 4096
+
+
+@cache
+def gauss(count: int) -> tuple[Floats, Floats]:
+    """Return Gauss-Legendre nodes and weights on (0, 1)."""
+    nodes, weights = special.roots_legendre(count)
+    return (nodes + 1) / 2, weights / 2
 
 
 @lru_cache(maxsize=8)

@@ -26,6 +26,9 @@ def tidy(notebook: NotebookNode) -> None:
         for output in cell.get("outputs", []):
             # Without its kernel a widget shows an error; the still picture beside it does not.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        if "outputs" in cell:
+            # That leaves nothing of a progress bar.
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
 
 
 def refresh(path: Path) -> None:

@@ -20,6 +20,15 @@ _MOST_TARGETS = 40
 _FAR = 30.0
 
 
+def obstacle(solution: Solution) -> str | None:
+    """Return the reason why large-sample theory fails for a fit, or None if it holds."""
+    if solution.pair.method == "mml":
+        return "the modified estimate is not the peak of the likelihood, and need not be consistent"
+    if not solution.pair.regular:
+        return "the power model's range ends at a parameter, so its estimate is not nearly normal"
+    return None
+
+
 def reliability_se(solution: Solution) -> Floats:
     """Return the standard error of the estimate of R, by the delta method."""
     return (

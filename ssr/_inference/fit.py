@@ -43,7 +43,7 @@ class Fit:
     def __repr__(self) -> str:
         pair = self._solution.pair
         names = " and ".join(dict.fromkeys(family.name for family in pair.families))
-        names += ", common shape" * pair.common
+        names += ", common shape" * pair.common + ", mml" * (pair.method == "mml")
         return f"Fit({names}, reliability={describe(self.reliability)})"
 
     def _shaped(self, values: Any) -> Any:
@@ -62,6 +62,8 @@ class Fit:
     @property
     def standard_error(self) -> Any:
         """The large-sample standard error of `reliability`, from the observed information."""
+        if reason := asymptotic.obstacle(self._solution):
+            raise ValueError(f"This fit has no standard error: {reason}. Use confidence_interval.")
         return self._shaped(asymptotic.reliability_se(self._solution))
 
     @property
@@ -111,11 +113,14 @@ class Fit:
             known, and otherwise ``"profile"``. The result says which was used.
 
             - ``"pivotal"``: the generalized interval. It is exact if the shape is common or known.
+              It is the only method for the power model and for ``method="mml"``.
             - ``"profile"``: the values of R that a likelihood-ratio test accepts.
             - ``"logit"``: the normal approximation for the log odds of R.
             - ``"wald"``: the normal approximation for R itself. It is poor near 0 and 1.
             - ``"studentized"``: the bootstrap of the t statistic of the log odds.
             - ``"percentile"``, ``"basic"``: the plain bootstraps. They are poor in small samples.
+
+            Ranked data are resampled within ranks, and every method assumes perfect ranking.
         alternative : {"two-sided", "greater", "less"}
             ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
             upper bound.
@@ -194,9 +199,11 @@ def _why_no_estimate(solution: Solution, row: int) -> str:
             "has no finite estimate: the likelihood rises for ever as the distribution narrows. "
             f"Give at least two different values, {remedy}or use a model with a known shape."
         )
+    hints = dict.fromkeys(family.hint for family in pair.families)
     return (
-        "The likelihood has no maximum at a finite, positive shape: it keeps rising as the shape "
-        "runs towards 0 or infinity. Give shape= a value, or choose another model."
+        "The search found no maximum at a finite, positive shape: the likelihood may keep rising "
+        f"as the shape runs towards 0 or infinity. {''.join(hints)}Give shape= a value, or choose "
+        "another model."
     )
 
 
@@ -207,6 +214,7 @@ def fit(
     model: Model | tuple[Model, Model],
     common: str | None = None,
     shape: float | None = None,
+    method: str = "ml",
 ) -> Fit:
     """Estimate R = P(stress < strength) by maximum likelihood.
 
@@ -225,12 +233,18 @@ def fit(
         - ``"generalized_exponential"``: F = (1 - exp(-c x))^rate.
         - ``"burr12"``: 1 - F = (1 + x^c)^-rate.
         - ``"burr3"``: F = (1 + x^-c)^-rate.
+        - ``"nakagami"``: (x / scale)^2 is gamma with shape c and mean 1.
+        - ``"power"``: F = (x / scale)^c, up to the scale.
 
         The two Burr families have no scale, so their results depend on the unit.
     common : {None, "shape"}
         What the two sides share. By default, nothing.
     shape : float, optional
         The shape of both sides, if it is known.
+    method : {"ml", "mml"}
+        Maximum likelihood, or Tiku's modified form of it, which is explicit. The modified estimate
+        is for simple and ranked samples. It takes the ranks as given, and is not consistent as the
+        number of cycles grows.
 
     Returns
     -------
@@ -254,9 +268,14 @@ def fit(
     >>> ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape")
     Fit(weibull, common shape, reliability=0.4831)
     """
-    pair = catalogue.pair(model, common, shape)
+    pair = catalogue.pair(model, common, shape, method)
     samples = as_sample("stress", stress), as_sample("strength", strength)
     for name, sample, family in zip(_SIDES, samples, pair.families, strict=True):
+        if (method == "mml" and sample.scheme == "censored") or (
+            sample.scheme == "records" and (method == "mml" or family.bounded)
+        ):
+            what = "method='mml'" if method == "mml" else f"The {family.name} model"
+            raise ValueError(f"{what} is not offered for {sample.scheme} data, such as {name}.")
         if family.logarithmic:
             problem = f"the {family.name} model needs positive measurements. Check the entry."
             _checks.refuse(name, sample.values, sample.values <= 0, problem)

@@ -65,9 +65,8 @@ class GammaPrior:
 
 def obstacle(solution: Solution) -> str | None:
     """Return the reason why the rates are not conditionally gamma, or None if they are."""
-    law = solution.pair.families[0].law
     schemes = {laws.MINIMUM: ("simple", "censored", "records"), laws.MAXIMUM: ("simple",)}
-    if law not in schemes or not solution.pair.tied:
+    if not solution.pair.tied or (law := solution.pair.scored().law) not in schemes:
         return "it needs one exponential form for both sides, with common='shape' or a known shape"
     if any(sample.scheme not in schemes[law] for sample in solution.samples):
         return f"for this model the samples must be {_checks.listed(schemes[law])}"
@@ -79,7 +78,7 @@ class GammaPosterior(Posterior):
 
     def __init__(self, solution: Solution, prior: GammaPrior) -> None:
         self._batch, self._prior = solution.batch, prior
-        likelihood, self._family = solution.likelihood, solution.pair.families[0]
+        likelihood, self._family = solution.likelihood, solution.pair.scored()
         self._shape_prior = prior.shape or self._family.shape_prior
         self._sign = 1 if self._family.law is laws.MINIMUM else -1
         counts = [

@@ -20,11 +20,15 @@ _LARGE = 1000
 def _obstacle(solution: Solution, method: str) -> str | None:
     if method == "pivotal":
         return pivotal.obstacle(solution)
+    if reason := asymptotic.obstacle(solution):
+        return reason
     return bootstrap.obstacle(solution) if method in _BOOTSTRAPS else None
 
 
 def _choose(solution: Solution, method: str | None) -> str:
     if method is None:
+        if not solution.pair.regular:
+            return _choose(solution, "pivotal")
         affordable = solution.units <= _LARGE or pivotal.closed_form(solution)
         if affordable and not pivotal.obstacle(solution):
             return "pivotal"
@@ -34,9 +38,8 @@ def _choose(solution: Solution, method: str | None) -> str:
     reason = _obstacle(solution, method) if method in _METHODS else "there is no such method"
     if reason:
         offered = [name for name in _METHODS if not _obstacle(solution, name)]
-        raise ValueError(
-            f"method={method!r} is not offered: {reason}. Choose from {_checks.listed(offered)}."
-        )
+        remedy = f"Choose from {_checks.listed(offered)}" if offered else "Nor is any other"
+        raise ValueError(f"method={method!r} is not offered: {reason}. {remedy}.")
     return method
 
 
@@ -62,10 +65,11 @@ def confidence_interval(
 
     result = limits.interval(quantiles, confidence_level, alternative, name, solution.batch)
     fitted = np.isfinite(solution.log_odds).reshape(solution.batch)
-    least, most = result.failure_probability
+    (low, high), (least, most) = result, result.failure_probability
+    flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
     for faulty, fault in (
-        (np.isnan(result.low + result.high), "could not be computed and is NaN"),
-        ((result.low == result.high) & (least == most), "has zero width, which is not credible"),
+        (np.isnan(low + high), "could not be computed and is NaN"),
+        (flat, "has zero width, which is not credible"),
     ):
         if (cases := int(np.sum(faulty & fitted))) > 0:
             where = f" for {cases:,} of {fitted.size:,} samples" * bool(solution.batch)

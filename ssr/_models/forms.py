@@ -8,7 +8,7 @@ import numpy as np
 
 from ssr._checks import Floats
 from ssr._models import laws
-from ssr._models.family import Curve, Data, Family
+from ssr._models.family import Curve, Data, Scored
 from ssr._newton import Derivatives
 
 # The step of the central differences in log c.
@@ -16,7 +16,7 @@ _C_STEP = 3e-3
 _SEARCH = np.arange(-8.0, 8.5, 1.0)
 
 
-class Form(Family):
+class Form(Scored):
     """A family whose score is log g(x; c), or minus that, less a shift. It solves for log c."""
 
     def __init__(self, name: str, *, rising: bool) -> None:

@@ -112,5 +112,35 @@ class GumbelMaximum(Law):
         return -MINIMUM.shift(-z)
 
 
-MINIMUM, MAXIMUM = GumbelMinimum(), GumbelMaximum()
-BY_NAME = {law.name: law for law in (MINIMUM, MAXIMUM)}
+class Bounded(Law):
+    """Minus a standard exponential variable: F = exp(z), up to z = 0."""
+
+    name, spread = "bounded", 1.0
+
+    def density(self, z: Floats) -> Terms:
+        # The family that uses this law keeps z at or below 0.
+        return z, np.ones_like(z), np.zeros_like(z)
+
+    below = density
+
+    def above(self, z: Floats) -> Terms:
+        odds = 1 / np.expm1(-z)
+        return np.log(-np.expm1(z)), -odds, odds * (1 + odds)
+
+    def terms(self, z: Floats, e: Floats | None, a: Floats | None, b: Floats | None) -> Terms:
+        power = (1.0 if e is None else e) + (0.0 if a is None else a) + np.zeros_like(z)
+        if b is None:
+            return power * z, power, 0 * power
+        # At the boundary 1 - F is 0, which is harmless where its exponent is 0 too.
+        value, slope, bend = self.above(np.where(b == 0, -1, z))
+        return power * z + b * value, power + b * slope, b * bend
+
+    def from_hazard(self, hazard: Floats) -> Floats:
+        return np.log(-np.expm1(-hazard))
+
+    def shift(self, z: Floats) -> Floats:
+        return z.max(0)
+
+
+MINIMUM, MAXIMUM, BOUNDED = GumbelMinimum(), GumbelMaximum(), Bounded()
+BY_NAME = {law.name: law for law in (MINIMUM, MAXIMUM, BOUNDED)}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssr._checks import Floats
 from ssr._models import laws
-from ssr._models.family import Curve, Data, Family
+from ssr._models.family import Curve, Data, Scored
 from ssr._newton import Derivatives
 from ssr._quadrature import summer
 
@@ -18,7 +18,7 @@ def scipy_stats() -> Any:
     return stats
 
 
-class LocationScale(Family):
+class LocationScale(Scored):
     """The score is ``shape * v - shift``, and the log-likelihood is concave in the two."""
 
     concave = True

@@ -4,6 +4,8 @@ import numpy as np
 
 from ssr._checks import Floats, Ints
 from ssr._models.family import Curve, Family
+from ssr._models.nakagami import NAKAGAMI, below_power
+from ssr._models.power import POWER
 from ssr._quadrature import log_integral
 
 # The integral runs over sinh(s) widths from the middle, for s up to this.
@@ -13,15 +15,15 @@ _CHUNK = 1024
 
 def _log_odds(over: Family, own: Curve, other: Family, theirs: Curve) -> Floats:
     """Return the log odds that the other variable is the larger, by integrating over the first."""
-    middle, width = over.middle(own)
+    middle, _ = over.middle(own)
     gap = own.centre - theirs.centre
 
     def smaller_tail(chosen: Ints, upper: bool) -> Floats:
         def integrand(rows: Ints, s: Floats) -> Floats:
             at = chosen[rows]
-            v = middle[at] + width[at] * np.sinh(s)
+            v, stretch = over.nodes(own.take(at), s)
             tail = other.log_tail(theirs.take(at), v + gap[at], upper=upper)
-            return over.log_density(own.take(at), v) + tail + np.log(width[at] * np.cosh(s))
+            return over.log_density(own.take(at), v) + tail + stretch
 
         reach = np.full(chosen.size, _REACH)
         return log_integral(integrand, -reach, reach)
@@ -41,8 +43,13 @@ def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
     """Return the log odds of P(stress < strength) for each pair of curves."""
     result = np.full_like(x.shift, np.nan)
     with np.errstate(all="ignore"):
-        # Across the narrower density the other distribution function is smooth.
-        excess = stress.middle(x)[1] - strength.middle(y)[1] + 0 * (x.shift + y.shift)
+        if (stress, strength) == (NAKAGAMI, POWER):
+            return below_power(x, y)
+        # The other distribution function is smooth across the density that ends first, and if
+        # neither ends, across the narrower one.
+        excess = stress.upper_limit(x) - strength.upper_limit(y)
+        excess = np.where(np.isnan(excess), stress.middle(x)[1] - strength.middle(y)[1], excess)
+        excess[np.isnan(x.shift + y.shift)] = np.nan
         for sign, (over, own, other, theirs), wanted in (
             (1, (stress, x, strength, y), excess <= 0),
             (-1, (strength, y, stress, x), excess > 0),

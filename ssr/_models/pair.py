@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ssr import _newton
 from ssr._checks import Floats, Ints
-from ssr._models import overlap
-from ssr._models.family import Curve, Data, Family
+from ssr._models import modified, overlap
+from ssr._models.family import Curve, Data, Family, Scored
 from ssr._newton import Derivatives, Objective
 from ssr._sample import Sample
 
@@ -30,12 +31,23 @@ class Pair:
     families: tuple[Family, Family]
     shapes: tuple[float | None, float | None]
     common: bool
+    method: str = "ml"
+
+    def scored(self, side: int = 0) -> Scored:
+        """Return a side's family, for a caller that knows it to have a score."""
+        return cast(Scored, self.families[side])
+
+    @cached_property
+    def regular(self) -> bool:
+        """Whether the estimate is a smooth peak of the likelihood, as large-sample theory needs."""
+        return self.method == "ml" and not any(family.bounded for family in self.families)
 
     @cached_property
     def tied(self) -> bool:
         """Whether the two scores differ by a constant, which gives R a closed form."""
         known = self.shapes[0] is not None and self.shapes[0] == self.shapes[1]
-        return self.families[0] is self.families[1] and (self.common or known)
+        one, two = self.families
+        return one is two and isinstance(one, Scored) and (self.common or known)
 
     @cached_property
     def concave(self) -> bool:
@@ -50,6 +62,11 @@ class Pair:
             step for family in self.families for step in (np.inf if family.concave else 2, np.inf)
         ]
         return None if self.concave else np.array(four)[self.free, None]
+
+    @property
+    def groups(self) -> list[list[int]]:
+        """The sides, gathered by the shapes that they share."""
+        return [[0, 1]] if self.common else [[0], [1]]
 
     @cached_property
     def free(self) -> list[int]:
@@ -76,14 +93,14 @@ class Pair:
     def gap(self, x: Curve, y: Curve) -> Floats:
         """Return the score of stress less that of strength, which is constant for tied sides."""
         with np.errstate(all="ignore"):
-            return self.families[0].score(x, y.centre - x.centre) + y.shift
+            return self.scored().score(x, y.centre - x.centre) + y.shift
 
     def log_odds(self, x: Curve, y: Curve) -> Floats:
         """Return the log odds of R."""
         stress, strength = self.families
         if not self.tied:
             return overlap.log_odds(stress, x, strength, y)
-        return stress.law.log_odds(self.gap(x, y))
+        return self.scored().law.log_odds(self.gap(x, y))
 
 
 @dataclass(frozen=True)
@@ -97,7 +114,7 @@ class Likelihood:
     def of(pair: Pair, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> "Likelihood":
         """Bind a model to samples."""
         x, y = (
-            Data.of(sample, batch, logarithmic=family.logarithmic)
+            Data.of(sample, batch, family)
             for sample, family in zip(samples, pair.families, strict=True)
         )
         return Likelihood(pair, (x, y))
@@ -153,8 +170,7 @@ class Likelihood:
     def start(self) -> Floats:
         """Return starting values, which are NaN for a sample that has no finite estimate."""
         four = self.pair.offset.repeat(self.size, axis=1)
-        groups = [[0, 1]] if self.pair.common else [[0], [1]]
-        for group in groups:
+        for group in self.pair.groups:
             family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
             if self.pair.shapes[group[0]] is None:
                 varied = sides[0].varied | sides[-1].varied if len(sides) > 1 else sides[0].varied
@@ -162,26 +178,38 @@ class Likelihood:
                 for i in group:
                     four[2 * i] = shape
         for i, (family, data) in enumerate(zip(self.pair.families, self.sides, strict=True)):
-            shift = family.law.shift(family.stretch(four[2 * i], data.centre, data.v))
+            shift = family.first_shift(four[2 * i], data)
             four[2 * i + 1] = shift if data.e is None else np.where(data.failures, shift, np.nan)
         return four[self.pair.free]
 
     def maximize(self) -> Floats:
-        """Return the maximum likelihood estimates, or NaN where there is none."""
+        """Return the estimates, or NaN where there is none."""
         theta = np.empty((len(self.pair.free), self.size))
         with np.errstate(all="ignore"):
             for rows, part in self.chunks():
-                found = _newton.maximize(
-                    part.restrict,
-                    part.start(),
-                    concave=self.pair.concave,
-                    longest=self.pair.longest,
-                )
-                if self.pair.longest is not None:
-                    logs = np.isfinite(self.pair.longest[:, 0])
-                    found[:, ~(part._spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
-                theta[:, rows] = found
+                theta[:, rows] = part._climb() if self.pair.regular else part._by_sides()
         return theta
+
+    def _climb(self) -> Floats:
+        longest = self.pair.longest
+        found = _newton.maximize(
+            self.restrict, self.start(), concave=self.pair.concave, longest=longest
+        )
+        if longest is not None:
+            logs = np.isfinite(longest[:, 0])
+            found[:, ~(self._spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
+        return found
+
+    def _by_sides(self) -> Floats:
+        found = []
+        for group in self.pair.groups:
+            family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
+            if self.pair.method == "mml":
+                found += modified.estimate(self.pair.scored(group[0]).law, sides)
+            else:
+                found.append(family.estimate(sides[0]))
+        theta = np.concatenate(found)[self.pair.free]
+        return np.where(np.isnan(theta).any(0), np.nan, theta)
 
     def _spread(self, theta: Floats) -> Floats:
         """Return the standard error of each parameter."""

@@ -24,6 +24,8 @@ def _log_expm1_ratio(w: Floats) -> Floats:
 class Burr(Form):
     """g = log(1 + x^c) for Burr's type XII, and log(1 + x^-c) for type III."""
 
+    hint = "A Burr model has no scale, so try a unit in which the values lie around 1. "
+
     def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
         return _log_softplus(self._sign * np.exp(log_c) * log_x)
 

@@ -89,6 +89,8 @@ class InverseExponentialForm(Declaration):
 class UserForm(Form):
     """The family that a declaration describes."""
 
+    hint = "Or g may overflow near the maximum, so try a unit in which the values lie around 1. "
+
     def __init__(self, form: Declaration) -> None:
         super().__init__(form.name, rising=isinstance(form, ExponentialForm))
         self._g, self._derivative = form.g, form.derivative

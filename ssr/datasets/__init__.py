@@ -53,6 +53,16 @@ def published(name: str) -> "pd.DataFrame":
         - ``"sequential_example_results"``: the results in Tables 14 and 15.
         - ``"sequential_example_coverage"``: Table 16.
 
+        From Akgül and Şenoğlu, on the Weibull under ranked set sampling:
+
+        - ``"weibull_efficiency"``: Table 1.
+
+        From Kumar, Shukla and Meena (2025):
+
+        - ``"nakagami_disaster"``, ``"nakagami_beta"``, ``"nakagami_reliability"``: Tables 1 to 3.
+        - ``"nakagami_simulation"``: Tables 4 and 5, with the row labels of our copy repaired.
+        - ``"nakagami_cost"``: the table of Section 8.
+
     Returns
     -------
     pandas.DataFrame

@@ -5,13 +5,13 @@ The exact laws of both rules are sums of integrals against this density.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from ssr._checks import Floats
+from ssr._quadrature import gauss
 
 # Probability that the exact laws may leave out.
 NEGLIGIBLE = 1e-13
@@ -30,13 +30,6 @@ def probability(n: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
     ends = np.where(flip, -high, low), np.where(flip, -low, high)
     below, upto = (special.betainc(n, n, special.expit(end)) for end in ends)
     return np.asarray(upto - below)
-
-
-@cache
-def gauss(count: int) -> tuple[Floats, Floats]:
-    """Return Gauss-Legendre nodes and weights on (0, 1)."""
-    nodes, weights = special.roots_legendre(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,14 @@ from scipy import special
 from scipy.linalg import lapack
 
 from ssr._checks import Floats, Ints
+from ssr._quadrature import gauss
 from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import Boundary
 
 _NODES = 48
 # The grid is even down to a depth of about _LAYER / n, and geometric below it.
 _LAYER = 4.0
-_BAND_NODES, _BAND_WEIGHTS = law.gauss(24)
+_BAND_NODES, _BAND_WEIGHTS = gauss(24)
 _TAIL_NODES, _TAIL_WEIGHTS = special.roots_laguerre(16)
 
 # The collocation variable s runs from -1 at the boundary to 1 at log odds 0.

@@ -15,6 +15,7 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from ssr._checks import Floats
+from ssr._quadrature import gauss
 from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import Boundary
 
@@ -61,7 +62,7 @@ def _given_size(m: int, edges: Floats, target: law.Target, log_factorial: Floats
     # The conditional coverage has a kink where the pilot's estimate crosses an end of the window.
     cuts = np.array([low, *(end for end in window if low < end < high), high])
     detail = min(1 / math.sqrt(m), math.sqrt(k) / m)
-    nodes, weights = law.gauss(min(2 + math.ceil(4 * (high - low) / detail), 64))
+    nodes, weights = gauss(min(2 + math.ceil(4 * (high - low) / detail), 64))
     error = (cuts[:-1, None] + np.diff(cuts)[:, None] * nodes).ravel()
     log = m * (error - 2 * np.logaddexp(0, error))
     weights = (np.diff(cuts)[:, None] * weights).ravel() * np.exp(log - log.max())

@@ -8,6 +8,7 @@ try:
     from ssr.show._controls import Choice, Slider
     from ssr.show._explorer import explore
     from ssr.show._figure import figure, line, lines
+    from ssr.show._progress import progress
     from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
     from ssr.show._table import table
     from ssr.show._text import answer
@@ -31,5 +32,6 @@ __all__ = [
     "figure",
     "line",
     "lines",
+    "progress",
     "table",
 ]

@@ -15,7 +15,6 @@ from ssr.show._controls import Control, Slider
 from ssr.show._figure import blank, checked_alt
 from ssr.show._text import emit
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
 # The site draws every combination of the controls while it builds.
 _MOST_FRAMES = 200
 
@@ -54,6 +53,12 @@ class Explorer:
             address = _image.source(figure, stored=stored)
         image = _image.element(figure, address, self.alt)
         return Frame(address, caption, f'{image}<p aria-live="polite">{escape(caption)}</p>')
+
+
+def view(widget: ipywidgets.Widget) -> dict[str, Any]:
+    """Return the output that shows a widget."""
+    data = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": data}
 
 
 def live(explorer: Explorer, first: Frame) -> ipywidgets.VBox:
@@ -163,7 +168,6 @@ def explore(draw: Callable[..., str], alt: str, *, panels: int = 1, **controls: 
     if _image.building_site():
         emit(static(explorer, first), text)
         return
-    view = {"version_major": 2, "version_minor": 0, "model_id": live(explorer, first).model_id}
     settings = "; ".join(f"{c._label}: {c._texts[c._start]}" for c in controls.values())
     still = f"<p><em>Run the notebook to get the controls.</em> {escape(settings)}.</p>{first.html}"
-    emit(still, text, **{_WIDGET: view})
+    emit(still, text, **view(live(explorer, first)))

@@ -16,6 +16,7 @@ FAMILIES = {
     "burr3": lambda shape, rate: stats.burr(shape, rate),
     "gompertz": lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape),
     "generalized_exponential": lambda shape, rate: stats.exponweib(rate, 1, scale=1 / shape),
+    "nakagami": lambda shape, scale: stats.nakagami(shape, scale=scale),
 }
 SCALE_FAMILIES = [
     "exponential",
@@ -23,6 +24,7 @@ SCALE_FAMILIES = [
     "inverse_weibull",
     "gompertz",
     "generalized_exponential",
+    "nakagami",
 ]
 both_ways = pytest.mark.parametrize("common", ["shape", None])
 
@@ -56,7 +58,7 @@ SCHEMES = {
     [(model, "simple") for model in FAMILIES]
     + [
         (model, scheme)
-        for model in ("weibull", "inverse_weibull", "burr12")
+        for model in ("weibull", "inverse_weibull", "burr12", "nakagami")
         for scheme in list(SCHEMES)[1:]
     ],
 )
