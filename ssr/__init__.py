@@ -10,11 +10,12 @@ from types import ModuleType
 from ssr import datasets, sequential
 from ssr._checks import ReliabilityWarning
 from ssr._design import Design
-from ssr._inference.fit import Fit, fit
-from ssr._inference.gamma_posterior import GammaPrior
+from ssr._inference.fit import fit
 from ssr._inference.limits import Interval
 from ssr._inference.planning import Candidate, plan
 from ssr._inference.posterior import Posterior
+from ssr._inference.prior import GammaPrior
+from ssr._inference.result import Fit
 from ssr._known import failure_probability, reliability
 from ssr._models.user_forms import ExponentialForm, InverseExponentialForm
 from ssr._sample import Sample

@@ -160,3 +160,16 @@ def positive_series(name: str, values: ArrayLike) -> Floats:
     array = series(name, values)
     refuse(name, array, array <= 0, "this model needs positive measurements. Check the entry.")
     return array
+
+
+def warn_if_sorted(name: str, values: Floats, result: str) -> None:
+    """Warn if values that should be in the order of measurement look sorted."""
+    steps = np.diff(values)
+    # Eight values fall in order by chance once in 20,160 times.
+    if np.count_nonzero(steps) >= 7 and ((steps >= 0).all() or (steps <= 0).all()):
+        warnings.warn(
+            f"{name} is sorted. {result} will be misleading unless the values are in the order in "
+            "which they were measured.",
+            ReliabilityWarning,
+            stacklevel=3,
+        )

@@ -20,12 +20,12 @@ _CHUNK = 2**20
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """A plan for sampling one side. Make one with `simple` or `ranked`.
+    """A plan for sampling one side. Make one with `simple`, `ranked` or `records`.
 
     Attributes
     ----------
     kind : str
-        ``"srs"``, or one of the kinds of `ranked`.
+        ``"srs"``, ``"records"``, or one of the kinds of `ranked`.
     set_size : int
         The number of units that are ranked together, which is 1 for a simple sample.
     cycles : int
@@ -113,6 +113,19 @@ class Design:
         m, r = _checks.whole("set_size", set_size, 1), _checks.whole("cycles", cycles, 1)
         return cls(kind, m, r, percentile)
 
+    @classmethod
+    def records(cls, count: int) -> "Design":
+        """Plan to watch a series until it has set `count` upper records, its first value included.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> from scipy import stats
+        >>> ssr.Design.records(6).draw(stats.expon(), size=100, rng=1)
+        Sample(records, 6 values, batch of 100)
+        """
+        return cls("records", 1, _checks.whole("count", count, 1))
+
     @property
     def n(self) -> int:
         """The number of units that are measured."""
@@ -176,6 +189,15 @@ class Design:
         law, shape = adapt("distribution", distribution), self._shape(size)
         rho = _checks.correlation(ranking_correlation)
         generator, k, m = np.random.default_rng(rng), self.ranks, self.set_size
+        if self.kind == "records":
+            # Each record's survival probability is a uniform fraction of the last one's.
+            values = law.isf(np.exp(-generator.standard_exponential(shape).cumsum(-1)))
+            if not np.isfinite(values).all() or (np.diff(values) <= 0).any():
+                raise ValueError(
+                    f"{self.n} records of this distribution lie too far into its tail for floating "
+                    "point to tell them apart. Ask for fewer."
+                )
+            return Sample.records(values)
         if m == 1:
             return Sample(law.ppf(generator.random(shape)))
         # The k-th of m uniform variables is Beta(k, m - k + 1), so the sets need not be drawn.
@@ -222,6 +244,10 @@ class Design:
         >>> ssr.Design.ranked(set_size=2).draw_from(height, ranked_by=girth, rng=1)
         Sample(ranked, 2 values)
         """
+        if self.kind == "records":
+            raise ValueError(
+                "A finite population runs out of records. Use Sample.records_of on it."
+            )
         values = _checks.series("population", population)
         order = values if ranked_by is None else _checks.series("ranked_by", ranked_by)
         needed = self.n * self.set_size

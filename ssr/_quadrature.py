@@ -1,9 +1,10 @@
-"""Integrals of many single-peaked functions at once, computed from their logarithms.
+"""Integrals of many functions at once.
 
 The trapezoidal rule converges geometrically for a smooth function that dies away at both ends, so
 the work lies in finding where each function lives. Problems run along the last axis.
 """
 
+import itertools
 import warnings
 from collections.abc import Callable
 from functools import cache, lru_cache
@@ -68,6 +69,15 @@ def locate(integrand: LogIntegrand, low: Floats, high: Floats) -> tuple[Floats, 
     return low, high
 
 
+def _unsettled(count: int, total: int) -> None:
+    warnings.warn(
+        f"An integral did not settle in {count} of {total} cases, so the result may have fewer "
+        "correct digits than usual.",
+        ReliabilityWarning,
+        stacklevel=2,
+    )
+
+
 def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
     """Return the logarithm of each integral, halving the step until it settles."""
     low, high = locate(integrand, low, high)
@@ -87,11 +97,41 @@ def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
         count *= 2
         fractions = np.arange(1, count, 2) / count
         if rows.size and count > _MOST_NODES:
-            warnings.warn(
-                f"The integral for R did not settle in {rows.size} of {low.size} cases, so R may "
-                "have fewer correct digits than usual.",
-                ReliabilityWarning,
-                stacklevel=2,
-            )
+            _unsettled(rows.size, low.size)
+            break
+    return result
+
+
+def piecewise(integrand: Callable[[Ints, Floats], Floats], cuts: list[Floats]) -> Floats:
+    """Integrate bounded functions, each smooth between its cuts, to an absolute error below 1e-7.
+
+    The tanh-sinh rule crowds its nodes at the cuts, where such functions change fastest.
+    """
+    total = np.zeros_like(cuts[0])
+    for low, high in itertools.pairwise(cuts):
+        total += 0 * (high - low)
+        wide = np.flatnonzero(high > low)
+        for chunk in np.array_split(wide, wide.size // 2048 + 1):
+            total[chunk] += _tanh_sinh(integrand, chunk, low[chunk], (high - low)[chunk])
+    return total
+
+
+def _tanh_sinh(
+    integrand: Callable[[Ints, Floats], Floats], rows: Ints, low: Floats, width: Floats
+) -> Floats:
+    result, going, count = np.zeros_like(low), np.arange(low.size), 16
+    t = np.linspace(-2.8, 2.8, count + 1)[:, None]
+    while going.size:
+        share = special.expit(np.pi * np.sinh(t))
+        weights = 5.6 / count * np.pi * np.cosh(t) * share * (1 - share)
+        with np.errstate(all="ignore"):
+            values = integrand(rows[going], low[going] + width[going] * share)
+        old = result[going]
+        result[going] = old / 2 + (weights * values).sum(0) * width[going]
+        going = going[(np.abs(result[going] - old) > 1e-7) | (count == 16)]
+        count *= 2
+        t = np.linspace(-2.8, 2.8, count + 1)[1::2, None]
+        if going.size and count > _MOST_NODES:
+            _unsettled(going.size, low.size)
             break
     return result

@@ -128,7 +128,7 @@ class Sample:
         Examples
         --------
         >>> import ssr
-        >>> ssr.Sample.ranked([0.42, 1.37, 0.81, 0.55], rank=[1, 3, 2, 1], set_size=3)
+        >>> ssr.Sample.ranked([247, 355, 302, 268], rank=[1, 3, 2, 1], set_size=3)
         Sample(ranked, 4 values)
         """
         sample = cls(values)
@@ -163,13 +163,45 @@ class Sample:
         Examples
         --------
         >>> import ssr
-        >>> ssr.Sample.records([97, 141, 142, 206, 216])
+        >>> ssr.Sample.records([31, 44, 63, 71, 90])
         Sample(records, 5 values)
         """
         sample = cls(values)
         stalled = np.diff(sample.values, prepend=-np.inf) <= 0
-        _checks.refuse("values", sample.values, stalled, "each record must exceed the one before.")
+        remedy = "To take the records from a whole series, use ssr.Sample.records_of(series)."
+        _checks.refuse(
+            "values", sample.values, stalled, f"each record must exceed the last. {remedy}"
+        )
         return sample._with(scheme="records")
+
+    @classmethod
+    def records_of(cls, series: ArrayLike) -> "Sample":
+        """Extract the upper records from a series. A value that only equals the record is not one.
+
+        Parameters
+        ----------
+        series : array_like
+            One series, in the order in which it was observed.
+
+        Returns
+        -------
+        Sample
+            Its records.
+
+        Warns
+        -----
+        ReliabilityWarning
+            If eight or more values are in sorted order, which hides the true records.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.records_of([31, 18, 44, 9, 44, 63, 12]).values
+        array([31., 44., 63.])
+        """
+        values = _checks.series("series", _measurements("series", series))
+        _checks.warn_if_sorted("series", values, "Its records")
+        return cls.records(np.unique(np.maximum.accumulate(values)))
 
     def _exponents(self) -> tuple[Floats | None, Floats | None, Floats | None]:
         """Return e, a and b, where a unit adds e log f + a log F + b log(1 - F) to the likelihood.

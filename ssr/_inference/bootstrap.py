@@ -95,7 +95,7 @@ def bootstrap(
             f"{lost.sum():,} of {count * size:,} resamples had no finite estimate and were left "
             "out. If that is more than a few in a hundred, prefer a method that does not resample.",
             ReliabilityWarning,
-            stacklevel=6,
+            stacklevel=5,
         )
     if method == "studentized":
         return solution.log_odds - quantiles * solution.log_odds_se, lost

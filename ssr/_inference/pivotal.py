@@ -72,7 +72,7 @@ def _places(probabilities: Floats, size: int) -> list[int]:
 
 def _tied(solution: Solution, pivots: Floats, probabilities: Floats) -> Floats:
     """Return limits when each candidate's gap between the scores is linear in the fitted gap."""
-    gap = solution.pair.gap(*solution.likelihood.curves(solution.theta))
+    gap = solution.pair.gap(*solution.curves)
     rows = np.argsort(gap)[: np.isfinite(gap).sum()]
     slope, intercept = 1 / pivots[0], (pivots[1] - pivots[3]) / pivots[0]
     limits = np.full((probabilities.size, gap.size), np.nan)
@@ -139,7 +139,7 @@ def pivotal(solution: Solution, probabilities: Floats, count: int | None, rng: S
             solution, simulate(*sides, pair.common, pair.method, count, seed), probabilities
         )
 
-    curves = solution.likelihood.curves(solution.theta)
+    curves = solution.curves
     chosen = np.full((2, 3, probabilities.size, solution.likelihood.size), np.nan)
     for i in np.flatnonzero(np.isfinite(solution.theta[0])).tolist():
         x, y = (curve.take(i) for curve in curves)

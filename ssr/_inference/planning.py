@@ -14,7 +14,6 @@ from ssr._checks import ReliabilityWarning, Seed
 from ssr._design import Design
 from ssr._inference.fit import fit
 from ssr._known import reliability
-from ssr._models import catalogue
 from ssr._models.catalogue import Model
 
 _FEWEST, _MOST = 2, 5000
@@ -163,7 +162,6 @@ def plan(
     >>> options[0].stress
     Design(RSS 6 × 3)
     """
-    catalogue.pair(model, common, None, "ml")
     truth, size = reliability(stress=stress, strength=strength), _checks.whole("size", size, 2)
     # Decimal fractions, so that three units at 0.1 fit a budget of 0.3.
     funds = Fraction(str(_checks.between("budget", budget, 0, math.inf, "Give the most to spend.")))

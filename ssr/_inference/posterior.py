@@ -99,11 +99,10 @@ class Posterior(ABC):
         >>> post.credible_interval()
         Interval(low=0.3585, high=0.6083, method='bayes', confidence_level=0.95)
         """
+        return limits.interval(self._quantiles, confidence_level, alternative, "bayes", self._batch)
 
-        def quantiles(probabilities: Floats) -> tuple[Floats, int]:
-            return np.array([self._quantile(p) for p in probabilities]), 0
-
-        return limits.interval(quantiles, confidence_level, alternative, "bayes", self._batch)
+    def _quantiles(self, probabilities: Floats) -> tuple[Floats, int]:
+        return np.array([self._quantile(p) for p in probabilities]), 0
 
     def _quantile(self, probability: float) -> Floats:
         centre, spread = self._middle()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ssr._checks import Floats
+from ssr._models.family import Curve
 from ssr._models.pair import Likelihood, Pair
 from ssr._sample import Sample
 
@@ -34,9 +35,14 @@ class Solution:
         return sum(sample.values.shape[-1] for sample in self.samples)
 
     @cached_property
+    def curves(self) -> tuple[Curve, Curve]:
+        """The fitted distributions."""
+        return self.likelihood.curves(self.theta)
+
+    @cached_property
     def log_odds(self) -> Floats:
         """The estimate of the log odds of R."""
-        return self.likelihood.log_odds(self.theta)
+        return self.pair.log_odds(*self.curves)
 
     @cached_property
     def log_odds_se(self) -> Floats:

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from ssr import _checks
+from ssr._models import shifted
 from ssr._models.family import Family
 from ssr._models.location_scale import EXPONENTIAL, INVERSE_WEIBULL, WEIBULL, LocationScale
 from ssr._models.nakagami import NAKAGAMI
@@ -27,7 +28,8 @@ def _family(model: Model) -> Family:
     if not isinstance(model, str) or model not in FAMILIES:
         raise ValueError(
             f"model={model!r} is not known. Choose from {_checks.listed(FAMILIES)}, or give an "
-            "ssr.ExponentialForm or ssr.InverseExponentialForm."
+            f"ssr.ExponentialForm or ssr.InverseExponentialForm. There is also {shifted.NAME!r}, "
+            "which must serve both sides."
         )
     return FAMILIES[model]
 

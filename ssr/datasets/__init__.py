@@ -53,6 +53,11 @@ def published(name: str) -> "pd.DataFrame":
         - ``"sequential_example_results"``: the results in Tables 14 and 15.
         - ``"sequential_example_coverage"``: Table 16.
 
+        From Baklizi (2014), on records:
+
+        - ``"records_simulation"``: Tables 1 and 2.
+        - ``"records_example"``: the data and results of Section 5.
+
         From Akgül and Şenoğlu, on the Weibull under ranked set sampling:
 
         - ``"weibull_efficiency"``: Table 1.

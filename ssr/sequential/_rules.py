@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,8 +24,6 @@ from ssr.sequential._results import Characteristics, Decision, Runs
 _LIMIT = 50_000
 # Below this, sizes no longer fit the integers that count them.
 _SMALLEST_HALF_WIDTH = 1e-8
-# This many values fall in order by chance once in 20,160 times.
-_SORTED = 8
 
 
 def _checked_reliability(value: float) -> float:
@@ -35,14 +32,7 @@ def _checked_reliability(value: float) -> float:
 
 def _measurements(name: str, values: ArrayLike) -> Floats:
     series = _checks.positive_series(name, values)
-    steps = np.diff(series)
-    if np.count_nonzero(steps) >= _SORTED - 1 and ((steps >= 0).all() or (steps <= 0).all()):
-        warnings.warn(
-            f"{name} is sorted. A sequential rule needs the values in the order in which they "
-            "were measured; on sorted values its answer is biased.",
-            _checks.ReliabilityWarning,
-            stacklevel=3,
-        )
+    _checks.warn_if_sorted(name, series, "A sequential rule's answer")
     return series
 
 
