@@ -45,9 +45,11 @@ speed: $(READY)
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/peers
 	$(BIN)/uv pip install --quiet --python .venv/peers -c requirements.txt -r benchmarks/peers.txt -e .
 	MPLBACKEND=agg .venv/peers/bin/python -m benchmarks.speed
+	MPLBACKEND=agg .venv/peers/bin/python -m benchmarks.accuracy
 
 coverage: $(READY)
 	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.coverage_pairs
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 pins: $(BIN)/uv

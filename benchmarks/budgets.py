@@ -9,8 +9,10 @@ import time
 from pathlib import Path
 
 import nbformat
+import numpy as np
 from nbclient import NotebookClient
 
+import ssr
 from ssr.sequential import PurelySequential, optimal_size
 
 # Run in the chapter's kernel after its last cell. It puts every explorer at every setting.
@@ -22,6 +24,8 @@ peak *= 1 if sys.platform == "darwin" else 1024
 slowest, began = 0, time.perf_counter()
 for box in [item for item in gc.get_objects() if type(item) is ipywidgets.VBox]:
     controls = box.children[:-1]
+    if not all(hasattr(control, "options") for control in controls):
+        continue
     for setting in itertools.product(*(range(len(control.options)) for control in controls)):
         for control, index in zip(controls, setting):
             # As in timeit, the garbage collector's occasional pauses are left out.
@@ -62,7 +66,19 @@ def exact_law() -> None:
         report(f"exact law at n* = 1000, R = {reliability}", time.perf_counter() - start, 2, "s")
 
 
+def reading() -> None:
+    """Time the reading of a million rows."""
+    values = np.random.default_rng(0).weibull(2, (1_000_000, 2)).tolist()
+    data = ("stress;strength\n" + "".join(f"{a:.5f};{b:.5f}\n" for a, b in values)).replace(
+        ".", ","
+    )
+    start = time.perf_counter()
+    ssr.read(data.encode())
+    report("reading a million rows of CSV", time.perf_counter() - start, 10, "s")
+
+
 if __name__ == "__main__":
+    reading()
     exact_law()
     for name in sys.argv[1:]:
         chapter(Path(name))

@@ -7,7 +7,7 @@ on first use.
 import importlib
 from types import ModuleType
 
-from ssr import datasets, sequential
+from ssr import checks, datasets, sequential
 from ssr._checks import ReliabilityWarning
 from ssr._design import Design
 from ssr._inference.fit import fit
@@ -18,6 +18,7 @@ from ssr._inference.prior import GammaPrior
 from ssr._inference.result import Fit
 from ssr._known import failure_probability, reliability
 from ssr._models.user_forms import ExponentialForm, InverseExponentialForm
+from ssr._reading.read import read
 from ssr._sample import Sample
 
 __all__ = [
@@ -31,10 +32,12 @@ __all__ = [
     "Posterior",
     "ReliabilityWarning",
     "Sample",
+    "checks",
     "datasets",
     "failure_probability",
     "fit",
     "plan",
+    "read",
     "reliability",
     "sequential",
 ]

@@ -15,6 +15,7 @@ class Estimate(ABC):
 
     name: str
     batch: tuple[int, ...]
+    n_parameters: int = 0
 
     @abstractmethod
     def log_odds(self) -> Floats:

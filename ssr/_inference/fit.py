@@ -2,11 +2,13 @@
 
 import math
 import warnings
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ssr import _checks
+from ssr._inference import nonparametric
 from ssr._inference.estimate import Estimate
 from ssr._inference.parametric import Parametric
 from ssr._inference.result import Fit
@@ -39,16 +41,21 @@ def fit(
         - ``"shifted_exponential"``: 1 - F = exp(-(x - location) / scale). It serves both sides.
         - ``"weibull"``: 1 - F = exp(-(x / scale)^c).
         - ``"inverse_weibull"``: F = exp(-(scale / x)^c).
+        - ``"normal"``: the location is the mean, and the scale the standard deviation.
+        - ``"lognormal"``: log(x / scale) is normal with mean 0 and standard deviation c.
         - ``"gompertz"``: 1 - F = exp(-rate (exp(c x) - 1) / c).
         - ``"generalized_exponential"``: F = (1 - exp(-c x))^rate.
         - ``"burr12"``: 1 - F = (1 + x^c)^-rate.
         - ``"burr3"``: F = (1 + x^-c)^-rate.
         - ``"nakagami"``: (x / scale)^2 is gamma with shape c and mean 1.
         - ``"power"``: F = (x / scale)^c, up to the scale.
+        - ``"nonparametric"``: none, on either side. R is the share of all pairs in which strength
+          exceeds stress, with a tie counted as a half.
 
         The two Burr families have no scale, so their results depend on the unit.
     common : {None, "shape", "location", "scale"}
-        What the two sides share. By default, nothing. The last two are for the shifted exponential.
+        What the two sides share. By default, nothing. The shifted exponential can share a
+        location or a scale, the normal a scale, and the others a shape.
     shape : float, optional
         The shape of both sides, if it is known.
     method : {"ml", "mml"}
@@ -88,12 +95,16 @@ def fit(
             "Give both the same number of samples."
         ) from None
     estimate: Estimate
-    if model != shifted.NAME:
+    if model not in (shifted.NAME, nonparametric.NAME):
         estimate = Parametric(catalogue.pair(model, common, shape, method), samples, batch)
-    elif shape is None and method == "ml":
+    elif shape is not None or method != "ml":
+        raise ValueError(f"{model} takes no shape and no other method. Leave them out.")
+    elif model == shifted.NAME:
         estimate = Shifted(samples, batch, common)
+    elif common is None:
+        estimate = nonparametric.Nonparametric(samples, batch)
     else:
-        raise ValueError(f"{shifted.NAME} takes no shape and no other method. Leave them out.")
+        raise ValueError(f"{model} has no parameter to share. Leave out common={common!r}.")
     count, reason = estimate.failures()
     if count and not batch:
         raise ValueError(reason)
@@ -104,4 +115,6 @@ def fit(
             _checks.ReliabilityWarning,
             stacklevel=2,
         )
-    return Fit(estimate)
+    return Fit(
+        estimate, samples, partial(fit, model=model, common=common, shape=shape, method=method)
+    )

@@ -76,7 +76,9 @@ class Parametric(Estimate):
         _check(pair, samples)
         self.batch, self._solution = batch, Solution.of(pair, samples, batch)
         self.name = " and ".join(dict.fromkeys(family.name for family in pair.families))
-        self.name += ", common shape" * pair.common + ", mml" * (pair.method == "mml")
+        self.n_parameters = len(pair.free)
+        shared = "shape" if pair.families[0].logarithmic else "scale"
+        self.name += f", common {shared}" * pair.common + ", mml" * (pair.method == "mml")
 
     def log_odds(self) -> Floats:
         return self._solution.log_odds

@@ -13,6 +13,8 @@ from ssr import _checks
 from ssr._checks import Floats, Ints
 from ssr._inference import limits
 
+_SECANT_STEPS = 6
+
 
 class Posterior(ABC):
     """The posterior distribution of R, computed by quadrature. `Fit.posterior` makes one.
@@ -114,8 +116,24 @@ class Posterior(ABC):
             cdf = self._cdf(centre[flat] + spread[flat] * score.ravel(), flat)
             return special.ndtri(np.clip(cdf, 1e-300, 1 - 1e-16)).reshape(score.shape) - z
 
-        bracket = elementwise.bracket_root(excess, z - 0.4, z + 0.4, args=(rows,)).bracket
-        root = elementwise.find_root(excess, bracket, args=(rows,), tolerances={"fatol": 1e-8})
-        result = np.full_like(centre, np.nan)
-        result[rows] = centre[rows] + spread[rows] * root.x
-        return result
+        scores = np.full_like(centre, np.nan)
+        here, slope = np.full(rows.size, z), np.ones(rows.size)
+        value = excess(here, rows)
+        with np.errstate(all="ignore"):
+            for _ in range(_SECANT_STEPS):
+                step = np.nan_to_num(np.clip(-value / slope, -2, 2))
+                new = excess(here + step, rows)
+                here, slope, value = here + step, (new - value) / step, new
+                going = ~(np.abs(value) < 1e-8)
+                scores[rows[~going]] = here[~going]
+                rows, here, slope, value = rows[going], here[going], slope[going], value[going]
+                if not rows.size:
+                    break
+        if rows.size:
+            # The secant method is twice as quick, but only a bracket is sure.
+            bracket = elementwise.bracket_root(excess, z - 1, z + 1, args=(rows,)).bracket
+            tolerances = {"fatol": 1e-8}
+            scores[rows] = elementwise.find_root(
+                excess, bracket, args=(rows,), tolerances=tolerances
+            ).x
+        return centre + spread * scores

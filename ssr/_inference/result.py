@@ -1,6 +1,7 @@
 """The result of a fit."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ from ssr._inference.estimate import SIDES, Estimate
 from ssr._inference.limits import Interval, describe, interval, shaped
 from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
+from ssr._sample import Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +35,9 @@ class Fit:
     """
 
     _estimate: Estimate
+    _samples: tuple[Sample, Sample]
+    #: Fits the same model to other samples.
+    _refit: Callable[..., "Fit"]
 
     def __repr__(self) -> str:
         return f"Fit({self._estimate.name}, reliability={describe(self.reliability)})"
@@ -106,6 +111,7 @@ class Fit:
             - ``"studentized"``: the bootstrap of the t statistic of the log odds.
             - ``"percentile"``, ``"basic"``: the plain bootstraps. They are poor in small samples.
 
+            The nonparametric model has one method, ``"score"``, which is Newcombe's (2006).
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 

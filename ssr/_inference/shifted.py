@@ -43,6 +43,7 @@ class Shifted(Estimate):
         self.name = shifted.NAME + f", common {common}" * bool(common)
         self.batch, self._common, self._samples = batch, common, samples
         self._sides = shifted.Summary.of(samples[0], batch), shifted.Summary.of(samples[1], batch)
+        self.n_parameters = 3 if common else 4
         self._found = shifted.estimate(*self._sides, common)
 
     def log_odds(self) -> Floats:

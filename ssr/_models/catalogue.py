@@ -7,6 +7,7 @@ from ssr._models import shifted
 from ssr._models.family import Family
 from ssr._models.location_scale import EXPONENTIAL, INVERSE_WEIBULL, WEIBULL, LocationScale
 from ssr._models.nakagami import NAKAGAMI
+from ssr._models.normal import LOGNORMAL, NORMAL
 from ssr._models.pair import Pair
 from ssr._models.power import POWER
 from ssr._models.ready_forms import READY
@@ -16,7 +17,16 @@ Model = str | Declaration
 
 FAMILIES = {
     family.name: family
-    for family in (EXPONENTIAL, WEIBULL, INVERSE_WEIBULL, *READY, NAKAGAMI, POWER)
+    for family in (
+        EXPONENTIAL,
+        WEIBULL,
+        INVERSE_WEIBULL,
+        NORMAL,
+        LOGNORMAL,
+        *READY,
+        NAKAGAMI,
+        POWER,
+    )
 }
 
 _pair = lru_cache(maxsize=64)(Pair)
@@ -28,8 +38,8 @@ def _family(model: Model) -> Family:
     if not isinstance(model, str) or model not in FAMILIES:
         raise ValueError(
             f"model={model!r} is not known. Choose from {_checks.listed(FAMILIES)}, or give an "
-            f"ssr.ExponentialForm or ssr.InverseExponentialForm. There is also {shifted.NAME!r}, "
-            "which must serve both sides."
+            f"ssr.ExponentialForm or ssr.InverseExponentialForm. There are also {shifted.NAME!r} "
+            "and 'nonparametric', which must serve both sides."
         )
     return FAMILIES[model]
 
@@ -41,6 +51,8 @@ def pair(
     one, two = model if isinstance(model, tuple | list) and len(model) == 2 else (model, model)
     x = _family(one)
     y = x if two == one else _family(two)
+    if x is NORMAL and common == "scale":
+        common = "shape"
     if common not in (None, "shape"):
         raise ValueError(f"common={common!r} is not offered for {x.name}. Use 'shape' or None.")
     if (common or shape is not None) and x is not y:
@@ -49,7 +61,7 @@ def pair(
             "Leave out common and shape."
         )
     if shape is not None:
-        if x.known_shape is not None:
+        if x.known_shape is not None or x is NORMAL:
             raise ValueError(f"{x.name} has no shape to set. Leave out shape={shape!r}.")
         shape = _checks.between("shape", shape, 0, float("inf"), "Leave it out to estimate it.")
     shapes = x.known_shape or shape, y.known_shape or shape

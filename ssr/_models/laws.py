@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from scipy import special
 
 from ssr._checks import Floats
 from ssr._quadrature import log_sum
@@ -142,5 +143,31 @@ class Bounded(Law):
         return z.max(0)
 
 
-MINIMUM, MAXIMUM, BOUNDED = GumbelMinimum(), GumbelMaximum(), Bounded()
-BY_NAME = {law.name: law for law in (MINIMUM, MAXIMUM, BOUNDED)}
+class Gaussian(Law):
+    """The standard normal distribution."""
+
+    name, spread = "gaussian", 1.0
+
+    def density(self, z: Floats) -> Terms:
+        return -(z**2 + np.log(2 * np.pi)) / 2, -z, np.ones_like(z)
+
+    def below(self, z: Floats) -> Terms:
+        slope = np.sqrt(2 / np.pi) / special.erfcx(-z / np.sqrt(2))
+        return special.log_ndtr(z), slope, slope * (slope + z)
+
+    def above(self, z: Floats) -> Terms:
+        value, slope, bend = self.below(-z)
+        return value, -slope, bend
+
+    def from_hazard(self, hazard: Floats) -> Floats:
+        return -special.ndtri_exp(-hazard)
+
+    def shift(self, z: Floats) -> Floats:
+        return z.mean(0)
+
+    def log_odds(self, gap: Floats) -> Floats:
+        return special.log_ndtr(gap / np.sqrt(2)) - special.log_ndtr(-gap / np.sqrt(2))
+
+
+MINIMUM, MAXIMUM, BOUNDED, GAUSSIAN = GumbelMinimum(), GumbelMaximum(), Bounded(), Gaussian()
+BY_NAME = {law.name: law for law in (MINIMUM, MAXIMUM, BOUNDED, GAUSSIAN)}

@@ -9,9 +9,11 @@ try:
     from ssr.show._explorer import explore
     from ssr.show._figure import figure, line, lines
     from ssr.show._progress import progress
+    from ssr.show._report import probability_plot, report
     from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
     from ssr.show._table import table
     from ssr.show._text import answer
+    from ssr.show._workbench import workbench
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"ssr.show needs {error.name}. In a copy of the book, run: pip install '.[notebooks]'",
@@ -32,6 +34,9 @@ __all__ = [
     "figure",
     "line",
     "lines",
+    "probability_plot",
     "progress",
+    "report",
     "table",
+    "workbench",
 ]

@@ -1,4 +1,4 @@
-"""An explorer of the book, in real JupyterLab with a real kernel."""
+"""An explorer and the upload form, in real JupyterLab with a real kernel."""
 
 import json
 import os
@@ -12,7 +12,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-CHAPTER = Path(__file__).parents[2] / "notebooks" / "03-sequential.ipynb"
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
 
 @pytest.fixture
@@ -46,9 +46,9 @@ def lab(browser, tmp_path):
         server.wait(60)
 
 
-def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
-    notebook = nbformat.read(CHAPTER, as_version=4)
-    wanted = ("import ssr", "def draw_boundary", "def draw_coverage")
+def run(lab, visit, tmp_path, chapter, wanted, still):
+    """Open some cells of a chapter, see what they show before they are run, and run them."""
+    notebook = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", as_version=4)
     notebook.cells = [
         cell
         for cell in notebook.cells
@@ -58,14 +58,36 @@ def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
 
     page = visit(lab("explorer.ipynb"), viewport={"width": 1280, "height": 2000})
     page.set_default_timeout(120_000)
-    # Before it is run, the notebook shows its stored picture and no widget error.
-    page.get_by_text("Run the notebook to get the controls").first.wait_for()
-    expect(page.locator("img.ssr-figure").first).to_be_visible()
+    page.get_by_text(still).first.wait_for()
     page.wait_for_function(
         "window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    return page
 
+
+def test_an_upload_gives_a_report_to_download(lab, visit, tmp_path):
+    wanted = ("import ssr", "show.workbench()")
+    page = run(lab, visit, tmp_path, "07-your-own-data", wanted, "Uploading needs a live notebook")
+    file = tmp_path / "tests.csv"
+    file.write_text("Rig 4\n<i>Last</i>;Stärke\n1,0;11\n2;12\n3;13\n4;14\n5;15\n", "utf-16")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload a file").click()
+    chooser.value.set_files(file)
+    expect(page.get_by_label("Strength", exact=True)).to_have_value("Stärke", timeout=60_000)
+    page.get_by_label("Model", exact=True).select_option("exponential")
+    page.get_by_role("button", name="Analyse").click()
+    with page.expect_download() as download:
+        page.get_by_text("Download this report").click()
+    expect(page.locator(".widget-vbox")).to_contain_text("Stress: <i>Last</i>, 5 values")
+    assert "R is estimated at 0.8125" in download.value.path().read_text("utf-8")
+
+
+def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
+    wanted = ("import ssr", "def draw_boundary", "def draw_coverage")
+    page = run(
+        lab, visit, tmp_path, "03-sequential", wanted, "Run the notebook to get the controls"
+    )
     explorer = page.locator(".widget-vbox").last
     caption, image = explorer.locator("[aria-live]"), explorer.locator("img")
     expect(caption).to_contain_text("where it is 0.846", timeout=120_000)

@@ -16,6 +16,8 @@ FAMILIES = {
     "burr3": lambda shape, rate: stats.burr(shape, rate),
     "gompertz": lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape),
     "generalized_exponential": lambda shape, rate: stats.exponweib(rate, 1, scale=1 / shape),
+    "normal": stats.norm,
+    "lognormal": lambda shape, scale: stats.lognorm(shape, scale=scale),
     "nakagami": lambda shape, scale: stats.nakagami(shape, scale=scale),
 }
 SCALE_FAMILIES = [
@@ -25,6 +27,8 @@ SCALE_FAMILIES = [
     "gompertz",
     "generalized_exponential",
     "nakagami",
+    "normal",
+    "lognormal",
 ]
 both_ways = pytest.mark.parametrize("common", ["shape", None])
 
@@ -58,7 +62,7 @@ SCHEMES = {
     [(model, "simple") for model in FAMILIES]
     + [
         (model, scheme)
-        for model in ("weibull", "inverse_weibull", "burr12", "nakagami")
+        for model in ("weibull", "inverse_weibull", "burr12", "nakagami", "normal")
         for scheme in list(SCHEMES)[1:]
     ],
 )
@@ -68,7 +72,9 @@ def test_the_estimate_maximises_the_likelihood(data, model, common, scheme):
 
     def total(logs):
         p = np.exp(logs)
-        laws = FAMILIES[model](*p[:2]), FAMILIES[model](p[0 if common else 2], p[3])
+        shared = (p[2], p[1]) if model == "normal" else (p[0], p[3])
+        second = shared if common else p[2:]
+        laws = FAMILIES[model](*p[:2]), FAMILIES[model](*second)
         return sum(map(log_likelihood, laws, samples.values()))
 
     found = np.log([value for side in fit.params.values() for value in side.values()])
@@ -79,7 +85,7 @@ def test_the_estimate_maximises_the_likelihood(data, model, common, scheme):
         assert total(found + 1e-5 * step) == pytest.approx(total(found - 1e-5 * step), abs=1e-9)
         assert total(found + 0.01 * step) < fit.log_likelihood
     area = integrate.quad(
-        lambda x: fit.stress.pdf(x) * fit.strength.sf(x), 0, 200, points=[0.5, 1, 2, 9]
+        lambda x: fit.stress.pdf(x) * fit.strength.sf(x), -9, 200, points=[0, 0.5, 1, 2, 9]
     )
     assert fit.reliability == pytest.approx(area[0], abs=1e-6)
 

@@ -18,7 +18,7 @@ def test_importing_ssr_loads_no_plotting_or_widget_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("module", [ssr, ssr.datasets, ssr.sequential, ssr.show])
+@pytest.mark.parametrize("module", [ssr, ssr.checks, ssr.datasets, ssr.sequential, ssr.show])
 def test_every_public_function_and_class_has_an_example(module):
     for name in module.__all__:
         item = getattr(module, name)

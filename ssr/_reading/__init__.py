@@ -1,0 +1,1 @@
+"""Reading measurements from the files that people really have."""
