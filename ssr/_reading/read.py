@@ -9,7 +9,7 @@ import numpy as np
 
 from ssr import _checks
 from ssr._checks import Floats, ReliabilityWarning
-from ssr._reading import numbers
+from ssr._reading import doubts, numbers
 from ssr._reading.numbers import Column
 from ssr._reading.source import content
 from ssr._reading.table import Table, key, load, text_of
@@ -23,7 +23,6 @@ _YES = dict.fromkeys(["1", "true", "yes", "y"], True) | dict.fromkeys(
 _FAILED = dict.fromkeys(["failed", "failure", "broke"], True) | dict.fromkeys(
     ["censored", "survived", "suspended", "runout"], False
 )
-_TELLING = {"failed": "failed", "status": "failed", "censored": "censored", "rank": "rank"}
 
 
 def _warn(message: str) -> None:
@@ -215,7 +214,6 @@ def read(
         raise ValueError("stress and strength name the same column. Give two different ones.")
     else:
         rows = _wide_rows(table, names, skip_gaps)
-        table.refuse_totals({table.index(name) for name in names.values()})
 
     extras: dict[str, dict[str, Any]] = {side: {} for side in labels}
     options = {"failed": failed, "censored": censored, "rank": rank, "set_size": set_size}
@@ -234,20 +232,20 @@ def read(
         # One set size for the file says nothing about a side that has no ranks.
         if rank is not None and "rank" not in extra:
             extra.pop("set_size", None)
-    if not any(extras.values()):
-        for name in table.names:
-            if meant := _TELLING.get(key(name)):
-                warnings.warn(
-                    f"The column {name!r} was not used. If it describes the units, pass {meant}=.",
-                    ReliabilityWarning,
-                    stacklevel=2,
-                )
 
     columns = [_column(table, names[side], rows[side]) for side in labels]
     for column in columns:
         if not column.cells:
             raise ValueError(f"The column {column.name!r} has no values.")
+    used = {table.index(name) for name in [*names.values(), *filter(None, [group])]}
+    doubts.refuse_summaries(table, columns, used)
     arrays = numbers.parse(columns, decimal, table.delimiter)
+    for doubt in [
+        *doubts.summaries(columns, arrays),
+        *doubts.units(table, columns),
+        *([] if any(extras.values()) else doubts.unused(table)),
+    ]:
+        warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
     return {
         side: _sample(table, array, rows[side], extras[side])
         for side, array in zip(labels, arrays, strict=True)

@@ -107,8 +107,7 @@ def split(text: str, delimiter: str, limit: int | None = None) -> Rows:
             return []
         raise ValueError(
             f"The file cannot be read at line {reader.line_num}: {error}. Look for a "
-            "quotation mark "
-            "that is not closed."
+            "quotation mark that is not closed."
         ) from None
 
 

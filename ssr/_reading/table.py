@@ -13,20 +13,7 @@ from ssr._reading.source import Rows
 
 # The header must be among this many first rows.
 _TOP = 200
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
-_TOTALS = {
-    "total",
-    "totals",
-    "sum",
-    "mean",
-    "average",
-    "median",
-    "std",
-    "sd",
-    "min",
-    "max",
-    "count",
-}
+UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 
 
 def text_of(cell: Any) -> str:
@@ -46,7 +33,7 @@ def _matches(header: Sequence[Any], name: str) -> list[int]:
     """Return the columns that have a name, or failing that, have it before a unit in brackets."""
     keys, wanted = [key(cell) for cell in header], key(name)
     exact = [j for j, found in enumerate(keys) if found == wanted]
-    return exact or [j for j, found in enumerate(keys) if _UNIT.sub("", found) == wanted]
+    return exact or [j for j, found in enumerate(keys) if UNIT.sub("", found) == wanted]
 
 
 def _blank(cell: Any) -> bool:
@@ -93,8 +80,15 @@ class Table:
                 if not all(map(_blank, row[len(names) :])):
                     raise ValueError(
                         f"Row {i} has {len(row)} cells, but the header has {len(names)}. "
-                        "If its numbers "
-                        "contain commas, save the file with semicolons or tabs between the columns."
+                        "If its numbers contain commas, save the file with semicolons or tabs."
+                    )
+        if delimiter == " ":
+            # Spaces cannot show which cell of a short row is the empty one.
+            for i, row in enumerate(body, start=header + 2):
+                if 0 < sum(not _blank(cell) for cell in row) < sum(map(bool, names or body[0])):
+                    raise ValueError(
+                        f"Row {i} is too short, and spaces do not show which cell is missing. "
+                        "Put tabs, commas or semicolons between the columns."
                     )
         names += [""] * (width - len(names))
         names = [name or f"column {j}" for j, name in enumerate(names, start=1)]
@@ -118,16 +112,6 @@ class Table:
         j = self.index(name)
         cells = [row[j] if j < len(row) else "" for row in self.rows]
         return [cell.strip() if type(cell) is str else cell for cell in cells]
-
-    def refuse_totals(self, used: set[int]) -> None:
-        """Raise an error if one of the last rows is labelled as a summary of those above it."""
-        start = max(len(self.rows) - 20, 0)
-        for i, row in enumerate(self.rows[start:], start=self.first + start):
-            filled = any(not _blank(row[j]) for j in used if j < len(row))
-            if filled and row and 0 not in used and key(row[0]).rstrip(":") in _TOTALS:
-                raise ValueError(
-                    f"Row {i} is labelled {row[0]!r}, so it is not a measurement. Remove it."
-                )
 
 
 def _from_text(text: str, names: Sequence[str]) -> Table:

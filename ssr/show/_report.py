@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 from typing import Any
 
@@ -26,6 +27,9 @@ from ssr.show._text import emit
 _COLORS = dict(zip(SIDES, (_style.STRESS, _style.STRENGTH), strict=True))
 # A plot of more points than this shows evenly spaced ones, and both ends.
 _MOST_POINTS = 400
+
+# With fewer values than this, passing the goodness-of-fit test says nothing.
+_FEWEST = 8
 
 
 def probability_plot(ax: Axes, fit: Fit) -> None:
@@ -86,20 +90,45 @@ def _draw(fit: Fit) -> str:
         return _image.element(figure, _image.source(figure), alt)
 
 
+def _at_least(reliability: float) -> str:
+    """Write a lower bound, rounded down."""
+    digits = len(describe(reliability)) - 2 if reliability > 0.999 else 4
+    return describe(float(Context(digits, ROUND_FLOOR).create_decimal(reliability)))
+
+
+def _at_most(probability: float) -> str:
+    """Write an upper bound, rounded up. One that underflowed must not read as zero."""
+    return f"{float(Context(2, ROUND_CEILING).create_decimal(max(probability, 1e-300))):.2g}"
+
+
+def _verdict(side: str, sample: Sample, pvalue: float, tested: int) -> str:
+    """Say what the goodness-of-fit test shows about one side, and what it cannot."""
+    values = sample.values if sample.failed is None else sample.values[sample.failed]
+    figure = f"p = {pvalue:.3f}" + f", on a random {tested:,} values" * (
+        tested < sample.values.size
+    )
+    if pvalue < 0.05:
+        tied = np.unique(values).size < values.size / 2
+        return f"The model does not fit the {side} ({figure})." + (
+            " Many values are tied, and coarse rounding alone can cause this." * tied
+        )
+    if values.size < _FEWEST:
+        return f"The {side} has too few uncensored values to check the model ({values.size})."
+    return f"The model is not contradicted by the {side} ({figure})."
+
+
 def _findings(fit: Fit, options: Mapping[str, Any]) -> list[str]:
     """Return a sentence on each check."""
     if not fit.params["stress"]:
         return [
             "This estimate assumes no distribution. It cannot show a failure probability "
-            "much below one in the number of values."
+            f"much below 1 in {min(sample.values.size for sample in fit._samples):,}."
         ]
-    sentences = []
-    for side, test in checks.goodness_of_fit(fit).items():
-        verdict = "does not fit" if test.pvalue < 0.05 else "is not contradicted by"
-        part = f", on a random {test.n:,} values" * (
-            test.n < fit._samples[SIDES.index(side)].values.size
-        )
-        sentences.append(f"The model {verdict} the {side} (p = {test.pvalue:.3f}{part}).")
+    tests = checks.goodness_of_fit(fit)
+    sentences = [
+        _verdict(side, sample, tests[side].pvalue, tests[side].n)
+        for side, sample in zip(SIDES, fit._samples, strict=True)
+    ]
     if options["common"] == "shape" and options["model"] != "exponential":
         x, y = fit._samples
         try:
@@ -125,9 +154,10 @@ def _table(fit: Fit, level: float) -> str:
     rows = []
     for row in checks.compare_models(stress=x, strength=y, confidence_level=level):
         numbers = row.reliability, row.lower_bound, row.failure_probability, row.failure_bound
-        cells = [f"{row.aic:.1f}", *map(describe, numbers[:2]), *(f"{v:.2g}" for v in numbers[2:])]
+        styles = "{:.1f}".format, describe, _at_least, "{:.2g}".format, _at_most
         shown = [
-            "" if pd.isna(v) else cell for v, cell in zip((row.aic, *numbers), cells, strict=True)
+            "" if pd.isna(v) else style(v)
+            for v, style in zip((row.aic, *numbers), styles, strict=True)
         ]
         rows.append([escape(row.model), *shown, escape(row.note)])
     return folded("Other models", "a smaller AIC is a better fit.", names, rows, start_open=True)
@@ -144,14 +174,15 @@ def compose(
             raise ValueError("stress or strength is a batch. Report on one pair of samples.")
         bound = fit.confidence_interval(level, alternative="greater")
         findings, table, picture = _findings(fit, options), _table(fit, level), _draw(fit)
+    if bound.method in ("profile", "logit"):
+        findings.append("The bound is approximate. In small samples it tends to be too high.")
     findings += dict.fromkeys(str(doubt.message) for doubt in doubts)
     headline = (
         f"R is estimated at {describe(fit.reliability)}, and with {100 * level:g}% "
-        "confidence it is at "
-        f"least {describe(bound.low)}."
+        f"confidence it is at least {_at_least(bound.low)}."
     )
     sides = [
-        f"{side.capitalize()}: {name}, {sample.values.size:,} values"
+        f"{side.capitalize()}: {name + ', ' * bool(name)}{sample.values.size:,} values"
         + (
             f", of which {np.sum(~sample.failed):,} are censored"
             if sample.failed is not None
@@ -161,8 +192,8 @@ def compose(
     ]
     details = (
         f"The failure probability is estimated at {fit.failure_probability:.2g}, and is at most "
-        f"{bound.failure_probability[1]:.2g}. {'. '.join(sides)}. Model: {fit._estimate.name}. "
-        f"Bound: {bound.method}."
+        f"{_at_most(bound.failure_probability[1])}. {'. '.join(sides)}. "
+        f"Model: {fit._estimate.name}. Bound: {bound.method}."
     )
     items = "".join(f"<li>{escape(sentence)}</li>" for sentence in findings)
     parts = [
@@ -181,7 +212,7 @@ def report(
     model: Any,
     common: str | None = None,
     confidence_level: float = 0.95,
-    names: tuple[str, str] = ("as given", "as given"),
+    names: tuple[str, str] = ("", ""),
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
 

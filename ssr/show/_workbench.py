@@ -30,6 +30,7 @@ _MOST_GROUPS = 200
 _CONTROLS = {
     "with decimal='.' or decimal=','": "in the menu Decimal mark",
     "pass skip_gaps=True": "tick Skip blank cells",
+    "pass failed=": "choose it in a failed? menu",
     "with sheet=": "in the menu Sheet",
 }
 

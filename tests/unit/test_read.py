@@ -47,7 +47,6 @@ def workbook(**sheets):
         "Prüfstand 4, 2026\n\n STRESS (N/mm²) ;Strength\n1.234,5;4.000\n;\n2,25;5,5\n30\n\n",
         'sep=,\nid,"Stress",strength,\n1,"1,234.5","4,000",\n2,2.25,5.5,\n3,+3e1,,\n',
         "strength\tstress\n4 000\t1\u00a0234,5\n5,5\t2,25\n\t30",
-        "stress   strength\n1'234.5   4000\n2.25 5.5\n30\n",
     ],
 )
 def test_every_way_of_saving_gives_the_same_numbers(text, newline, encoding):
@@ -193,3 +192,39 @@ def test_every_digit_survives():
     x, y = np.random.default_rng(0).lognormal(0, 30, (2, 3000))
     data = read("stress,strength\n" + "".join(f"{a},{b}\n" for a, b in zip(x, y, strict=True)))
     assert lists(data) == {"stress": list(x), "strength": list(y)}
+
+
+@pytest.mark.parametrize("label", ["Total", "Std dev", "Mean:"])
+def test_a_labelled_summary_is_refused_wherever_the_table_starts(label):
+    rows = [[None, "id", "stress", "strength"], [None, 1, 1.5, 3], [None, label, 1.5, 3]]
+    with pytest.raises(ValueError, match="Row 3 is labelled"):
+        read(workbook(a=rows))
+    with pytest.raises(ValueError, match="Row 4 is labelled"):
+        read(f"id,design,hours\n1,old,2\n2,new,3\n{label},new,3", **BY_DESIGN)
+
+
+def test_summaries_beside_the_table_are_no_obstacle():
+    data = read("stress,strength,,\n1,5,mean,2\n3,6,max,3")
+    assert lists(data) == {"stress": [1, 3], "strength": [5, 6]}
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("Nr;stress;strength\n1;1;5\n2;2;7\n3;4;8\nSumme;7;20", "Row 5 .* sum or mean"),
+        ("stress,strength\n1,5\n2,7\n4,8\n2.33,6.67\n1.5,1.5", "Row 5 .* sum or mean"),
+        ("stress (MPa),strength [GPa]\n410,0.8", "different units"),
+        ("stress,strength,Failed (y/n)\n1,2,y", "was not used"),
+        ("stress,strength,snapped\n1,2,yes\n1,3,no", "was not used"),
+    ],
+)
+def test_a_file_that_may_not_mean_what_it_says_gives_a_warning(text, doubt):
+    with pytest.warns(ssr.ReliabilityWarning, match=doubt):
+        read(text)
+
+
+def test_spaces_cannot_hide_a_missing_cell():
+    data = read("stress   strength\n1'234.5   4000\n2.25 5.5\n")
+    assert lists(data) == {"stress": [1234.5, 2.25], "strength": [4000, 5.5]}
+    with pytest.raises(ValueError, match="Row 3 is too short"):
+        read("stress strength\n1.5    3.2\n       3.9")

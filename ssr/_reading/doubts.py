@@ -1,0 +1,65 @@
+"""Signs that a file which reads without error does not mean what was read."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ssr._checks import Floats
+from ssr._reading.numbers import Column
+from ssr._reading.table import UNIT, Table, key
+
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|avg|median|s\.?d|(std?|standard)\.? ?(dev(iation)?)?"
+    r"|variance|min(imum)?|max(imum)?|count)[.:]?"
+)
+_OPTIONS = dict.fromkeys(["failed", "status", "broke"], "failed") | {
+    "censored": "censored",
+    "rank": "rank",
+}
+# Summaries are looked for among this many last rows.
+_FOOT = 20
+
+
+def refuse_summaries(table: Table, columns: Sequence[Column], used: set[int]) -> None:
+    """Raise an error if one of the last values is labelled as a summary of those above it.
+
+    Only labels to the left count, since people often keep a block of summaries to the right.
+    """
+    for column in columns:
+        for number in column.rows[-_FOOT:]:
+            for j, cell in enumerate(table.rows[number - table.first][: table.index(column.name)]):
+                if j not in used and _SUMMARY.fullmatch(key(cell)):
+                    raise ValueError(
+                        f"Row {number} is labelled {cell!r}, so it is not a measurement. Remove it."
+                    )
+
+
+def _summarises(values: Floats, back: int) -> bool:
+    above, value = values[:-back], values[-back]
+    distance = min(abs(value - above.mean()), abs(value - above.sum()))
+    return bool(distance < 0.02 * min(above.std(), abs(value)))
+
+
+def summaries(columns: Sequence[Column], arrays: Sequence[Floats]) -> Iterator[str]:
+    """Yield a doubt if both sides end in a sum or a mean, whatever its label or language."""
+    for back in range(1, min(min(map(len, arrays)) - 2, 5)):
+        if all(_summarises(values, back) for values in arrays):
+            place = columns[0].where(len(arrays[0]) - back)
+            yield f"{place}, the sum or mean of the values above. Remove it if it is a summary."
+            return
+
+
+def units(table: Table, columns: Sequence[Column]) -> Iterator[str]:
+    """Yield a doubt if the two headers end in different brackets."""
+    one, other = (table.names[table.index(column.name)] for column in columns)
+    first, second = (UNIT.search(key(name)) for name in (one, other))
+    if first and second and first[0].strip(" ()[]") != second[0].strip(" ()[]"):
+        yield f"{one!r} and {other!r} seem to be in different units. They were not converted."
+
+
+def unused(table: Table) -> Iterator[str]:
+    """Yield a doubt for each column that seems to describe censoring or ranks."""
+    for j, name in enumerate(table.names):
+        words = {key(row[j]) for row in table.rows[:200] if j < len(row)} - {""}
+        flags = words in ({"yes", "no"}, {"y", "n"}, {"failed", "censored"})
+        if meant := _OPTIONS.get(UNIT.sub("", key(name)), "failed" * flags):
+            yield f"The column {name!r} was not used. If it describes the units, pass {meant}=."
