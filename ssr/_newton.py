@@ -34,8 +34,10 @@ def solve(information: Floats, vector: Floats, *, concave: bool = True) -> Float
         along = np.einsum("bij,ib->bj", axes, vector * unit) / np.maximum(np.abs(values), 1e-12)
         return np.where(usable, np.einsum("bij,bj->ib", axes, along) * unit, np.nan)
     if vector.shape[1] < _FEW:
+        # The rows are scaled, or the unit of measurement could make LAPACK pivot on rounding noise.
+        scale = np.sqrt(np.abs(information.diagonal()) + 1e-300)[..., None]
         with contextlib.suppress(np.linalg.LinAlgError):
-            return np.linalg.solve(information.T, vector.T[..., None])[..., 0].T
+            return np.linalg.solve(information.T / scale, vector.T[..., None] / scale)[..., 0].T
     # Elimination without pivoting is stable here, and one singular problem cannot stop the rest.
     rows = np.concatenate([information, vector[:, None]], axis=1)
     for i in range(k):

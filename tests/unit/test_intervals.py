@@ -265,7 +265,7 @@ def test_an_interval_of_zero_width_gets_a_warning():
         (
             ssr.Sample.censored([1, 2], failed=[1, 0]),
             {"method": "pivotal"},
-            "no pivot. Choose from 'wald'",
+            "no pivot. Choose from 'logit'",
         ),
     ],
 )
