@@ -78,7 +78,8 @@ def reading() -> None:
 
 
 if __name__ == "__main__":
-    reading()
-    exact_law()
     for name in sys.argv[1:]:
         chapter(Path(name))
+    # These come last, because a kernel inherits its parent's record of peak memory.
+    exact_law()
+    reading()

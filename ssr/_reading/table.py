@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ssr import _checks
@@ -68,6 +68,7 @@ class Table:
     #: The number of the first row, as a spreadsheet counts.
     first: int
     delimiter: str
+    _columns: dict[int, list[Any]] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(rows: Rows, header: int, delimiter: str) -> "Table":
@@ -110,8 +111,10 @@ class Table:
     def cells(self, name: str) -> list[Any]:
         """Return a whole column, with "" for a blank."""
         j = self.index(name)
-        cells = [row[j] if j < len(row) else "" for row in self.rows]
-        return [cell.strip() if type(cell) is str else cell for cell in cells]
+        if j not in self._columns:
+            cells = [row[j] if j < len(row) else "" for row in self.rows]
+            self._columns[j] = [cell.strip() if type(cell) is str else cell for cell in cells]
+        return self._columns[j]
 
 
 def _from_text(text: str, names: Sequence[str]) -> Table:
