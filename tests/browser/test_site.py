@@ -31,7 +31,9 @@ def test_a_page_is_whole_and_asks_no_other_host(visit, site, name):
     for image in page.locator("article img").all():
         assert len(image.get_attribute("alt").split()) >= 4
         wait_until_loaded(image)
-    page.wait_for_load_state("networkidle")
+    # Leave time for late requests. Playwright's "networkidle" state sometimes never comes.
+    page.evaluate("async () => { await document.fonts.ready }")
+    page.wait_for_timeout(1000)
     assert page.faults == []
 
 
