@@ -88,10 +88,8 @@ def measure(
         low, high = fit.confidence_interval()
         bound = fit.confidence_interval(alternative="greater").low
     answered = np.isfinite(low + high + bound)
-    inside, above = (
-        ((low <= reliability) & (reliability <= high))[answered],
-        bound[answered] <= reliability,
-    )
+    inside = ((low <= reliability) & (reliability <= high))[answered]
+    above = bound[answered] <= reliability
     lost = f" ({(~answered).sum()} NaN)" * (not answered.all())
     return f"{inside.mean():.3f} / {above.mean():.3f}{lost}"
 

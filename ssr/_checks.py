@@ -155,13 +155,6 @@ def series(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def positive_series(name: str, values: ArrayLike) -> Floats:
-    """Return a `series` of positive measurements."""
-    array = series(name, values)
-    refuse(name, array, array <= 0, "this model needs positive measurements. Check the entry.")
-    return array
-
-
 def warn_if_sorted(name: str, values: Floats, result: str) -> None:
     """Warn if values that should be in the order of measurement look sorted."""
     steps = np.diff(values)

@@ -11,6 +11,13 @@ _CLASSIC = "pdf", "cdf", "sf", "ppf", "isf"
 _NEW = "pdf", "cdf", "ccdf", "icdf", "iccdf"
 
 
+def scipy_stats() -> Any:
+    """Return `scipy.stats`, which is slow to import and is needed only for fitted distributions."""
+    from scipy import stats
+
+    return stats
+
+
 class Distribution(NamedTuple):
     """The functions of one continuous distribution, under their classic names."""
 

@@ -44,10 +44,8 @@ def _panels(a: Distribution, b: Distribution, low: Floats, high: Floats) -> Floa
     x = low[:, None] + width[:, None] * _NODES
     density = a.pdf(x) * width[:, None]
     values = density * b.cdf(x)
-    fine, rough = (
-        values[:, _ROUGH.size :] @ _FINE_WEIGHTS,
-        values[:, : _ROUGH.size] @ _ROUGH_WEIGHTS,
-    )
+    fine = values[:, _ROUGH.size :] @ _FINE_WEIGHTS
+    rough = values[:, : _ROUGH.size] @ _ROUGH_WEIGHTS
     gauss_mass = density[:, _ROUGH.size :] @ _FINE_WEIGHTS
     error = np.nan_to_num(np.abs(fine - rough), nan=np.inf)
 
@@ -88,10 +86,8 @@ def _exceeds(a: Distribution, b: Distribution) -> float:
             split = (found[1] > allowed / low.size) & (low < middle) & (middle < high)
             if found[1].sum() <= allowed or not split.any() or low.size > _MOST_PANELS:
                 break
-            starts, ends = (
-                np.append(low[split], middle[split]),
-                np.append(middle[split], high[split]),
-            )
+            starts = np.append(low[split], middle[split])
+            ends = np.append(middle[split], high[split])
             low, high = np.append(low[~split], starts), np.append(high[~split], ends)
             found = np.hstack([found[:, ~split], _panels(a, b, starts, ends)])
     value, error = np.nansum(found[0]), found[1].sum()

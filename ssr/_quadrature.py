@@ -18,7 +18,7 @@ from ssr._checks import Floats, Ints, ReliabilityWarning
 LogIntegrand = Callable[[Ints, Floats], Floats]
 
 # An integrand counts as dead this far below its peak, in natural logarithms.
-DEPTH = 32.0
+_DEPTH = 32.0
 _LOOK = np.linspace(0, 1, 33)[:, None]
 _MOST_LOOKS = 30
 _MOST_NODES = 2**14
@@ -46,7 +46,7 @@ def log_sum(logs: Floats) -> Floats:
     return top + np.log(np.exp(logs - top).sum(0))
 
 
-def evaluate(integrand: LogIntegrand, rows: Ints, points: Floats) -> Floats:
+def _evaluate(integrand: LogIntegrand, rows: Ints, points: Floats) -> Floats:
     """Evaluate an integrand, and take it to be zero wherever it overflows."""
     with np.errstate(all="ignore"):
         logs = integrand(rows, points)
@@ -58,8 +58,8 @@ def locate(integrand: LogIntegrand, low: Floats, high: Floats) -> tuple[Floats, 
     low, high, rows = low.copy(), high.copy(), np.arange(low.size)
     for _ in range(_MOST_LOOKS):
         points = low[rows] + (high[rows] - low[rows]) * _LOOK
-        logs = evaluate(integrand, rows, points)
-        alive = logs >= logs.max(0) - DEPTH
+        logs = _evaluate(integrand, rows, points)
+        alive = logs >= logs.max(0) - _DEPTH
         first = np.maximum(alive.argmax(0) - 1, 0)
         last = np.minimum(len(_LOOK) - alive[::-1].argmax(0), len(_LOOK) - 1)
         low[rows], high[rows] = (points[end, np.arange(rows.size)] for end in (first, last))
@@ -86,7 +86,7 @@ def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
     fractions = np.arange(1, count) / count
     while rows.size:
         width = (high - low)[rows]
-        logs = evaluate(integrand, rows, low[rows] + width * fractions[:, None])
+        logs = _evaluate(integrand, rows, low[rows] + width * fractions[:, None])
         old = result[rows]
         with np.errstate(all="ignore"):
             result[rows] = np.logaddexp(old - np.log(2), log_sum(logs) + np.log(width / count))

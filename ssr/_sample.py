@@ -203,6 +203,10 @@ class Sample:
         _checks.warn_if_sorted("series", values, "Its records")
         return cls.records(np.unique(np.maximum.accumulate(values)))
 
+    def _uncensored(self) -> Floats:
+        """Return the values of a single sample that were observed exactly."""
+        return self.values if self.failed is None else self.values[self.failed]
+
     def _exponents(self) -> tuple[Floats | None, Floats | None, Floats | None]:
         """Return e, a and b, where a unit adds e log f + a log F + b log(1 - F) to the likelihood.
 

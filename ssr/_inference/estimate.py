@@ -8,6 +8,9 @@ from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 
 SIDES = ("stress", "strength")
+BOOTSTRAPS = ("percentile", "basic", "studentized")
+#: The interval methods that any model may offer.
+METHODS = ("pivotal", "wald", "logit", "profile", *BOOTSTRAPS)
 
 
 class Estimate(ABC):
@@ -16,6 +19,11 @@ class Estimate(ABC):
     name: str
     batch: tuple[int, ...]
     n_parameters: int = 0
+
+    @property
+    def parametric(self) -> bool:
+        """Whether the model has a likelihood and a distribution for each side."""
+        return self.n_parameters > 0
 
     @abstractmethod
     def log_odds(self) -> Floats:

@@ -22,11 +22,10 @@ _CELLS = 2**20
 
 def obstacle(solution: Solution) -> str | None:
     """Return the reason why the rates are not conditionally gamma, or None if they are."""
-    schemes = {laws.MINIMUM: ("simple", "censored", "records"), laws.MAXIMUM: ("simple",)}
-    if not solution.pair.tied or (law := solution.pair.scored().law) not in schemes:
+    if not solution.pair.tied or not (schemes := solution.pair.scored().law.gamma_schemes):
         return "it needs one exponential form for both sides, with common='shape' or a known shape"
-    if any(sample.scheme not in schemes[law] for sample in solution.samples):
-        return f"for this model the samples must be {_checks.listed(schemes[law])}"
+    if any(sample.scheme not in schemes for sample in solution.samples):
+        return f"for this model the samples must be {_checks.listed(schemes)}"
     return None
 
 

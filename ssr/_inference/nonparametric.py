@@ -7,10 +7,10 @@ from scipy import special
 from scipy.optimize import elementwise
 
 from ssr._checks import Floats, Seed
-from ssr._inference.estimate import SIDES, Estimate
+from ssr._distribution import scipy_stats
+from ssr._inference.estimate import METHODS, SIDES, Estimate
 from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
-from ssr._models.location_scale import scipy_stats
 from ssr._sample import Sample
 
 NAME = "nonparametric"
@@ -66,20 +66,15 @@ class Nonparametric(Estimate):
         _lacks("posterior")
 
     def methods(self) -> dict[str, str | None]:
+        collapses = dict.fromkeys(METHODS, "it collapses when the samples do not overlap")
         needs = dict.fromkeys(("pivotal", "profile"), "it needs a parametric model")
-        others = "wald", "logit", "percentile", "basic", "studentized"
-        return (
-            {"score": None}
-            | needs
-            | dict.fromkeys(others, "it collapses when the samples do not overlap")
-        )
+        return {"score": None} | collapses | needs
 
     def limits(
         self, method: str, probabilities: Floats, count: int | None, rng: Seed
     ) -> tuple[Floats, Any]:
         # Newcombe's (2006) method 5. The variance is taken at the trial R and not at the estimate,
-        # as in Wilson's interval for a proportion, so it does not vanish when the estimate is 0 or
-        # 1.
+        # as in Wilson's interval for a proportion, so it does not vanish at an estimate of 0 or 1.
         m, n = self._m, self._n
 
         def excess(log_odds: Floats, estimate: Floats, z: Floats) -> Floats:

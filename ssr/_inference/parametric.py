@@ -7,7 +7,7 @@ import numpy as np
 from ssr import _checks
 from ssr._checks import Floats, Seed
 from ssr._inference import asymptotic, bootstrap, gamma_posterior, pivotal
-from ssr._inference.estimate import SIDES, Estimate
+from ssr._inference.estimate import BOOTSTRAPS, SIDES, Estimate
 from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 from ssr._inference.solution import Solution
@@ -15,7 +15,6 @@ from ssr._models.pair import Pair
 from ssr._sample import Sample
 
 _ASYMPTOTIC = {"wald": asymptotic.wald, "logit": asymptotic.logit, "profile": asymptotic.profile}
-_BOOTSTRAPS = ("percentile", "basic", "studentized")
 # With more values than this, pivots are slow to simulate and the approximations are good.
 _LARGE = 1000
 
@@ -101,7 +100,7 @@ class Parametric(Estimate):
     def methods(self) -> dict[str, str | None]:
         solution, irregular = self._solution, asymptotic.obstacle(self._solution)
         reasons = {"pivotal": pivotal.obstacle(solution)} | dict.fromkeys(_ASYMPTOTIC, irregular)
-        reasons |= dict.fromkeys(_BOOTSTRAPS, irregular or bootstrap.obstacle(solution))
+        reasons |= dict.fromkeys(BOOTSTRAPS, irregular or bootstrap.obstacle(solution))
         affordable = solution.units <= _LARGE or pivotal.closed_form(solution)
         if irregular or (affordable and not reasons["pivotal"]):
             return reasons
@@ -112,7 +111,7 @@ class Parametric(Estimate):
     def limits(
         self, method: str, probabilities: Floats, count: int | None, rng: Seed
     ) -> tuple[Floats, Any]:
-        if method in _BOOTSTRAPS:
+        if method in BOOTSTRAPS:
             return bootstrap.bootstrap(method, self._solution, probabilities, count, rng)
         if method == "pivotal":
             return pivotal.pivotal(self._solution, probabilities, count, rng), 0
@@ -120,7 +119,7 @@ class Parametric(Estimate):
 
     def posterior(self, prior: GammaPrior) -> Posterior:
         if reason := gamma_posterior.obstacle(self._solution):
-            raise ValueError(f"This fit has no posterior: {reason}.")
+            raise ValueError(f"This fit has no posterior: {reason}. Use confidence_interval.")
         return gamma_posterior.GammaPosterior(self._solution, prior)
 
     def failures(self) -> tuple[int, str]:

@@ -16,7 +16,7 @@ from ssr._inference.pivots import Side, simulate, standard
 from ssr._inference.solution import Solution
 from ssr._models import laws
 from ssr._models.family import Curve
-from ssr._models.location_scale import LocationScale
+from ssr._models.location_scale import LocationScale, distance
 from ssr._models.nakagami import NAKAGAMI
 from ssr._models.pair import Pair
 
@@ -41,8 +41,8 @@ def closed_form(solution: Solution) -> bool:
     """Say whether the error of the log odds is that of a beta variable, as for the exponential."""
     if not solution.pair.tied or solution.pair.common:
         return False
-    law = solution.pair.scored().law
-    schemes = {laws.MINIMUM: ("simple", "records"), laws.MAXIMUM: ("simple",)}.get(law, ())
+    # Censoring leaves the number of failures to chance, and so spoils the beta law.
+    schemes = set(solution.pair.scored().law.gamma_schemes) - {"censored"}
     return all(sample.scheme in schemes for sample in solution.samples)
 
 
@@ -63,8 +63,8 @@ def _order_statistic(at: Floats, slope: Floats, intercept: Floats, k: int) -> Fl
 
 def _places(probabilities: Floats, size: int) -> list[int]:
     """Return where the limits lie among `size` sorted candidates."""
-    # With k candidates beyond a limit, the truth is beyond it with probability (k + 1) / (size +
-    # 1).
+    # With k candidates beyond a limit, the chance that the truth is beyond it too is
+    # (k + 1) / (size + 1).
     tails = np.minimum(probabilities, 1 - probabilities)
     beyond = np.maximum(np.floor(tails * (size + 1) + 1e-6).astype(int) - 1, 0)
     return np.where(probabilities < 0.5, beyond, size - 1 - beyond).tolist()
@@ -81,21 +81,19 @@ def _tied(solution: Solution, pivots: Floats, probabilities: Floats) -> Floats:
     return solution.pair.scored().law.log_odds(limits)
 
 
-def _standard_log_odds(laws: tuple[str, str], ratio: Floats, distance: Floats) -> Floats:
-    """Return log odds from log(strength's shape / stress's), and the distance in joint widths."""
+def _standard_log_odds(laws: tuple[str, str], ratio: Floats, apart: Floats) -> Floats:
+    """Return log odds from log(strength's shape / stress's), and the `distance`."""
     zero, shape = np.zeros_like(ratio), np.exp(ratio)
     pair = Pair((standard(laws[0]), standard(laws[1])), (None, None), False)
     return pair.log_odds(
-        Curve(zero + 1, zero, zero), Curve(shape, distance * np.hypot(1, shape), zero)
+        Curve(zero + 1, zero, zero), Curve(shape, apart * np.hypot(1, shape), zero)
     )
 
 
 @lru_cache
 def _table(laws: tuple[str, str]) -> Floats:
-    ratio, distance = np.meshgrid(_RATIOS, np.sinh(_DISTANCES), indexing="ij")
-    return np.arcsinh(_standard_log_odds(laws, ratio.ravel(), distance.ravel())).reshape(
-        ratio.shape
-    )
+    ratio, apart = np.meshgrid(_RATIOS, np.sinh(_DISTANCES), indexing="ij")
+    return np.arcsinh(_standard_log_odds(laws, ratio.ravel(), apart.ravel())).reshape(ratio.shape)
 
 
 def _rough_log_odds(pair: Pair, x: Curve, y: Curve) -> Floats:
@@ -108,8 +106,7 @@ def _rough_log_odds(pair: Pair, x: Curve, y: Curve) -> Floats:
     smooth = all(isinstance(f, LocationScale) and not f.bounded for f in pair.families)
     if not smooth or one.logarithmic != two.logarithmic:
         return pair.log_odds(x, y)
-    apart = y.centre - x.centre + y.shift / y.shape - x.shift / x.shape
-    where = np.log(y.shape / x.shape), np.arcsinh(apart / np.sqrt(x.shape**-2 + y.shape**-2))
+    where = np.log(y.shape / x.shape), np.arcsinh(distance(x, y))
     cells = [
         (at - grid[0]) / (grid[1] - grid[0])
         for at, grid in zip(where, (_RATIOS, _DISTANCES), strict=True)

@@ -17,6 +17,11 @@ from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 from ssr._sample import Sample
 
+_OF_ONE_MODEL: dict[str, str | None] = {
+    "score": "it is for the nonparametric model",
+    "bayes": "a credible interval comes from posterior().credible_interval()",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
@@ -157,8 +162,10 @@ class Fit:
         offered = [name for name, reason in reasons.items() if reason is None]
         name = method if method is not None else next(iter(offered or reasons))
         if name not in offered:
-            reason = reasons.get(name, "there is no such method")
-            remedy = f"Choose from {_checks.listed(offered)}" if offered else "Nor is any other"
+            reason = (_OF_ONE_MODEL | reasons).get(name, "there is no such method")
+            remedy = f"Choose from {_checks.listed(offered)}"
+            if not offered:
+                remedy = "Nor is any other. Use another model, such as 'weibull'"
             raise ValueError(f"method={name!r} is not offered: {reason}. {remedy}.")
         return name
 

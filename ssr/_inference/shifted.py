@@ -7,12 +7,12 @@ import numpy as np
 
 from ssr import _checks
 from ssr._checks import Floats, Seed
-from ssr._inference.estimate import SIDES, Estimate
+from ssr._distribution import scipy_stats
+from ssr._inference.estimate import METHODS, SIDES, Estimate
 from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 from ssr._inference.shifted_posterior import CommonLocation, CommonScale, NothingCommon
 from ssr._models import shifted
-from ssr._models.location_scale import scipy_stats
 from ssr._sample import Sample
 
 _POSTERIORS: dict[str | None, Callable[..., Posterior]] = {
@@ -66,8 +66,7 @@ class Shifted(Estimate):
     def methods(self) -> dict[str, str | None]:
         # With separate locations, the default posterior is the law of the generalized pivot.
         own = "bayes" if self._common == "location" else "pivotal"
-        others = "pivotal", "wald", "logit", "profile", "percentile", "basic", "studentized"
-        return {own: None} | {name: _IRREGULAR for name in others if name != own}
+        return {own: None} | {name: _IRREGULAR for name in METHODS if name != own}
 
     def limits(
         self, method: str, probabilities: Floats, count: int | None, rng: Seed

@@ -22,11 +22,9 @@ class CommonLocation(BetaMixture):
     def __init__(
         self, x: Summary, y: Summary, prior: GammaPrior, batch: tuple[int, ...], fitted: Floats
     ) -> None:
-        least, a, b = (
-            np.minimum(x.least, y.least),
-            x.n + prior.stress[0],
-            y.n + prior.strength[0],
-        )
+        least = np.minimum(x.least, y.least)
+        a = x.n + prior.stress[0]
+        b = y.n + prior.strength[0]
         super().__init__(np.full_like(least, a), np.full_like(least, b), batch)
         # How far below the least value the location must lie to double each side's total.
         one = fitted * (x.above(least) + prior.stress[1]) / x.weight
@@ -170,8 +168,7 @@ class NothingCommon(_FreeLocations):
 
     def _mean(self) -> Floats:
         # This is the chance that a new stress is below a new strength. Each new value, less its
-        # side's least, has two Pareto tails, and the integral runs over the quantiles of the
-        # strength.
+        # side's least, has two Pareto tails, and the integral runs over the strength's quantiles.
         (one, two), v, w = self._totals, self._x.weight, self._y.weight
 
         def cdf(value: Floats, shape: float, total: Floats, weight: float) -> Floats:

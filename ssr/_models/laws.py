@@ -12,12 +12,19 @@ from ssr._quadrature import log_sum
 Terms = tuple[Floats, Floats, Floats]
 
 
+def _mirror(terms: Terms) -> Terms:
+    """Turn the terms of a function at -z into those of its mirror image at z."""
+    return terms[0], -terms[1], terms[2]
+
+
 class Law(ABC):
     """A distribution of a standard score z whose density is log-concave."""
 
     name: str
     #: The standard deviation, for starting values.
     spread: float
+    #: The schemes under which each side's rate, given the shape, has a gamma likelihood.
+    gamma_schemes: tuple[str, ...] = ()
 
     @abstractmethod
     def density(self, z: Floats) -> Terms:
@@ -61,6 +68,7 @@ class GumbelMinimum(Law):
     """The logarithm of a standard exponential variable: 1 - F = exp(-exp(z))."""
 
     name, spread = "minimum", np.pi / np.sqrt(6)
+    gamma_schemes = ("simple", "censored", "records")
 
     def density(self, z: Floats) -> Terms:
         w = np.exp(z)
@@ -89,20 +97,17 @@ class GumbelMaximum(Law):
     """The mirror image of `GumbelMinimum`: F = exp(-exp(-z))."""
 
     name, spread = "maximum", GumbelMinimum.spread
-
-    @staticmethod
-    def _mirror(terms: Terms) -> Terms:
-        return terms[0], -terms[1], terms[2]
+    gamma_schemes = ("simple",)
 
     def density(self, z: Floats) -> Terms:
         w = np.exp(-z)
         return -z - w, w - 1, w
 
     def below(self, z: Floats) -> Terms:
-        return self._mirror(MINIMUM.above(-z))
+        return _mirror(MINIMUM.above(-z))
 
     def above(self, z: Floats) -> Terms:
-        return self._mirror(MINIMUM.below(-z))
+        return _mirror(MINIMUM.below(-z))
 
     def from_hazard(self, hazard: Floats) -> Floats:
         # Past 30, -log F equals 1 - F to within rounding.
@@ -156,8 +161,7 @@ class Gaussian(Law):
         return special.log_ndtr(z), slope, slope * (slope + z)
 
     def above(self, z: Floats) -> Terms:
-        value, slope, bend = self.below(-z)
-        return value, -slope, bend
+        return _mirror(self.below(-z))
 
     def from_hazard(self, hazard: Floats) -> Floats:
         return -special.ndtri_exp(-hazard)

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from ssr._checks import Floats
+from ssr._distribution import scipy_stats
 from ssr._models import laws
 from ssr._models.family import Curve, Data, Scored
 from ssr._newton import Derivatives
 from ssr._quadrature import summer
 
 
-def scipy_stats() -> Any:
-    """Return `scipy.stats`, which is slow to import and is needed only for fitted distributions."""
-    from scipy import stats
-
-    return stats
+def distance(x: Curve, y: Curve) -> Floats:
+    """Return how far the location of y lies above that of x, in units of their joint scale."""
+    apart = y.centre - x.centre + y.shift / y.shape - x.shift / x.shape
+    return apart / np.hypot(1 / x.shape, 1 / y.shape)
 
 
 class LocationScale(Scored):

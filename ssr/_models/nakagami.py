@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from ssr._checks import Floats
+from ssr._distribution import scipy_stats
 from ssr._models.family import Curve, Data, Family
-from ssr._models.location_scale import scipy_stats
 from ssr._newton import Derivatives
 from ssr._quadrature import log_sum
 

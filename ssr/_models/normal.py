@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ssr._checks import Floats
+from ssr._distribution import scipy_stats
 from ssr._models import laws
 from ssr._models.family import Curve
-from ssr._models.location_scale import LocationScale, scipy_stats
+from ssr._models.location_scale import LocationScale
 
 
 class Normal(LocationScale):

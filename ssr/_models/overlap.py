@@ -5,6 +5,7 @@ import numpy as np
 from ssr._checks import Floats, Ints
 from ssr._models.family import Curve, Family
 from ssr._models.laws import GAUSSIAN
+from ssr._models.location_scale import distance
 from ssr._models.nakagami import NAKAGAMI, below_power
 from ssr._models.power import POWER
 from ssr._quadrature import log_integral
@@ -23,9 +24,8 @@ def _log_odds(over: Family, own: Curve, other: Family, theirs: Curve) -> Floats:
         if over.logarithmic == other.logarithmic:
             return v + (own.centre - theirs.centre)[at]
         u = v + own.centre[at]
-        return (np.exp(u) if over.logarithmic else np.log(np.maximum(u, 1e-300))) - theirs.centre[
-            at
-        ]
+        carried = np.exp(u) if over.logarithmic else np.log(np.maximum(u, 1e-300))
+        return carried - theirs.centre[at]
 
     def smaller_tail(chosen: Ints, upper: bool) -> Floats:
         def integrand(rows: Ints, s: Floats) -> Floats:
@@ -66,8 +66,7 @@ def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
         if (stress, strength) == (NAKAGAMI, POWER):
             return below_power(x, y)
         if stress is strength and getattr(stress, "law", None) is GAUSSIAN:
-            apart = y.centre - x.centre + y.shift / y.shape - x.shift / x.shape
-            return GAUSSIAN.log_odds(np.sqrt(2) * apart / np.hypot(1 / x.shape, 1 / y.shape))
+            return GAUSSIAN.log_odds(np.sqrt(2) * distance(x, y))
         # The other distribution function is smooth across the density that ends first, and if
         # neither ends, across the narrower one.
         excess: Floats = stress.upper_limit(x) - strength.upper_limit(y)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from ssr._checks import Floats
+from ssr._distribution import scipy_stats
 from ssr._models.forms import Form
-from ssr._models.location_scale import scipy_stats
 
 
 def _log_softplus(t: Floats) -> Floats:

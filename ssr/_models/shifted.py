@@ -46,10 +46,8 @@ def estimate(x: Summary, y: Summary, common: str | None) -> Floats:
     locations = np.array([x.least, y.least])
     if common == "location":
         locations[:] = locations.min(0)
-    totals, counts = (
-        np.array([x.above(locations[0]), y.above(locations[1])]),
-        [[x.n], [y.n]],
-    )
+    totals = np.array([x.above(locations[0]), y.above(locations[1])])
+    counts = [[x.n], [y.n]]
     scales = totals / counts
     if common == "scale":
         scales[:] = totals.sum(0) / np.sum(counts)

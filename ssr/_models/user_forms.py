@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ssr._checks import Floats
+from ssr._distribution import scipy_stats
 from ssr._models.forms import Form
-from ssr._models.location_scale import scipy_stats
 
 Function = Callable[[Floats, Floats], Floats]
 

@@ -17,12 +17,10 @@ from ssr._sample import Sample
 
 PerSide = str | Mapping[str, Any] | None
 
-_YES = dict.fromkeys(["1", "true", "yes", "y"], True) | dict.fromkeys(
-    ["0", "false", "no", "n"], False
-)
-_FAILED = dict.fromkeys(["failed", "failure", "broke"], True) | dict.fromkeys(
-    ["censored", "survived", "suspended", "runout"], False
-)
+_YES = dict.fromkeys(["1", "true", "yes", "y"], True)
+_YES |= dict.fromkeys(["0", "false", "no", "n"], False)
+_FAILED = dict.fromkeys(["failed", "failure", "broke"], True)
+_FAILED |= dict.fromkeys(["censored", "survived", "suspended", "runout"], False)
 
 
 def _warn(message: str) -> None:
@@ -103,10 +101,7 @@ def _sample(
     table: Table, values: Floats, rows: list[int], extra: Mapping[str, Any]
 ) -> Floats | Sample:
     """Return one side's values with the scheme that its further columns describe."""
-    if (extra.keys() & {"rank", "set_size"} and extra.keys() != {"rank", "set_size"}) or {
-        "failed",
-        "censored",
-    } <= extra.keys():
+    if set(extra) not in (set(), {"failed"}, {"censored"}, {"rank", "set_size"}):
         raise ValueError(
             f"{' and '.join(extra)} cannot be used like this. Give failed, or censored, "
             "or both rank and set_size."
@@ -155,8 +150,8 @@ def read(
     Parameters
     ----------
     source : path, bytes, open file, or ipywidgets upload
-        The file, of at most 100 MB. A workbook needs the ``notebooks`` extra, and may unpack to 400
-        MB.
+        The file, of at most 100 MB. A workbook needs the ``notebooks`` extra, and may unpack to
+        400 MB.
     stress, strength : str
         The names of the two columns, or in a long table the labels of the two groups. Columns with
         no name are called ``"column 1"`` and so on.

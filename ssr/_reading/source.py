@@ -26,8 +26,7 @@ _MARKS = {
 }
 # A comma comes late, since with any of the first three it may be a decimal mark.
 DELIMITERS = "\t;|, "
-# A cell that holds an error, or a formula that was never computed. The reader takes both for
-# blanks.
+# A cell that holds an error, or a formula that was never computed. Calamine reads both as blank.
 _BROKEN = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
     rb'|(?![^>]* t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>)'
@@ -130,7 +129,13 @@ def _broken_cells(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, i
 def sheets(data: bytes) -> dict[str, Callable[[], Rows]]:
     """Return, for each sheet of a workbook, a function that reads its cells."""
     # A million rows take this reader seconds, and openpyxl most of a minute.
-    from python_calamine import CalamineError, CalamineWorkbook
+    try:
+        from python_calamine import CalamineError, CalamineWorkbook
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            "Reading a workbook needs python-calamine. Install it, or save the file as CSV.",
+            name=error.name,
+        ) from error
 
     def guarded(action: Callable[[], Any]) -> Any:
         try:

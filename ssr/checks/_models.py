@@ -125,11 +125,9 @@ def compare_models(
     >>> [(row.model, round(row.aic, 1)) for row in rows]
     [('weibull', 819.4), ('exponential', 828.0)]
     """
-    x, y, level = (
-        as_sample("stress", stress),
-        as_sample("strength", strength),
-        _checks.level(confidence_level),
-    )
+    x = as_sample("stress", stress)
+    y = as_sample("strength", strength)
+    level = _checks.level(confidence_level)
     if x.values.ndim > 1 or y.values.ndim > 1:
         raise ValueError("stress or strength is a batch. Compare one pair of samples at a time.")
     if models is None:
@@ -146,7 +144,7 @@ def compare_models(
         except ValueError as error:
             return ModelSummary(name, note=str(error))
         aic, note = math.nan, ""
-        if fit.params["stress"]:
+        if fit._estimate.parametric:
             aic = 2 * fit._estimate.n_parameters - 2 * fit.log_likelihood
             note = "Rests on extrapolation." * (extrapolation(fit) > MOSTLY)
         answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]

@@ -18,7 +18,7 @@ def single(fit: Fit) -> Fit:
         raise ValueError(f"fit is {repr(fit)[:80]}. Give the result of ssr.fit.")
     if fit._estimate.batch:
         raise ValueError("fit is a batch. Check one pair of samples at a time.")
-    if not fit.params["stress"]:
+    if not fit._estimate.parametric:
         raise ValueError("The nonparametric model assumes nothing, so there is nothing to check.")
     return fit
 
@@ -80,11 +80,6 @@ def probability_points(fit: Fit) -> dict[str, tuple[Floats, Floats]]:
         law = getattr(fit, side)
         u, failed, survival = residuals(law, sample)
         positions = 1 - (np.append(1, survival[:-1]) + survival)[failed] / 2
-        if sample.scheme in ("simple", "censored"):
-            measured = np.sort(
-                sample.values if sample.failed is None else sample.values[sample.failed]
-            )
-        else:
-            measured = law.ppf(u)
-        points[side] = law.ppf(positions), measured
+        plain = sample.scheme in ("simple", "censored")
+        points[side] = law.ppf(positions), np.sort(sample._uncensored()) if plain else law.ppf(u)
     return points

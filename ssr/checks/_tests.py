@@ -69,6 +69,7 @@ def _censoring_limits(values: Floats, failed: Any, size: int, rng: np.random.Gen
 
 def _like(sample: Sample, law: Any, size: int, rng: np.random.Generator) -> Sample:
     """Draw a batch from a distribution, by the scheme that produced a sample."""
+    # Sharing a sampler with `Design.draw` or the pivots would change every seeded result.
     shape = size, sample.values.size
     if sample.rank is not None and sample.set_size is not None:
         above = rng.beta(sample.set_size - sample.rank + 1, sample.rank, shape)

@@ -13,6 +13,7 @@ from scipy import special
 
 from ssr import _checks
 from ssr._checks import Floats, Ints, Seed
+from ssr._sample import Sample
 from ssr.sequential import _two_stage
 from ssr.sequential._boundary import Boundary, normal_quantile
 from ssr.sequential._calibration import calibrate
@@ -30,8 +31,15 @@ def _checked_reliability(value: float) -> float:
     return _checks.between("reliability", value, 0, 1, "For 90%, write 0.9.")
 
 
-def _measurements(name: str, values: ArrayLike) -> Floats:
-    series = _checks.positive_series(name, values)
+def _measurements(name: str, values: Sample | ArrayLike) -> Floats:
+    if isinstance(values, Sample) and values.scheme != "simple":
+        raise ValueError(
+            f"A sequential rule is not offered for {values.scheme} data, such as {name}. "
+            "Use ssr.fit."
+        )
+    series = _checks.series(name, values.values if isinstance(values, Sample) else values)
+    problem = "this model needs positive measurements. Check the entry."
+    _checks.refuse(name, series, series <= 0, problem)
     _checks.warn_if_sorted(name, series, "A sequential rule's answer")
     return series
 
@@ -69,14 +77,14 @@ class _Rule(ABC):
     def _draw(self, totals: Floats, means: Floats, rng: np.random.Generator) -> Ints:
         """Add to the pilots' totals of stress and strength until each run stops; return N."""
 
-    def run(self, *, stress: ArrayLike, strength: ArrayLike) -> Decision:
+    def run(self, *, stress: Sample | ArrayLike, strength: Sample | ArrayLike) -> Decision:
         """Apply the rule to the measurements so far.
 
         The rule goes through the pairs in order and stops at the first size that satisfies it.
 
         Parameters
         ----------
-        stress, strength : array_like
+        stress, strength : array_like or simple Sample
             Positive measurements in one unit, in the order in which they were taken. They may be
             empty, and may differ in length.
 

@@ -16,7 +16,8 @@ try:
     from ssr.show._workbench import workbench
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        f"ssr.show needs {error.name}. In a copy of the book, run: pip install '.[notebooks]'",
+        f"ssr.show needs {error.name}. Install the package with its extra for the notebooks: in a "
+        "copy of the book, run pip install '.[notebooks]'",
         name=error.name,
     ) from error
 

@@ -176,10 +176,8 @@ def compare(
             _checks.refuse(name, array, ~np.isfinite(array), "it must be a finite number.")
         return np.broadcast_to(array, size)
 
-    values, error = (
-        column("ours", ours),
-        np.hypot(column("se", se), column("printed_se", printed_se)),
-    )
+    values = column("ours", ours)
+    error = np.hypot(column("se", se), column("printed_se", printed_se))
     figures = [None if pd.isna(text) else _verdict.parse(text) for text in texts]
 
     def fits(name: str, candidates: ArrayLike) -> list[bool]:

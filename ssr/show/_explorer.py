@@ -13,7 +13,7 @@ import ipywidgets
 from ssr.show import _image, _style
 from ssr.show._controls import Control, Slider
 from ssr.show._figure import blank, checked_alt
-from ssr.show._text import emit
+from ssr.show._text import emit, view
 
 # The site draws every combination of the controls while it builds.
 _MOST_FRAMES = 200
@@ -53,12 +53,6 @@ class Explorer:
             address = _image.source(figure, stored=stored)
         image = _image.element(figure, address, self.alt)
         return Frame(address, caption, f'{image}<p aria-live="polite">{escape(caption)}</p>')
-
-
-def view(widget: ipywidgets.Widget) -> dict[str, Any]:
-    """Return the output that shows a widget."""
-    data = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
-    return {"application/vnd.jupyter.widget-view+json": data}
 
 
 def live(explorer: Explorer, first: Frame) -> ipywidgets.VBox:

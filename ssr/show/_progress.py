@@ -6,8 +6,8 @@ from typing import TypeVar
 import ipywidgets
 from IPython.display import display
 
-from ssr.show._explorer import view
 from ssr.show._image import building_site
+from ssr.show._text import view
 
 Item = TypeVar("Item")
 

@@ -64,7 +64,7 @@ def probability_plot(ax: Axes, fit: Fit) -> None:
 
 
 def _draw(fit: Fit) -> str:
-    parametric = bool(fit.params["stress"])
+    parametric = fit._estimate.parametric
     with _style.styled():
         figure, axes = blank(1 + parametric)
         top = axes[0] if parametric else axes
@@ -103,10 +103,10 @@ def _at_most(probability: float) -> str:
 
 def _verdict(side: str, sample: Sample, pvalue: float, tested: int) -> str:
     """Say what the goodness-of-fit test shows about one side, and what it cannot."""
-    values = sample.values if sample.failed is None else sample.values[sample.failed]
-    figure = f"p = {pvalue:.3f}" + f", on a random {tested:,} values" * (
-        tested < sample.values.size
-    )
+    values = sample._uncensored()
+    figure = f"p = {pvalue:.3f}"
+    if tested < sample.values.size:
+        figure += f", on a random {tested:,} values"
     if pvalue < 0.05:
         tied = np.unique(values).size < values.size / 2
         return f"The model does not fit the {side} ({figure})." + (
@@ -119,7 +119,7 @@ def _verdict(side: str, sample: Sample, pvalue: float, tested: int) -> str:
 
 def _findings(fit: Fit, options: Mapping[str, Any]) -> list[str]:
     """Return a sentence on each check."""
-    if not fit.params["stress"]:
+    if not fit._estimate.parametric:
         return [
             "This estimate assumes no distribution. It cannot show a failure probability "
             f"much below 1 in {min(sample.values.size for sample in fit._samples):,}."
@@ -163,6 +163,13 @@ def _table(fit: Fit, level: float) -> str:
     return folded("Other models", "a smaller AIC is a better fit.", names, rows, start_open=True)
 
 
+def _side(side: str, name: str, sample: Sample) -> str:
+    text = f"{side.capitalize()}: {name + ', ' * bool(name)}{sample.values.size:,} values"
+    if sample.failed is not None:
+        text += f", of which {np.sum(~sample.failed):,} are censored"
+    return text
+
+
 def compose(
     data: Mapping[str, Any], options: Mapping[str, Any], level: float, names: tuple[str, str]
 ) -> tuple[str, str]:
@@ -181,15 +188,7 @@ def compose(
         f"R is estimated at {describe(fit.reliability)}, and with {100 * level:g}% "
         f"confidence it is at least {_at_least(bound.low)}."
     )
-    sides = [
-        f"{side.capitalize()}: {name + ', ' * bool(name)}{sample.values.size:,} values"
-        + (
-            f", of which {np.sum(~sample.failed):,} are censored"
-            if sample.failed is not None
-            else ""
-        )
-        for side, name, sample in zip(SIDES, names, fit._samples, strict=True)
-    ]
+    sides = [_side(*each) for each in zip(SIDES, names, fit._samples, strict=True)]
     details = (
         f"The failure probability is estimated at {fit.failure_probability:.2g}, and is at most "
         f"{_at_most(bound.failure_probability[1])}. {'. '.join(sides)}. "

@@ -1,8 +1,9 @@
-"""Showing text and HTML."""
+"""Showing text, HTML and widgets."""
 
 from html import escape
 from typing import Any
 
+import ipywidgets
 from IPython.display import display
 
 from ssr.show._image import building_site
@@ -11,6 +12,12 @@ from ssr.show._image import building_site
 def emit(html: str, text: str, **others: Any) -> None:
     """Show HTML, with plain text for a front end that cannot."""
     display({"text/html": html, "text/plain": text, **others}, raw=True)
+
+
+def view(widget: ipywidgets.Widget) -> dict[str, Any]:
+    """Return the output that shows a widget."""
+    data = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": data}
 
 
 def answer(*lines: object) -> None:

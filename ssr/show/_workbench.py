@@ -14,15 +14,13 @@ from ssr._reading import source
 from ssr._reading.read import read
 from ssr._reading.table import Table, key, load, text_of
 from ssr.checks._models import USUAL
-from ssr.show._explorer import view
 from ssr.show._image import building_site
 from ssr.show._report import compose
-from ssr.show._text import emit
+from ssr.show._text import emit, view
 
 _NEEDS_A_KERNEL = (
-    "Uploading needs a live notebook. To get one, type `make lab` in a copy of the "
-    "book's repository, "
-    "open this chapter, and choose Run All Cells."
+    "Uploading needs a live notebook. To get one, use the Binder button if this page has one, or "
+    "type `make lab` in a copy of the book's repository. Then choose Run All Cells."
 )
 _WIDE, _LONG = "a column for each side", "one column, with groups"
 _MOST_GROUPS = 200
@@ -171,9 +169,7 @@ class Workbench:
             labels = []
             with _reporting(self.column_message):
                 labels = self.table.cells(self.group.value)
-            options = [label for label in dict.fromkeys(map(text_of, labels)) if label][
-                :_MOST_GROUPS
-            ]
+            options = list(filter(None, dict.fromkeys(map(text_of, labels))))[:_MOST_GROUPS]
         _offer(self.stress, options, "stress", 0)
         _offer(self.strength, options, "strength", 1)
 

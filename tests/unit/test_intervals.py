@@ -156,10 +156,8 @@ def test_the_default_covers_with_separate_shapes(shape, scale):
 @both_ways
 @every_method
 def test_a_bound_is_one_end_of_a_wider_interval(data, method, common):
-    fit, options = (
-        ssr.fit(**data, model="weibull", common=common),
-        {"method": method, "n_resamples": 999},
-    )
+    fit = ssr.fit(**data, model="weibull", common=common)
+    options = {"method": method, "n_resamples": 999}
     low, high = fit.confidence_interval(0.9, **options)
     assert 0 <= low < fit.reliability < high <= 1
     assert fit.confidence_interval(0.95, alternative="greater", **options) == pytest.approx(
