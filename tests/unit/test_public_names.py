@@ -1,0 +1,43 @@
+"""The public names and their arguments, which later releases must keep.
+
+public_names.txt lists them. A line may be added, or gain an optional argument, but not be removed.
+"""
+
+import dataclasses
+import inspect
+from pathlib import Path
+
+import ssr
+
+
+def arguments(item):
+    signature = inspect.signature(item)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return str(signature.replace(parameters=bare, return_annotation=signature.empty))
+
+
+def members(name, kind):
+    fields = {f.name for f in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    inherited = set(dir(tuple)) if issubclass(kind, tuple) else set(dir(Warning))
+    for member in sorted({*dir(kind), *fields, *inspect.get_annotations(kind)} - inherited):
+        if not member.startswith("_"):
+            item = getattr(kind, member, None)
+            callable_ = inspect.isfunction(item) or inspect.ismethod(item)
+            yield f"{name}.{member}{arguments(item) if callable_ else ''}"
+
+
+def surface():
+    for module in ssr, ssr.checks, ssr.datasets, ssr.sequential, ssr.show:
+        for short in module.__all__:
+            name, item = f"{module.__name__}.{short}", getattr(module, short)
+            if not callable(item) or item in (ssr.Fit, ssr.ReliabilityWarning):
+                yield name
+            else:
+                yield name + arguments(item)
+            if inspect.isclass(item):
+                yield from members(name, item)
+
+
+def test_the_public_names_are_the_promised_ones():
+    promised = Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
+    assert list(surface()) == promised
