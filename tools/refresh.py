@@ -11,6 +11,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 _KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+_KEPT = ("name", "tags")
 _FOLDED = {"hide-input", "hide-cell"}
 
 
@@ -20,7 +21,7 @@ def tidy(notebook: NotebookNode) -> None:
     notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
-        cell.metadata = {"tags": tags} if tags else {}
+        cell.metadata = {key: cell.metadata[key] for key in _KEPT if cell.metadata.get(key)}
         if _FOLDED.intersection(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
         for output in cell.get("outputs", []):
