@@ -1,10 +1,30 @@
 format: jb-book
 root: book/index
-chapters:
-  - file: notebooks/01-stress-and-strength
-  - file: notebooks/02-intervals
-  - file: notebooks/03-sequential
-  - file: notebooks/04-records
-  - file: notebooks/05-weibull-ranked-sets
-  - file: notebooks/06-nakagami-power
-  - file: notebooks/07-your-own-data
+parts:
+  - chapters:
+      - file: book/choosing
+  - caption: Chapters
+    numbered: 1
+    chapters:
+      - file: notebooks/01-stress-and-strength
+      - file: notebooks/02-intervals
+      - file: notebooks/03-sequential
+      - file: notebooks/04-records
+      - file: notebooks/05-weibull-ranked-sets
+      - file: notebooks/06-nakagami-power
+      - file: notebooks/07-your-own-data
+  - caption: Appendices
+    chapters:
+      - file: book/notation
+      - file: book/corrections
+      - file: book/teaching
+      - file: book/reference/index
+        sections:
+          - file: book/reference/ssr
+          - file: book/reference/sequential
+          - file: book/reference/checks
+          - file: book/reference/datasets
+          - file: book/reference/show
+      - file: book/coverage
+      - file: book/benchmarks
+      - file: book/bibliography

@@ -9,9 +9,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from tools.contents import CHAPTERS, ROOT
 from tools.refresh import refresh, tidy
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(params=sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
@@ -50,7 +49,7 @@ def test_no_cell_failed_warned_or_opts_out_of_comparison(notebook):
 
 def test_it_is_small_and_in_the_book(path):
     assert path.stat().st_size < 1_000_000
-    assert f"notebooks/{path.stem}" in (ROOT / "_toc.yml").read_text()
+    assert f"notebooks/{path.stem}" in CHAPTERS
 
 
 def test_its_prose_is_plain_markdown(notebook):

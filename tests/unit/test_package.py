@@ -4,13 +4,11 @@ import doctest
 import inspect
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import ssr
-
-ROOT = Path(__file__).parents[2]
+from tools.contents import ROOT
 
 
 def test_importing_ssr_loads_no_plotting_or_widget_library():
