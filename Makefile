@@ -7,19 +7,32 @@ READY := .venv/ready
 # Kernels are started by the name "python", so ours must come first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint unit notebooks browser lab refresh budgets speed coverage pins clean
-.NOTPARALLEL:
+.PHONY: book pdf handouts lab test lint unit notebooks browser installs
+.PHONY: refresh budgets speed coverage pins clean
 
 book: $(READY)
-	rm -rf _build
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build . --all -W --keep-going
 
-test: lint unit notebooks browser
+pdf: book
+	$(BIN)/python -m tools.pdf _build/html _build/stress-strength.pdf
+
+handouts: $(READY)
+	$(BIN)/python -m tools.handouts _build/handouts $(NOTEBOOKS)
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+# Two checks run at a time, each on one thread, with the longest first.
+test: lint
+	OPENBLAS_NUM_THREADS=1 $(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
+		browser notebooks unit installs
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 unit: $(READY)
 	$(BIN)/pytest
@@ -31,8 +44,8 @@ notebooks: $(READY)
 browser: book
 	$(BIN)/pytest tests/browser
 
-lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+installs: $(READY)
+	$(BIN)/pytest tests/installs
 
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh $(NOTEBOOKS)

@@ -6,13 +6,12 @@ import secrets
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+from tools.contents import ROOT
 
 
 @pytest.fixture
@@ -48,7 +47,7 @@ def lab(browser, tmp_path):
 
 def run(lab, visit, tmp_path, chapter, wanted, still):
     """Open some cells of a chapter, see what they show before they are run, and run them."""
-    notebook = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", as_version=4)
+    notebook = nbformat.read(ROOT / "notebooks" / f"{chapter}.ipynb", as_version=4)
     notebook.cells = [
         cell
         for cell in notebook.cells

@@ -1,14 +1,12 @@
 """The static site, as a reader meets it."""
 
 import re
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[2]
-PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
-CHAPTERS = [name for name in PAGES if name.startswith("notebooks/")]
+from tools.contents import CHAPTERS, PAGES, ROOT, SITE
+
 PHONE = {"viewport": {"width": 360, "height": 740}}
 
 
@@ -73,13 +71,32 @@ def test_without_javascript_the_default_frame_shows(visit, site, name):
 
 
 def test_controls_and_maths_work_from_a_folder(visit):
-    page = typeset(visit((ROOT / "_build" / "html" / f"{CHAPTERS[0]}.html").as_uri()))
+    page = typeset(visit((SITE / f"{CHAPTERS[0]}.html").as_uri()))
     explorer = page.locator(".ssr-explorer").first
     before = explorer.locator("img").get_attribute("src")
     explorer.locator("input").first.press("End")
     expect(explorer.locator("img")).not_to_have_attribute("src", before)
     wait_until_loaded(explorer.locator("img"))
     assert page.locator("mjx-container").count() > 0
+
+
+def test_the_front_door_and_search_work_from_a_folder(visit):
+    page = visit((SITE / "index.html").as_uri())
+    page.wait_for_url("**/book/index.html")
+    page.goto((SITE / "search.html").as_uri() + "?q=Nakagami")
+    page.locator("#search-results a", has_text="When strength has a ceiling").first.click()
+    expect(page.locator("article h1")).to_contain_text("When strength has a ceiling")
+
+
+def test_the_preface_fits_a_laptops_screen(visit, site):
+    page = typeset(visit(f"{site}/book/index.html", viewport={"width": 1280, "height": 800}))
+    expect(page.locator("article li:visible").last).to_be_in_viewport(ratio=1)
+
+
+def test_a_correction_leads_to_its_cell(visit, site):
+    page = visit(f"{site}/book/corrections.html")
+    page.get_by_role("link", name="Equation 55").click()
+    expect(typeset(page).locator("#records-formulas")).to_be_in_viewport()
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

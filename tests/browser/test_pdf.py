@@ -1,0 +1,59 @@
+"""The book as a PDF."""
+
+import io
+import re
+
+import pytest
+from pypdf import PdfReader
+
+from tools.contents import CHAPTERS, PAGES, SITE
+from tools.pdf.__main__ import lay_out, numbered
+
+
+@pytest.fixture(scope="module")
+def page(browser, tmp_path_factory):
+    page = browser.new_page()
+    lay_out(page, SITE, tmp_path_factory.mktemp("pdf"))
+    yield page
+    page.close()
+
+
+def on_the_site(text):
+    return sum((SITE / f"{name}.html").read_text("utf-8").count(text) for name in PAGES)
+
+
+def test_it_has_every_formula_figure_and_row_of_the_site(page):
+    assert page.locator("mjx-container").count() == on_the_site('class="math notranslate')
+    assert page.locator("mjx-merror, details:not([open])").count() == 0
+    widths = page.locator("img").evaluate_all("images => images.map(i => i.naturalWidth)")
+    assert len(widths) == on_the_site('class="ssr-figure"')
+    assert all(widths)
+    assert page.locator("tr").count() == on_the_site("<tr")
+    assert page.locator(".cell_input").count() == on_the_site('class="cell_input')
+
+
+def test_nothing_is_clipped(page):
+    clipped = page.locator("pre, table, img, mjx-math").evaluate_all(
+        """items => items.filter(item =>
+            item.getBoundingClientRect().right > innerWidth + 1
+            || (item.tagName == "PRE" && item.scrollWidth > item.clientWidth + 1)
+        ).map(item => item.textContent.slice(0, 80))"""
+    )
+    assert clipped == []
+
+
+def test_every_link_has_its_place(page):
+    lost = page.locator("a[href^='#']").evaluate_all(
+        "links => links.map(a => a.hash.slice(1)).filter(id => !document.getElementById(id))"
+    )
+    assert lost == []
+
+
+def test_the_contents_give_the_pages_on_which_chapters_begin(page):
+    pdf = PdfReader(io.BytesIO(numbered(page)))
+    contents = " ".join(pdf.pages[1].extract_text().split())
+    for name in CHAPTERS:
+        title = page.locator(f"#{name.replace('/', '-')}-- h1").inner_text()
+        number = int(re.search(rf"{re.escape(title)} ?(\d+)", contents)[1])
+        assert " ".join(pdf.pages[number - 1].extract_text().split()).startswith(title)
+    assert all(page.locator(".page-number").all_text_contents())

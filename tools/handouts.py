@@ -1,0 +1,49 @@
+"""Write the chapters for students, with an empty cell in place of each solution.
+
+Usage: python -m tools.handouts FOLDER NOTEBOOK...
+"""
+
+import itertools
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+# The book's other pages do not travel with a handout, so a link to one keeps only its words.
+_LINK_TO_A_PAGE = re.compile(r"\[([^\]]+)\]\(\.\./book/[^)]+\)")
+
+
+def _is_solution(cell: NotebookNode) -> bool:
+    return "solution" in cell.metadata.get("tags", [])
+
+
+def handout(path: Path) -> NotebookNode:
+    """Return a chapter without its solutions or their outputs."""
+    notebook = nbformat.read(path, as_version=4)
+    cells: list[NotebookNode] = []
+    for solution, group in itertools.groupby(notebook.cells, _is_solution):
+        if solution:
+            cells.append(nbformat.v4.new_code_cell("# Your answer", id=f"answer-{len(cells)}"))
+        else:
+            cells += group
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            cell.source = _LINK_TO_A_PAGE.sub(r"\1", cell.source)
+    notebook.cells = cells
+    return notebook
+
+
+def write(folder: Path, chapters: list[Path]) -> None:
+    """Write a handout of each chapter, under the same name."""
+    if any(folder.resolve() == path.resolve().parent for path in chapters):
+        raise SystemExit(f"Handouts in {folder} would overwrite the chapters. Name another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in chapters:
+        nbformat.write(handout(path), folder / path.name)
+        print(f"Wrote {folder / path.name}")
+
+
+if __name__ == "__main__":
+    write(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]])

@@ -1,0 +1,1 @@
+"""The whole book as a PDF, made from the built site."""

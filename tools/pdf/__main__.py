@@ -1,0 +1,83 @@
+"""Print the built site as one PDF.
+
+Usage: python -m tools.pdf SITE OUTPUT
+"""
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+from pypdf import PdfReader
+
+from tools import chromium
+from tools.pdf.document import assemble
+
+# The width between the margins of print.css, in CSS pixels.
+_WIDTH = round(166 / 25.4 * 96)
+_FOOTER = (
+    '<div class="pageNumber" style="width:100%;text-align:center;font:9pt serif;color:#555"></div>'
+)
+# Paper cannot scroll, so whatever is too wide is set smaller.
+_SHRINK = """() => {
+  for (const item of document.querySelectorAll("table, div.math")) {
+    const room = item.parentElement.clientWidth;
+    if (item.scrollWidth > room + 1) item.style.zoom = (0.99 * room) / item.scrollWidth;
+  }
+}"""
+_NUMBER = """pages => {
+  for (const blank of document.querySelectorAll(".page-number"))
+    blank.textContent = pages[blank.closest("a").hash.slice(1)];
+}"""
+
+
+def _print(page: Page) -> bytes:
+    return page.pdf(
+        prefer_css_page_size=True,
+        print_background=True,
+        outline=True,
+        tagged=True,
+        display_header_footer=True,
+        header_template="<span></span>",
+        footer_template=_FOOTER,
+    )
+
+
+def lay_out(page: Page, site: Path, folder: Path) -> None:
+    """Put the whole book in a browser's page as it will be printed, using `folder` for its file."""
+    path = folder / "book.html"
+    path.write_text(assemble(site.resolve()), "utf-8")
+    page.set_viewport_size({"width": _WIDTH, "height": 1000})
+    page.emulate_media(media="print")
+    page.goto(path.as_uri(), timeout=300_000)
+    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+    page.evaluate(_SHRINK)
+
+
+def numbered(page: Page) -> bytes:
+    """Print the book twice: to learn the page numbers that it refers to, and then with them."""
+    draft = PdfReader(io.BytesIO(_print(page)))
+    numbers = {
+        name.lstrip("/"): (draft.get_destination_page_number(place) or 0) + 1
+        for name, place in draft.named_destinations.items()
+    }
+    page.evaluate(_NUMBER, numbers)
+    return _print(page)
+
+
+def main(site: Path, output: Path) -> None:
+    """Write the PDF."""
+    if not (site / "index.html").exists():
+        raise SystemExit(f"There is no site in {site}. Run `make book` first.")
+    if (browser := chromium.find()) is None:
+        raise SystemExit(chromium.MISSING)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        page = playwright.chromium.launch(executable_path=browser).new_page()
+        lay_out(page, site, Path(folder))
+        output.write_bytes(numbered(page))
+    print(f"Wrote {output}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]))
