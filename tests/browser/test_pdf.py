@@ -56,4 +56,6 @@ def test_the_contents_give_the_pages_on_which_chapters_begin(page):
         title = page.locator(f"#{name.replace('/', '-')}-- h1").inner_text()
         number = int(re.search(rf"{re.escape(title)} ?(\d+)", contents)[1])
         assert " ".join(pdf.pages[number - 1].extract_text().split()).startswith(title)
+        (mark,) = (item for item in pdf.outline if getattr(item, "title", "") == title)
+        assert pdf.get_destination_page_number(mark) == number - 1
     assert all(page.locator(".page-number").all_text_contents())

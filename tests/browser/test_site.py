@@ -95,7 +95,7 @@ def test_the_preface_fits_a_laptops_screen(visit, site):
 
 def test_a_correction_leads_to_its_cell(visit, site):
     page = visit(f"{site}/book/corrections.html")
-    page.get_by_role("link", name="Equation 55").click()
+    page.get_by_role("link", name="Equation 55", exact=True).click()
     expect(typeset(page).locator("#records-formulas")).to_be_in_viewport()
 
 
@@ -109,10 +109,13 @@ def test_solutions_and_long_tables_start_folded(visit, site, name):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_on_a_phone_tables_scroll_and_the_page_does_not(visit, site, name):
+def test_on_a_phone_formulas_fit_tables_scroll_and_the_page_does_not(visit, site, name):
     page = typeset(visit(f"{site}/{name}.html", **PHONE))
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    page.wait_for_function(
+        "[...document.querySelectorAll('div.math')].every(f => f.scrollWidth <= f.clientWidth + 1)"
+    )
     for table in page.locator(".ssr-scroll").all():
         table.evaluate("box => box.scrollLeft = box.scrollWidth")
         last = table.locator("th").last.bounding_box()

@@ -91,7 +91,8 @@ def test_from_a_wheel(environment, clone, tmp_path):
 
 
 def test_from_a_git_url(environment, clone):
-    environment.install(f"stress-strength[notebooks] @ git+{clone.as_uri()}")
+    # Older versions of pip refuse an address that has no host.
+    environment.install(f"stress-strength[notebooks] @ git+file://localhost{clone}")
     environment.check_readme(environment.folder)
     environment.check_chapter(CHAPTERS[-1])
 

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 from tools import chromium
 from tools.pdf.document import assemble
@@ -19,13 +19,20 @@ _WIDTH = round(166 / 25.4 * 96)
 _FOOTER = (
     '<div class="pageNumber" style="width:100%;text-align:center;font:9pt serif;color:#555"></div>'
 )
-# Paper cannot scroll, so whatever is too wide is set smaller.
-_SHRINK = """() => {
-  for (const item of document.querySelectorAll("table, div.math")) {
-    const room = item.parentElement.clientWidth;
-    if (item.scrollWidth > room + 1) item.style.zoom = (0.99 * room) / item.scrollWidth;
-  }
+# Paper cannot scroll, so whatever is too wide is set smaller. A narrow table gets two columns.
+_FIT = """() => {
+  const items = [...document.querySelectorAll("table, div.math")];
+  const widths = items.map((item) => [item.scrollWidth, item.parentElement.clientWidth]);
+  items.forEach((item, i) => {
+    let [width, room] = widths[i];
+    if (item.closest(".back") && item.rows?.length > 30 && width < 0.52 * room) {
+      item.parentElement.classList.add("two-columns");
+      room *= 0.48;
+    }
+    if (width > room + 1) item.style.zoom = (0.99 * room) / width;
+  });
 }"""
+_CONTENTS = "lines => lines.map(a => [a.hash.slice(1), a.title, a.parentElement.className])"
 _NUMBER = """pages => {
   for (const blank of document.querySelectorAll(".page-number"))
     blank.textContent = pages[blank.closest("a").hash.slice(1)];
@@ -36,8 +43,6 @@ def _print(page: Page) -> bytes:
     return page.pdf(
         prefer_css_page_size=True,
         print_background=True,
-        outline=True,
-        tagged=True,
         display_header_footer=True,
         header_template="<span></span>",
         footer_template=_FOOTER,
@@ -52,7 +57,7 @@ def lay_out(page: Page, site: Path, folder: Path) -> None:
     page.emulate_media(media="print")
     page.goto(path.as_uri(), timeout=300_000)
     page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
-    page.evaluate(_SHRINK)
+    page.evaluate(_FIT)
 
 
 def numbered(page: Page) -> bytes:
@@ -63,7 +68,13 @@ def numbered(page: Page) -> bytes:
         for name, place in draft.named_destinations.items()
     }
     page.evaluate(_NUMBER, numbers)
-    return _print(page)
+    # Chromium's own bookmarks need a tagged PDF, which for these tables is nine times the size.
+    book, result, chapter = PdfWriter(io.BytesIO(_print(page))), io.BytesIO(), None
+    for anchor, title, level in page.locator("nav a").evaluate_all(_CONTENTS):
+        mark = book.add_outline_item(title, numbers[anchor] - 1, chapter if level == "h2" else None)
+        chapter = mark if level == "h1" else chapter
+    book.write(result)
+    return result.getvalue()
 
 
 def main(site: Path, output: Path) -> None:

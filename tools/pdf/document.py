@@ -4,6 +4,7 @@ Paper cannot fold. So what the site folds goes to the back, and leaves a page re
 """
 
 import posixpath
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
@@ -30,8 +31,10 @@ def _anchor(page: str, fragment: str = "") -> str:
     return f"{page.replace('/', '-')}--{fragment}"
 
 
-def _pointer(anchor: str, words: str) -> str:
-    return f'<a href="#{anchor}">{words} <span class="page-number"></span></a>'
+def _pointer(anchor: str, words: str, title: str = "") -> str:
+    return (
+        f'<a href="#{anchor}" title="{escape(title)}">{words} <span class="page-number"></span></a>'
+    )
 
 
 def _article(site: Path, name: str) -> Tag:
@@ -91,7 +94,8 @@ def _contents(articles: list[Tag]) -> str:
             place = article if heading.name == "h1" else heading.find_parent("section")
             assert isinstance(place, Tag)
             words = f"<span>{heading.decode_contents()}</span>"
-            lines.append(f'<li class="{heading.name}">{_pointer(str(place["id"]), words)}</li>')
+            link = _pointer(str(place["id"]), words, re.sub(r"\\[()]", "", heading.text))
+            lines.append(f'<li class="{heading.name}">{link}</li>')
     return f'<nav><p class="title">Contents</p><ul>{"".join(lines)}</ul></nav>'
 
 
