@@ -69,10 +69,10 @@ def numbered(page: Page) -> bytes:
     }
     page.evaluate(_NUMBER, numbers)
     # Chromium's own bookmarks need a tagged PDF, which for these tables is nine times the size.
-    book, result, chapter = PdfWriter(io.BytesIO(_print(page))), io.BytesIO(), None
+    book, result, chapter = PdfWriter(clone_from=io.BytesIO(_print(page))), io.BytesIO(), None
     for anchor, title, level in page.locator("nav a").evaluate_all(_CONTENTS):
         parent = chapter if level == "h2" else None
-        mark = book.add_outline_item(title, numbers[anchor] - 1, parent=parent)
+        mark = book.add_outline_item(title=title, page_number=numbers[anchor] - 1, parent=parent)
         chapter = mark if level == "h1" else chapter
     book.write(result)
     return result.getvalue()
