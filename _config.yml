@@ -50,7 +50,8 @@ sphinx:
     default_role: py:obj
     autodoc_default_options: {members: true, member-order: bysource}
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_preprocess_types: true
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

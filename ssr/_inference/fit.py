@@ -34,8 +34,8 @@ def fit(
     stress, strength : array_like or Sample
         Independent samples in one unit. With more than one axis they are a batch, whose
         measurements run along the last axis.
-    model : str, ExponentialForm, InverseExponentialForm, or a pair of these
-        The family of both sides, or of each. With c for the shape:
+    model : str, ExponentialForm, InverseExponentialForm or tuple
+        The family of both sides, or a pair with one for each. With c for the shape:
 
         - ``"exponential"``: 1 - F = exp(-x / scale).
         - ``"shifted_exponential"``: 1 - F = exp(-(x - location) / scale). It serves both sides.

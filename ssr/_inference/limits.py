@@ -24,7 +24,7 @@ class Interval(_Limits):
     ----------
     low, high : float or ndarray
         The limits, inside [0, 1]. They are arrays for a batch.
-    failure_probability : (float, float)
+    failure_probability : tuple of float
         The same interval for 1 - R, which keeps its digits when R rounds to 1.
     method : str
         The method that was used.

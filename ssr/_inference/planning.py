@@ -118,15 +118,15 @@ def plan(
         How the data will be analysed, as for `fit`.
     budget : float
         The most that may be spent.
-    measuring_cost, ranking_cost : float or pair of floats
+    measuring_cost, ranking_cost : float or tuple of float
         The cost of measuring one unit, and of ranking one. A pair is for stress and for strength.
-    ranking_correlation : float or pair of floats, default 1
+    ranking_correlation : float or tuple of float, default 1
         The quality of the ranking, as for `Design.draw`.
-    kinds : iterable of str, default ("rss",)
+    kinds : iterable of str, optional
         The kinds of ranked design to try, as for `Design.ranked`.
-    set_sizes : iterable of int, default 2 to 6
+    set_sizes : iterable of int, optional
         The set sizes to try.
-    shares : sequence of float, default (0.3, 0.4, 0.6, 0.7)
+    shares : sequence of float, optional
         The unequal shares of the budget to try spending on stress.
     size : int, default 2000
         The number of simulated studies for each design.

@@ -16,12 +16,12 @@ class GammaPrior:
 
     Parameters
     ----------
-    stress, strength : (float, float)
+    stress, strength : tuple of float
         The prior on each side's rate: the multiplier of g(x; c). For the Weibull it is
         ``scale**-shape``, and for the inverse Weibull ``scale**shape``. For the exponential
         models it is ``1 / scale``, so the prior on the scale is inverse gamma. With a common scale,
         give the same pair for both sides. Locations always have a flat prior.
-    shape : (float, float), optional
+    shape : tuple of float, optional
         The prior on an unknown common shape c. ``(1, 0)`` is flat in c. The default is ``(0, 0)``,
         except for the Gompertz model, whose posterior needs ``(1, 0)`` to be proper.
 

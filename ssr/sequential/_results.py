@@ -85,7 +85,7 @@ class Decision:
         The number of pairs behind `estimate`. After a stop, later measurements are not used.
     estimate : float or None
         The estimate of R, or None if there is no pair yet.
-    interval : (float, float) or None
+    interval : tuple of float or None
         The estimate plus or minus the half-width, cut to [0, 1]. None until the rule stops.
     more : int
         How many pairs beyond `n` to take, and 0 after a stop.

@@ -221,7 +221,7 @@ def report(
         As for `fit`.
     confidence_level : float, default 0.95
         The level of the bounds.
-    names : (str, str), optional
+    names : tuple of str, optional
         What to call the two samples.
 
     Examples

@@ -1,8 +1,9 @@
-"""An explorer and the upload form, in real JupyterLab with a real kernel."""
+"""An explorer, the upload form and a link, in real JupyterLab with a real kernel."""
 
 import json
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import time
@@ -98,3 +99,11 @@ def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
         assert image.get_attribute("src") != picture
     expect(image).to_have_count(1)
     assert "coverage" in image.get_attribute("alt")
+
+
+def test_a_link_to_a_heading_works_as_on_the_site(lab, visit, tmp_path):
+    shutil.copy(ROOT / "notebooks" / "02-intervals.ipynb", tmp_path)
+    page = visit(lab("02-intervals.ipynb"))
+    page.get_by_role("link", name="Which interval to use").click(timeout=120_000)
+    heading = page.get_by_role("heading", name="Which interval to use")
+    expect(heading).to_be_in_viewport(timeout=60_000)

@@ -4,6 +4,7 @@ import io
 import re
 
 import pytest
+from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from tools.contents import CHAPTERS, PAGES, SITE
@@ -18,18 +19,14 @@ def page(browser, tmp_path_factory):
     page.close()
 
 
-def on_the_site(text):
-    return sum((SITE / f"{name}.html").read_text("utf-8").count(text) for name in PAGES)
-
-
 def test_it_has_every_formula_figure_and_row_of_the_site(page):
-    assert page.locator("mjx-container").count() == on_the_site('class="math notranslate')
+    site = [BeautifulSoup((SITE / f"{name}.html").read_bytes(), "html.parser") for name in PAGES]
+    for part in ".math", "img", "tr", ".cell_input", ".cell_output":
+        expected = sum(len(html.select(f"article {part}")) for html in site)
+        assert page.locator(f"article {part}").count() == expected > 0, part
+    assert page.locator("mjx-container").count() == page.locator(".math").count()
     assert page.locator("mjx-merror, details:not([open])").count() == 0
-    widths = page.locator("img").evaluate_all("images => images.map(i => i.naturalWidth)")
-    assert len(widths) == on_the_site('class="ssr-figure"')
-    assert all(widths)
-    assert page.locator("tr").count() == on_the_site("<tr")
-    assert page.locator(".cell_input").count() == on_the_site('class="cell_input')
+    assert all(page.locator("img").evaluate_all("images => images.map(i => i.naturalWidth)"))
 
 
 def test_nothing_is_clipped(page):
