@@ -1,6 +1,14 @@
-// Sets a formula smaller if that lets it, and its number, fit a narrow screen without scrolling.
-window.addEventListener("load", async () => {
+// After typesetting: shrinks any formula that is too wide for the screen, and keeps the reader's place.
+window.addEventListener("DOMContentLoaded", async () => {
+  let moved = false;
+  for (const kind of ["wheel", "pointerdown", "keydown"]) {
+    window.addEventListener(kind, () => (moved = true), { once: true, passive: true });
+  }
+  await new Promise((loaded) => window.addEventListener("load", loaded));
   await window.MathJax?.startup?.promise;
+  // Asking for a size lays the page out, which starts the formulas' fonts loading.
+  document.body.getBoundingClientRect();
+  await document.fonts.ready;
   const formulas = [...document.querySelectorAll("div.math")];
   const fit = () => {
     for (const formula of formulas) formula.style.fontSize = "";
@@ -11,8 +19,18 @@ window.addEventListener("load", async () => {
     });
     formulas.forEach((formula, i) => (formula.style.fontSize = sizes[i]));
   };
+  // Measuring a long page is slow, so a burst of events shares one pass.
+  let pending;
+  const soon = () => {
+    cancelAnimationFrame(pending);
+    pending = requestAnimationFrame(fit);
+  };
   fit();
-  window.addEventListener("resize", fit);
+  // Typesetting moves the text, so a reader who came by a link must be taken to its target again.
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate" && !moved) {
+    document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
+  }
+  window.addEventListener("resize", soon);
   // A formula in a folded solution has no width until it is opened.
-  document.addEventListener("toggle", fit, true);
+  document.addEventListener("toggle", soon, true);
 });

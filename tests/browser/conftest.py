@@ -28,7 +28,7 @@ def visit(browser):
     """Open an address in a new window. Requests to other hosts are stopped and recorded."""
     contexts = []
 
-    def open_page(address, **options):
+    def open_page(address, without=None, **options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
         page.faults = []
@@ -42,6 +42,8 @@ def visit(browser):
                 page.faults.append(f"{response.status} for {response.url}")
 
         page.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), stop)
+        if without:
+            page.route(without, lambda route: route.fulfill(body=""))
         page.on("response", check)
         page.goto(address)
         return page

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from tools.contents import CHAPTERS, PAGES, ROOT, SITE
 
 PHONE = {"viewport": {"width": 360, "height": 740}}
+# Typesetting a chapter takes seconds, which the tests of other things need not spend.
+NO_MATHS = {"without": "**/tex-chtml.js"}
 
 
 def typeset(page):
@@ -37,7 +39,7 @@ def test_a_page_is_whole_and_asks_no_other_host(visit, site, name):
 
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_every_control_changes_its_figure_from_the_keyboard(visit, site, name):
-    page = visit(f"{site}/{name}.html")
+    page = visit(f"{site}/{name}.html", **NO_MATHS)
     explorers = page.locator(".ssr-explorer").all()
     assert len(explorers) == (ROOT / f"{name}.ipynb").read_text("utf-8").count("show.explore(")
     for explorer in explorers:
@@ -96,12 +98,13 @@ def test_the_preface_fits_a_laptops_screen(visit, site):
 def test_a_correction_leads_to_its_cell(visit, site):
     page = visit(f"{site}/book/corrections.html")
     page.get_by_role("link", name="Equation 55", exact=True).click()
-    expect(typeset(page).locator("#records-formulas")).to_be_in_viewport()
+    page.wait_for_url("**/04-records.html#records-formulas")
+    expect(typeset(page).locator("#records-formulas")).to_be_in_viewport(timeout=30_000)
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_solutions_and_long_tables_start_folded(visit, site, name):
-    page = visit(f"{site}/{name}.html")
+    page = visit(f"{site}/{name}.html", **NO_MATHS)
     outputs = page.locator(".tag_solution .cell_output").all()
     assert outputs
     assert not any(output.is_visible() for output in outputs)
