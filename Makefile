@@ -41,7 +41,9 @@ notebooks: $(READY)
 	$(BIN)/pytest tests/notebooks
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/notebooks/sanitize.cfg $(NOTEBOOKS)
 
-browser: book
+# The build is a step and not a prerequisite, so that `make test` starts nothing between the two.
+browser: $(READY)
+	$(MAKE) book
 	$(BIN)/pytest tests/browser
 
 installs: $(READY)

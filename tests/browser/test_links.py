@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
@@ -66,6 +67,12 @@ def test_the_site_has_buttons_only_if_it_knows_its_address():
 def test_a_sample_setting_gives_every_chapter_its_buttons(tmp_path, visit):
     for folder in "book", "notebooks", "tools":
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    for path in tmp_path.glob("notebooks/*.ipynb"):
+        # The outputs are slow to render, and have no bearing on the buttons.
+        notebook = nbformat.read(path, as_version=4)
+        for cell in notebook.cells:
+            cell.get("outputs", []).clear()
+        nbformat.write(notebook, path)
     shutil.copy(ROOT / "_toc.yml", tmp_path)
     config = yaml.safe_load((ROOT / "_config.yml").read_text())
     config["repository"] = {"url": "https://github.com/OWNER/NAME", "branch": "HEAD"}

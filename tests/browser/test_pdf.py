@@ -4,11 +4,13 @@ import io
 import re
 
 import pytest
-from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from tools.contents import CHAPTERS, PAGES, SITE
 from tools.pdf.__main__ import lay_out, numbered
+
+COUNT = """([html, selector]) =>
+    new DOMParser().parseFromString(html, "text/html").querySelectorAll(selector).length"""
 
 
 @pytest.fixture(scope="module")
@@ -20,9 +22,9 @@ def page(browser, tmp_path_factory):
 
 
 def test_it_has_every_formula_figure_and_row_of_the_site(page):
-    site = [BeautifulSoup((SITE / f"{name}.html").read_bytes(), "html.parser") for name in PAGES]
+    site = [(SITE / f"{name}.html").read_text("utf-8") for name in PAGES]
     for part in ".math", "img", "tr", ".cell_input", ".cell_output":
-        expected = sum(len(html.select(f"article {part}")) for html in site)
+        expected = sum(page.evaluate(COUNT, [html, f"article {part}"]) for html in site)
         assert page.locator(f"article {part}").count() == expected > 0, part
     assert page.locator("mjx-container").count() == page.locator(".math").count()
     assert page.locator("mjx-merror, details:not([open])").count() == 0

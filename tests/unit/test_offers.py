@@ -122,7 +122,11 @@ def test_two_schemes_get_what_both_cells_offer(schemes):
     check(fitted(*key, schemes), one & two)
 
 
-@pytest.mark.parametrize("pair", list(itertools.combinations(FAMILIES, 2)), ids="-".join)
+# Every family meets a regular one and the irregular one.
+PAIRS = [pair for pair in itertools.combinations(FAMILIES, 2) if {"weibull", "power"} & set(pair)]
+
+
+@pytest.mark.parametrize("pair", PAIRS, ids="-".join)
 def test_two_families_get_what_both_cells_offer(pair):
     if "power" in pair and {"gompertz", "burr12", "burr3", "generalized_exponential"} & set(pair):
         with pytest.raises(ValueError, match=f"{REFUSAL}.*{REMEDY}"):

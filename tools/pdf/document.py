@@ -40,23 +40,23 @@ def _pointer(anchor: str, words: str, title: str = "") -> str:
 def _article(site: Path, name: str) -> Tag:
     """Return a page's text, with its ids, links and pictures made to work among the others."""
     article = _one(_parse((site / f"{name}.html").read_text("utf-8")), "article.bd-article")
-    for unwanted in article.select(".headerlink, .toctree-wrapper, noscript"):
+    for unwanted in [*article(class_=["headerlink", "toctree-wrapper"]), *article("noscript")]:
         unwanted.decompose()
-    for element in article.select("[id]"):
+    for element in article(id=True):
         element["id"] = _anchor(name, str(element["id"]))
     article["id"] = _anchor(name)
 
     def resolve(path: str) -> str:
         return posixpath.normpath(posixpath.join(posixpath.dirname(name), path))
 
-    for link in article.select("a[href]"):
+    for link in article("a", href=True):
         address = urlsplit(str(link["href"]))
         if not address.scheme:
             page = resolve(address.path).removesuffix(".html") if address.path else name
             link["href"] = "#" + _anchor(page, unquote(address.fragment))
-    for image in article.select("img"):
+    for image in article("img"):
         image["src"] = (site / resolve(str(image["src"]))).as_uri()
-    for controls in article.select(".ssr-explorer fieldset"):
+    for controls in article("fieldset"):
         settings = "; ".join(
             f"{_one(label, 'span').text}: {_one(label, '.ssr-value, option[selected]').text}"
             for label in controls.select("label")
@@ -68,7 +68,7 @@ def _article(site: Path, name: str) -> Tag:
 
 def _folds(article: Tag) -> Iterator[tuple[str, str, Tag]]:
     """Yield each folded part's appendix, its title, and the part. Others are opened in place."""
-    for fold in article.select("details"):
+    for fold in article("details"):
         summary = _one(fold, "summary")
         if fold.has_attr("open"):
             continue
@@ -78,9 +78,9 @@ def _folds(article: Tag) -> Iterator[tuple[str, str, Tag]]:
             yield _SOLUTIONS, "", fold
         elif summary.text.startswith("Solution"):
             yield _SOLUTIONS, summary.text, fold
-        elif fold.select(".ssr-scroll"):
+        elif fold.find(class_="ssr-scroll"):
             yield _TABLES, summary.decode_contents(), fold
-        elif fold.select(".cell_input"):
+        elif fold.find(class_="cell_input"):
             summary.clear()
             yield _CODE, "Code", fold
         fold["open"] = ""
@@ -90,7 +90,7 @@ def _contents(articles: list[Tag]) -> str:
     lines = []
     for article in articles:
         chapter = any(article["id"] == _anchor(name) for name in CHAPTERS)
-        for heading in article.select("h1, h2" if chapter else "h1"):
+        for heading in article(["h1", "h2"] if chapter else "h1"):
             place = article if heading.name == "h1" else heading.find_parent("section")
             assert isinstance(place, Tag)
             words = f"<span>{heading.decode_contents()}</span>"
@@ -102,7 +102,7 @@ def _contents(articles: list[Tag]) -> str:
 def assemble(site: Path) -> str:
     """Return the whole book as one HTML page."""
     articles = [_article(site, name) for name in PAGES]
-    back: dict[str, dict[str, list[str]]] = {
+    back: dict[str, dict[str, list[Tag]]] = {
         title: defaultdict(list) for title in (_SOLUTIONS, _TABLES, _CODE)
     }
     for article in articles:
@@ -113,11 +113,12 @@ def assemble(site: Path) -> str:
             if title:
                 fold["id"] = there
                 _one(fold, "summary").append(_parse(f" {_pointer(here, 'From page')}"))
-            back[appendix][_one(article, "h1").text].append(str(fold))
+            back[appendix][_one(article, "h1").text].append(fold)
     for number, (title, parts) in enumerate(back.items()):
-        body = "".join(f"<h2>{escape(name)}</h2>{''.join(folds)}" for name, folds in parts.items())
-        html = f'<article class="back" id="back-{number}"><h1>{title}</h1>{body}</article>'
+        html = f'<article class="back" id="back-{number}"><h1>{title}</h1></article>'
         articles.append(_one(_parse(html), "article"))
+        for name, folds in parts.items():
+            articles[-1].extend([_parse(f"<h2>{escape(name)}</h2>"), *folds])
 
     heading = _one(articles[0], "h1")
     title, heading.string = escape(heading.text), "Preface"
