@@ -221,6 +221,16 @@ class Sample:
         return None, None, None
 
 
+def check_scheme(
+    name: str, sample: Sample, offered: tuple[str, ...], method: str, remedy: str
+) -> None:
+    """Raise an error if a method is not offered for the scheme of the sample called `name`."""
+    if sample.scheme not in offered:
+        raise ValueError(
+            f"{method} is not offered for {sample.scheme} data, such as {name}. {remedy}"
+        )
+
+
 def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
     """Return `data` as a sample. Errors call it `name`."""
     if isinstance(data, Sample):

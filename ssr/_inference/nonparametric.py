@@ -11,7 +11,7 @@ from ssr._distribution import scipy_stats
 from ssr._inference.estimate import METHODS, SIDES, Estimate
 from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
-from ssr._sample import Sample
+from ssr._sample import Sample, check_scheme
 
 NAME = "nonparametric"
 
@@ -27,11 +27,8 @@ class Nonparametric(Estimate):
 
     def __init__(self, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> None:
         for name, sample in zip(SIDES, samples, strict=True):
-            if sample.scheme != "simple":
-                raise ValueError(
-                    f"{NAME} is not offered for {sample.scheme} data, such as {name}. "
-                    "Use a parametric model, such as 'weibull'."
-                )
+            remedy = "Use a parametric model, such as 'weibull'."
+            check_scheme(name, sample, ("simple",), NAME, remedy)
         self.batch, rank = batch, scipy_stats().rankdata
         self._m, self._n = m, n = [sample.values.shape[-1] for sample in samples]
         x, y = (

@@ -12,7 +12,7 @@ from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 from ssr._inference.solution import Solution
 from ssr._models.pair import Pair
-from ssr._sample import Sample
+from ssr._sample import Sample, check_scheme
 
 _ASYMPTOTIC = {"wald": asymptotic.wald, "logit": asymptotic.logit, "profile": asymptotic.profile}
 # With more values than this, pivots are slow to simulate and the approximations are good.
@@ -22,18 +22,15 @@ _LARGE = 1000
 def _check(pair: Pair, samples: tuple[Sample, Sample]) -> None:
     """Raise an error if the model cannot take these samples."""
     for name, sample, family in zip(SIDES, samples, pair.families, strict=True):
-        if pair.method == "mml" and sample.scheme in ("censored", "records"):
-            raise ValueError(
-                f"method='mml' is not offered for {sample.scheme} data, such as {name}. Use 'ml'."
-            )
+        if pair.method == "mml":
+            check_scheme(name, sample, ("simple", "ranked"), "method='mml'", "Use 'ml'.")
         if family.bounded and sample.scheme == "records":
             raise ValueError(
                 f"{family.name} is not offered for records data, such as {name}, because the "
                 "likelihood is infinite at the largest record. Choose another model."
             )
         if family.logarithmic:
-            problem = f"the {family.name} model needs positive measurements. Check the entry."
-            _checks.refuse(name, sample.values, sample.values <= 0, problem)
+            _checks.positive(name, sample.values, f"the {family.name} model")
 
 
 def _why_no_estimate(solution: Solution, row: int) -> str:

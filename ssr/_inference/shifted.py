@@ -13,7 +13,7 @@ from ssr._inference.posterior import Posterior
 from ssr._inference.prior import GammaPrior
 from ssr._inference.shifted_posterior import CommonLocation, CommonScale, NothingCommon
 from ssr._models import shifted
-from ssr._sample import Sample
+from ssr._sample import Sample, check_scheme
 
 _POSTERIORS: dict[str | None, Callable[..., Posterior]] = {
     None: NothingCommon,
@@ -34,12 +34,10 @@ class Shifted(Estimate):
                 f"common={common!r} is not offered for {shifted.NAME}. "
                 "Use 'location', 'scale' or None."
             )
+        offered = "simple", "records"
+        remedy = f"It takes {_checks.listed(offered)} samples."
         for name, sample in zip(SIDES, samples, strict=True):
-            if sample.scheme not in (offered := ("simple", "records")):
-                raise ValueError(
-                    f"{shifted.NAME} is not offered for {sample.scheme} data, such as {name}. "
-                    f"It takes {_checks.listed(offered)} samples."
-                )
+            check_scheme(name, sample, offered, shifted.NAME, remedy)
         self.name = shifted.NAME + f", common {common}" * bool(common)
         self.batch, self._common, self._samples = batch, common, samples
         self._sides = shifted.Summary.of(samples[0], batch), shifted.Summary.of(samples[1], batch)

@@ -13,7 +13,7 @@ from scipy import special
 
 from ssr import _checks
 from ssr._checks import Floats, Ints, Seed
-from ssr._sample import Sample
+from ssr._sample import Sample, check_scheme
 from ssr.sequential import _two_stage
 from ssr.sequential._boundary import Boundary, normal_quantile
 from ssr.sequential._calibration import calibrate
@@ -32,14 +32,11 @@ def _checked_reliability(value: float) -> float:
 
 
 def _measurements(name: str, values: Sample | ArrayLike) -> Floats:
-    if isinstance(values, Sample) and values.scheme != "simple":
-        raise ValueError(
-            f"A sequential rule is not offered for {values.scheme} data, such as {name}. "
-            "Use ssr.fit."
-        )
-    series = _checks.series(name, values.values if isinstance(values, Sample) else values)
-    problem = "this model needs positive measurements. Check the entry."
-    _checks.refuse(name, series, series <= 0, problem)
+    if isinstance(values, Sample):
+        check_scheme(name, values, ("simple",), "A sequential rule", "Use ssr.fit.")
+        values = values.values
+    series = _checks.series(name, values)
+    _checks.positive(name, series, "this model")
     _checks.warn_if_sorted(name, series, "A sequential rule's answer")
     return series
 

@@ -16,8 +16,6 @@ import ssr
 from tools.contents import CHAPTERS, PAGES, ROOT, SITE
 from tools.site_buttons import repository
 
-HOST_VARIABLES = "GITHUB_SERVER_URL", "GITHUB_REPOSITORY", "CI_PROJECT_URL"
-
 
 @cache
 def parsed(path):
@@ -79,8 +77,7 @@ def test_a_sample_setting_gives_every_chapter_its_buttons(tmp_path, visit):
     config["execute"]["execute_notebooks"] = "off"
     (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
     command = [shutil.which("jupyter-book", path=os.path.dirname(sys.executable)), "build", "-W"]
-    environment = {name: value for name, value in os.environ.items() if name not in HOST_VARIABLES}
-    subprocess.run([*command, tmp_path], env=environment, check=True)
+    subprocess.run([*command, tmp_path], check=True)
 
     site = tmp_path / "_build" / "html"
     assert buttons(site, PAGES[0]) == ["https://github.com/OWNER/NAME"]
