@@ -49,11 +49,14 @@ def summaries(columns: Sequence[Column], arrays: Sequence[Floats]) -> Iterator[s
 
 
 def units(table: Table, columns: Sequence[Column]) -> Iterator[str]:
-    """Yield a doubt if the two headers end in different brackets."""
+    """Yield a doubt if the two columns state different units."""
     one, other = (table.names[table.index(column.name)] for column in columns)
-    first, second = (UNIT.search(key(name)) for name in (one, other))
-    if first and second and first[0].strip(" ()[]") != second[0].strip(" ()[]"):
-        yield f"{one!r} and {other!r} seem to be in different units. They were not converted."
+    first, second = (table.unit(column.name) for column in columns)
+    if first and second and key(first) != key(second):
+        yield (
+            f"{one!r} and {other!r} seem to be in different units, {first} and {second}. "
+            "They were not converted."
+        )
 
 
 def unused(table: Table) -> Iterator[str]:

@@ -22,6 +22,8 @@ _PLAIN = {
     mark: str.maketrans({**dict.fromkeys(_GAPS + other), mark: ".", "\u2212": "-"})
     for mark, other in (".,", ",.")
 }
+# Not Unicode's own normal form, which would also turn 10² into 102.
+_NARROW = {ord(character) + 0xFEE0: character for character in "0123456789.,+-eE"}
 
 
 class Column(NamedTuple):
@@ -36,10 +38,19 @@ class Column(NamedTuple):
         return f"Row {self.rows[i]} of column {self.name!r} holds {str(self.cells[i])[:40]!r}"
 
 
+def narrow(text: str) -> str:
+    """Strip a cell, and replace the full-width digits of East Asian keyboards in a number."""
+    text = text.strip()
+    if text.isascii():
+        return text
+    plain = text.translate(_NARROW)
+    return plain if plain.isascii() else text
+
+
 def is_number(cell: Any) -> bool:
     """Say whether a cell is a number under either decimal mark."""
     if isinstance(cell, str):
-        return any(pattern.fullmatch(cell.strip()) for pattern in _PATTERNS.values())
+        return any(pattern.fullmatch(narrow(cell)) for pattern in _PATTERNS.values())
     return type(cell) in (int, float)
 
 

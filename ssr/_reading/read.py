@@ -145,7 +145,8 @@ def read(
     column of values and one that says which group each belongs to. The delimiter, the text
     encoding, the decimal mark and the header row are found from the file. Names match whatever
     their letter case and spacing, and may be followed by a unit in brackets. Empty rows are
-    skipped. No value is dropped or guessed at in silence.
+    skipped, and so is a row of familiar units under the header. No value is dropped or guessed at
+    in silence.
 
     Parameters
     ----------
@@ -189,7 +190,8 @@ def read(
     Warns
     -----
     ReliabilityWarning
-        If rows of other groups, or a column that looks like censoring or ranks, were not used.
+        If rows of other groups, or a column that looks like censoring or ranks, were not used; if
+        the sides state different units; or if both end in what looks like a total.
 
     Examples
     --------

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ssr import _checks
-from ssr._reading import source
-from ssr._reading.numbers import is_number
+from ssr._reading import source, units
+from ssr._reading.numbers import is_number, narrow
 from ssr._reading.source import Rows
 
 # The header must be among this many first rows.
@@ -45,6 +45,11 @@ def _named_header(rows: Rows, names: Sequence[str]) -> int | None:
     return next(found, None) if names else None
 
 
+def _holds_units(rows: Rows, i: int) -> bool:
+    below = (row for row in rows[i + 1 : i + _TOP] if not all(map(_blank, row)))
+    return i < len(rows) and units.is_units(rows[i], next(below, []))
+
+
 def _likely_header(rows: Rows) -> int | None:
     """Return the row of words just above the first row of numbers, or -1 if numbers come first."""
     header = -1
@@ -54,7 +59,7 @@ def _likely_header(rows: Rows) -> int | None:
         below = header >= 0 and len(filled) <= len(rows[header]) and len(rows[header]) > 1
         if numbers > 1 or (numbers and below):
             return header
-        if len(filled) > 1 and not numbers:
+        if len(filled) > 1 and not numbers and not (i - 1 == header >= 0 and _holds_units(rows, i)):
             header = i
     return None
 
@@ -68,16 +73,20 @@ class Table:
     #: The number of the first row, as a spreadsheet counts.
     first: int
     delimiter: str
+    #: The cells of a row of units under the header, if there is one.
+    units: Sequence[Any] = ()
     _columns: dict[int, list[Any]] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(rows: Rows, header: int, delimiter: str) -> "Table":
         """Cut a grid at its header. Columns without a name are called by their number."""
-        body = rows[header + 1 :]
+        stated = rows[header + 1] if header >= 0 and _holds_units(rows, header + 1) else []
+        first = header + 2 + bool(stated)
+        body = rows[first - 1 :]
         names = [text_of(cell) for cell in rows[header]] if header >= 0 else []
         width = max(map(len, body), default=0)
         if header >= 0 and delimiter == "," and width > len(names):
-            for i, row in enumerate(body, start=header + 2):
+            for i, row in enumerate(body, start=first):
                 if not all(map(_blank, row[len(names) :])):
                     raise ValueError(
                         f"Row {i} has {len(row)} cells, but the header has {len(names)}. "
@@ -85,7 +94,7 @@ class Table:
                     )
         if delimiter == " ":
             # Spaces cannot show which cell of a short row is the empty one.
-            for i, row in enumerate(body, start=header + 2):
+            for i, row in enumerate(body, start=first):
                 if 0 < sum(not _blank(cell) for cell in row) < sum(map(bool, names or body[0])):
                     raise ValueError(
                         f"Row {i} is too short, and spaces do not show which cell is missing. "
@@ -93,7 +102,7 @@ class Table:
                     )
         names += [""] * (width - len(names))
         names = [name or f"column {j}" for j, name in enumerate(names, start=1)]
-        return Table(names, body, header + 2, delimiter)
+        return Table(names, body, first, delimiter, stated)
 
     def index(self, name: str) -> int:
         """Return the position of the one column that has a name."""
@@ -108,12 +117,19 @@ class Table:
             )
         return found[0]
 
+    def unit(self, name: str) -> str:
+        """Return the unit under a column's name, or in brackets after it, or ""."""
+        j = self.index(name)
+        after = UNIT.search(self.names[j])
+        under = units.bare(self.units[j]) if j < len(self.units) else ""
+        return under or (units.bare(after[0]) if after else "")
+
     def cells(self, name: str) -> list[Any]:
         """Return a whole column, with "" for a blank."""
         j = self.index(name)
         if j not in self._columns:
             cells = [row[j] if j < len(row) else "" for row in self.rows]
-            self._columns[j] = [cell.strip() if type(cell) is str else cell for cell in cells]
+            self._columns[j] = [narrow(cell) if type(cell) is str else cell for cell in cells]
         return self._columns[j]
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import ssr
 from ssr._reading import source
+from ssr._reading.table import load
 
 EXPECTED = {"stress": [1234.5, 2.25, 30], "strength": [4000, 5.5]}
 CLEAN = "stress,strength\n1234.5,4000\n2.25,5.5\n30,\n"
@@ -214,6 +215,7 @@ def test_summaries_beside_the_table_are_no_obstacle():
         ("Nr;stress;strength\n1;1;5\n2;2;7\n3;4;8\nSumme;7;20", "Row 5 .* sum or mean"),
         ("stress,strength\n1,5\n2,7\n4,8\n2.33,6.67\n1.5,1.5", "Row 5 .* sum or mean"),
         ("stress (MPa),strength [GPa]\n410,0.8", "different units"),
+        ("stress,strength\nN,kN\n410,0.8", "different units, N and kN"),
         ("stress,strength,Failed (y/n)\n1,2,y", "was not used"),
         ("stress,strength,snapped\n1,2,yes\n1,3,no", "was not used"),
     ],
@@ -221,6 +223,35 @@ def test_summaries_beside_the_table_are_no_obstacle():
 def test_a_file_that_may_not_mean_what_it_says_gives_a_warning(text, doubt):
     with pytest.warns(ssr.ReliabilityWarning, match=doubt):
         read(text)
+
+
+@pytest.mark.parametrize("unit", ["kN", "(MPa)", "[N/mm²]", "kgf/cm^2", "µm", "hours"])
+@pytest.mark.parametrize("blank", ["", "-", "(no.)"])
+def test_a_row_of_units_under_the_header_is_skipped(unit, blank):
+    rows = [["id", "stress", "strength"], [blank, unit, unit], [], ["a", "1.5", "3"]]
+    text = "\n".join(map(",".join, rows))
+    for data in text.encode(), workbook(a=rows):
+        assert lists(read(data)) == {"stress": [1.5], "strength": [3]}
+        # The form has no names to look for, and must not take the units for them.
+        assert load(data).names == rows[0]
+    with pytest.raises(ValueError, match="Row 5 of column 'strength'"):
+        read(text + "\nb,2,x")
+
+
+@pytest.mark.parametrize(
+    "row", ["n/a,n/a", "(n/a),(n/a)", "-,-", "kN,>9", "kN,(12)", "kN,5", "NaN,NaN"]
+)
+def test_a_first_row_that_may_be_measurements_is_not_taken_for_units(row):
+    with pytest.raises(ValueError, match=r"Row 2 .* not a number"):
+        read(f"stress,strength\n{row}\n1,2")
+
+
+def test_full_width_digits_are_read_but_superscripts_are_not():
+    wide = CLEAN.translate({ord(digit): ord(digit) + 0xFEE0 for digit in "0123456789."})
+    assert lists(read(wide)) == EXPECTED
+    assert load(wide.encode()).names == ["stress", "strength"]
+    with pytest.raises(ValueError, match="'10²', which is not a number"):
+        read("stress,strength\n1,10²")
 
 
 def test_spaces_cannot_hide_a_missing_cell():
