@@ -119,9 +119,12 @@ def finite(name: str, array: Floats) -> None:
         refuse(name, array, np.isinf(array), "measurements must be finite. Check the entry.")
 
 
+NEEDS_POSITIVE = "needs positive measurements"
+
+
 def positive(name: str, array: Floats, model: str) -> None:
     """Raise an error if any measurement is zero or negative. `model` says who objects."""
-    refuse(name, array, array <= 0, f"{model} needs positive measurements. Check the entry.")
+    refuse(name, array, array <= 0, f"{model} {NEEDS_POSITIVE}. Check the entry.")
 
 
 def flags(name: str, values: ArrayLike) -> NDArray[np.bool_]:

@@ -1,6 +1,7 @@
 """A short report on one analysis: the answer, the checks, and the other models' answers."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
@@ -12,7 +13,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ssr import checks
-from ssr._checks import ReliabilityWarning
+from ssr._checks import NEEDS_POSITIVE, ReliabilityWarning
 from ssr._inference.estimate import SIDES
 from ssr._inference.fit import fit as fit_model
 from ssr._inference.limits import describe
@@ -151,8 +152,13 @@ def _findings(fit: Fit, options: Mapping[str, Any]) -> list[str]:
 def _table(fit: Fit, level: float) -> str:
     x, y = fit._samples
     names = "model", "AIC", "R", "R at least", "failure", "failure at most", "note"
-    rows = []
+    rows, left_out = [], defaultdict(list)
     for row in checks.compare_models(stress=x, strength=y, confidence_level=level):
+        if pd.isna(row.reliability):
+            # A negative value is no mistake here, since the chosen model has accepted it.
+            reason = f"Such a model {NEEDS_POSITIVE}." if NEEDS_POSITIVE in row.note else row.note
+            left_out[reason].append(row.model)
+            continue
         numbers = row.reliability, row.lower_bound, row.failure_probability, row.failure_bound
         styles = "{:.1f}".format, describe, _at_least, "{:.2g}".format, _at_most
         shown = [
@@ -160,7 +166,11 @@ def _table(fit: Fit, level: float) -> str:
             for v, style in zip((row.aic, *numbers), styles, strict=True)
         ]
         rows.append([escape(row.model), *shown, escape(row.note)])
-    return folded("Other models", "a smaller AIC is a better fit.", names, rows, start_open=True)
+    table = folded("Other models", "a smaller AIC is a better fit.", names, rows, start_open=True)
+    return table + "".join(
+        f"<p>Left out: {escape('; '.join(models))}. {escape(reason)}</p>"
+        for reason, models in left_out.items()
+    )
 
 
 def _side(side: str, name: str, sample: Sample) -> str:

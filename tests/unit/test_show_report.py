@@ -27,6 +27,14 @@ def test_a_tiny_censored_sample_gives_no_reassurance():
     assert "The bound is approximate" in text
 
 
+def test_models_that_cannot_take_a_negative_value_are_named_without_blaming_it():
+    text = report([-1, 1, 2, 3], [3, 4, 5, 6])
+    (names,) = re.findall(r"Left out: (.*?)\. Such a model needs positive measurements", text)
+    assert len(names.split("; ")) == 5
+    assert re.findall(r"<tr><td>(.*?)</td>", text) == ["normal", "nonparametric"]
+    assert "Check the entry" not in text
+
+
 @pytest.mark.parametrize("digits", [0, 6])
 def test_coarse_rounding_is_named_as_a_cause_of_misfit(digits):
     x, y = np.random.default_rng(0).normal([[10], [13]], 1, (2, 100)).round(digits)
