@@ -35,7 +35,7 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [[explorer.js, {defer: defer}], formulas.js]
+    html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js]
     html_theme_options:
       use_fullscreen_button: false
     myst_heading_anchors: 3
