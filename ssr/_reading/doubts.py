@@ -65,4 +65,5 @@ def unused(table: Table) -> Iterator[str]:
         words = {key(row[j]) for row in table.rows[:200] if j < len(row)} - {""}
         flags = words in ({"yes", "no"}, {"y", "n"}, {"failed", "censored"})
         if meant := _OPTIONS.get(UNIT.sub("", key(name)), "failed" * flags):
-            yield f"The column {name!r} was not used. If it describes the units, pass {meant}=."
+            holds = "holds ranks" if meant == "rank" else "says which specimens failed"
+            yield f"The column {name!r} was not used. If it {holds}, pass {meant}=."

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ssr._checks import Floats, ReliabilityWarning
 from ssr._reading import doubts, numbers
 from ssr._reading.numbers import Column
 from ssr._reading.source import content
-from ssr._reading.table import Table, key, load, text_of
+from ssr._reading.table import UNIT, Table, key, load, text_of
 from ssr._sample import Sample
 
 PerSide = str | Mapping[str, Any] | None
@@ -25,6 +25,18 @@ _FAILED |= dict.fromkeys(["censored", "survived", "suspended", "runout"], False)
 
 def _warn(message: str) -> None:
     warnings.warn(message, ReliabilityWarning, stacklevel=4)
+
+
+def _backwards(table: Table, extras: Collection[Mapping[str, Any]]) -> Iterator[str]:
+    """Yield a doubt for a column of yes and no that is used against the sense of its name."""
+    for option, other in ("failed", "censored"), ("censored", "failed"):
+        for name in dict.fromkeys(extra[option] for extra in extras if option in extra):
+            contrary = _FAILED.get(UNIT.sub("", key(name))) == (other == "failed")
+            if contrary and any(key(cell) in _YES for cell in set(table.cells(name))):
+                yield (
+                    f"A yes or 1 in column {name!r} was taken to mean {option}, though its name "
+                    f"suggests {other}. If the name is right, pass {other}=."
+                )
 
 
 def _wide_rows(table: Table, names: Mapping[str, str], skip_gaps: bool) -> dict[str, list[int]]:
@@ -191,7 +203,8 @@ def read(
     -----
     ReliabilityWarning
         If rows of other groups, or a column that looks like censoring or ranks, were not used; if
-        the sides state different units; or if both end in what looks like a total.
+        a censoring column's name contradicts its use; if the sides state different units; or if
+        both end in what looks like a total.
 
     Examples
     --------
@@ -240,6 +253,7 @@ def read(
     for doubt in [
         *doubts.summaries(columns, arrays),
         *doubts.units(table, columns),
+        *_backwards(table, extras.values()),
         *([] if any(extras.values()) else doubts.unused(table)),
     ]:
         warnings.warn(doubt, ReliabilityWarning, stacklevel=2)

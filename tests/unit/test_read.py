@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import warnings
 
 import numpy as np
 import openpyxl
@@ -115,7 +116,7 @@ def test_three_decimals_throughout():
 
 def test_a_long_table_with_censoring():
     for option, flags in ("failed", [True, False]), ("censored", [False, True]):
-        data = read(LONG, **BY_DESIGN, **{option: "broke"})
+        data = read(LONG.replace("broke", option), **BY_DESIGN, **{option: option})
         assert (list(data["stress"].values), list(data["stress"].failed)) == ([1, 3], flags)
 
 
@@ -137,6 +138,19 @@ def test_ranks_on_one_side():
 def test_a_censoring_column_is_not_ignored_in_silence():
     with pytest.warns(ssr.ReliabilityWarning, match="'Censored' was not used"):
         read("stress,strength,Censored\n1,2,1\n")
+
+
+@pytest.mark.parametrize(("name", "option"), [("Censored (y/n)", "failed"), ("broke", "censored")])
+def test_a_column_used_against_its_name_gives_a_warning(name, option):
+    with pytest.warns(ssr.ReliabilityWarning, match=f"taken to mean {option}, though its name"):
+        read(f"stress,strength,{name}\n1,2,y\n2,3,n", **{option: {"strength": name}})
+
+
+def test_outcomes_in_words_mean_the_same_under_any_name():
+    text = "stress,strength,censored\n1,2,failed\n2,3,censored"
+    with warnings.catch_warnings(action="error"):
+        data = read(text, failed={"strength": "censored"})
+    assert list(data["strength"].failed) == [True, False]
 
 
 def test_gaps_are_skipped_only_on_request():
