@@ -28,9 +28,13 @@ _MOST_GROUPS = 200
 _CONTROLS = {
     "with decimal='.' or decimal=','": "in the menu Decimal mark",
     "pass skip_gaps=True": "tick Skip blank cells",
-    "pass failed=": "choose it in a failed? menu",
+    "pass failed=": 'choose it in an outcome menu, and set "Yes or 1 means" to failed',
+    "pass censored=": 'choose it in an outcome menu, and set "Yes or 1 means" to censored',
+    "pass rank=": "use ssr.read, since this form takes no ranks",
     "with sheet=": "in the menu Sheet",
 }
+# Neither a widget nor a downloaded page has the notebook's styles for tables.
+_STYLE = "<style>.ssr-report :is(td, th) {padding: 0.1em 0.6em; text-align: left}</style>"
 
 
 def _menu(label: str, options: Any = ()) -> ipywidgets.Dropdown:
@@ -85,9 +89,11 @@ class Workbench:
         self.value, self.group = _menu("Values"), _menu("Groups")
         self.stress, self.strength = _menu("Stress"), _menu("Strength")
         self.flags = {
-            side: _menu(f"{side.capitalize()} failed?") for side in ("stress", "strength")
+            side: _menu(f"{side.capitalize()} outcome") for side in ("stress", "strength")
         }
-        self.decimal = _menu("Decimal mark", {"find it": None, "point": ".", "comma": ","})
+        self.yes = _menu("Yes or 1 means", ["failed", "censored"])
+        # A menu shows a blank for the value None, so "" stands for it here and in the flags.
+        self.decimal = _menu("Decimal mark", {"find it": "", "point": ".", "comma": ","})
         self.skip = ipywidgets.Checkbox(description="Skip blank cells")
         self.model = _menu("Model", list(USUAL))
         self.level = _menu("Confidence", {"90%": 0.9, "95%": 0.95, "99%": 0.99})
@@ -103,6 +109,7 @@ class Workbench:
             self.stress,
             self.strength,
             *self.flags.values(),
+            self.yes,
             self.decimal,
             self.skip,
         ]
@@ -157,7 +164,7 @@ class Workbench:
         _offer(self.value, names, "value", 1)
         _offer(self.group, names, "group", 0)
         for menu in self.flags.values():
-            menu.options = [("all failed", None), *((name, name) for name in names)]
+            menu.options = [("all failed", ""), *((name, name) for name in names)]
             menu.index = 0
         self.sheet.layout.display = None if len(self.sheet.options) > 1 else "none"
         self._offer_sides()
@@ -179,16 +186,19 @@ class Workbench:
         with _reporting(self.column_message):
             if not self.table.names:
                 raise ValueError("There are no data yet. Upload a file, or paste two columns.")
+            outcomes: dict[str, Any] = {
+                self.yes.value: {side: menu.value or None for side, menu in self.flags.items()}
+            }
             data = read(
                 self.data,
                 stress=self.stress.value,
                 strength=self.strength.value,
                 value=self.value.value if long else None,
                 group=self.group.value if long else None,
-                failed={side: menu.value for side, menu in self.flags.items()},
-                decimal=self.decimal.value,
+                decimal=self.decimal.value or None,
                 sheet=self.sheet.value,
                 skip_gaps=self.skip.value,
+                **outcomes,
             )
         if data is None:
             return
@@ -198,6 +208,7 @@ class Workbench:
             html, _ = compose(
                 data, options, self.level.value, (self.stress.value, self.strength.value)
             )
+            html = f'{_STYLE}<div class="ssr-report">{html}</div>'
             page = (
                 '<!doctype html><html lang="en"><meta charset="utf-8">'
                 "<title>Reliability report</title>"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -80,6 +81,9 @@ def test_an_upload_gives_a_report_to_download(lab, visit, tmp_path):
     with page.expect_download() as download:
         page.get_by_text("Download this report").click()
     expect(page.locator(".widget-vbox")).to_contain_text("Stress: <i>Last</i>, 5 values")
+    expect(page.locator(".widget-vbox td").first).not_to_have_css(
+        "padding-left", re.compile("^[01]px")
+    )
     assert "R is estimated at 0.8125" in download.value.path().read_text("utf-8")
 
 

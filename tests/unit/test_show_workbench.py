@@ -51,6 +51,26 @@ def test_a_long_censored_table(form):
     assert "A common shape is" in form.result.value
 
 
+def test_a_column_that_marks_the_survivors(form):
+    form.paste.value = "a,b,censored\n1,2,no\n2,3,yes\n3,5,no\n2.5,4,no\n1.2,4.4,no"
+    form.model.value, form.flags["strength"].value = "exponential", "censored"
+    form.button.click()
+    assert 'set "Yes or 1 means" to censored' in parsed(form.column_message).text
+    form.yes.value = "censored"
+    form.button.click()
+    assert form.column_message.value == ""
+    assert "5 values, of which 1 are censored" in form.result.value
+
+
+def test_a_menu_shows_its_default_at_first_and_on_return(form):
+    form.paste.value = "a,b\n1,2\n3,4"
+    for menu, default in (form.decimal, "find it"), (form.flags["stress"], "all failed"):
+        assert menu.label == default
+        menu.index = 1
+        menu.index = 0
+        assert menu.label == default
+
+
 @pytest.mark.parametrize(
     ("text", "place", "words"),
     [
