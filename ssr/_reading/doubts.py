@@ -1,10 +1,12 @@
 """Signs that a file which reads without error does not mean what was read."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 from ssr._checks import Floats
 from ssr._reading.numbers import Column
+from ssr._reading.outcomes import FAILED, YES
 from ssr._reading.table import UNIT, Table, key
 
 _SUMMARY = re.compile(
@@ -57,6 +59,18 @@ def units(table: Table, columns: Sequence[Column]) -> Iterator[str]:
             f"{one!r} and {other!r} seem to be in different units, {first} and {second}. "
             "They were not converted."
         )
+
+
+def backwards(table: Table, extras: Collection[Mapping[str, Any]]) -> Iterator[str]:
+    """Yield a doubt for a column of yes and no that is used against the sense of its name."""
+    for option, other in ("failed", "censored"), ("censored", "failed"):
+        for name in dict.fromkeys(extra[option] for extra in extras if option in extra):
+            contrary = FAILED.get(UNIT.sub("", key(name))) == (other == "failed")
+            if contrary and any(key(cell) in YES for cell in set(table.cells(name))):
+                yield (
+                    f"A yes or 1 in column {name!r} was taken to mean {option}, though its name "
+                    f"suggests {other}. If the name is right, pass {other}=."
+                )
 
 
 def unused(table: Table) -> Iterator[str]:

@@ -2,41 +2,24 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ssr import _checks
 from ssr._checks import Floats, ReliabilityWarning
-from ssr._reading import doubts, numbers
+from ssr._reading import doubts, numbers, outcomes
 from ssr._reading.numbers import Column
 from ssr._reading.source import content
-from ssr._reading.table import UNIT, Table, key, load, text_of
+from ssr._reading.table import Table, key, load, text_of
 from ssr._sample import Sample
 
 PerSide = str | Mapping[str, Any] | None
 
-_YES = dict.fromkeys(["1", "true", "yes", "y"], True)
-_YES |= dict.fromkeys(["0", "false", "no", "n"], False)
-_FAILED = dict.fromkeys(["failed", "failure", "broke"], True)
-_FAILED |= dict.fromkeys(["censored", "survived", "suspended", "runout"], False)
-
 
 def _warn(message: str) -> None:
     warnings.warn(message, ReliabilityWarning, stacklevel=4)
-
-
-def _backwards(table: Table, extras: Collection[Mapping[str, Any]]) -> Iterator[str]:
-    """Yield a doubt for a column of yes and no that is used against the sense of its name."""
-    for option, other in ("failed", "censored"), ("censored", "failed"):
-        for name in dict.fromkeys(extra[option] for extra in extras if option in extra):
-            contrary = _FAILED.get(UNIT.sub("", key(name))) == (other == "failed")
-            if contrary and any(key(cell) in _YES for cell in set(table.cells(name))):
-                yield (
-                    f"A yes or 1 in column {name!r} was taken to mean {option}, though its name "
-                    f"suggests {other}. If the name is right, pass {other}=."
-                )
 
 
 def _wide_rows(table: Table, names: Mapping[str, str], skip_gaps: bool) -> dict[str, list[int]]:
@@ -99,16 +82,6 @@ def _column(table: Table, name: str, rows: list[int]) -> Column:
     return Column(name, [cells[i] for i in rows], [table.first + i for i in rows])
 
 
-def _failures(column: Column, yes: bool) -> list[bool]:
-    """Return whether each unit failed, where a "yes" in the column means `yes`."""
-    words = {word: said == yes for word, said in _YES.items()} | _FAILED
-    meaning = {cell: words.get(key(cell)) for cell in set(column.cells)}
-    for i, cell in enumerate(column.cells):
-        if meaning[cell] is None:
-            raise ValueError(f"{column.where(i)}. Write 1 or 0, yes or no, or failed or censored.")
-    return [bool(meaning[cell]) for cell in column.cells]
-
-
 def _sample(
     table: Table, values: Floats, rows: list[int], extra: Mapping[str, Any]
 ) -> Floats | Sample:
@@ -120,7 +93,8 @@ def _sample(
         )
     for option in extra.keys() & {"failed", "censored"}:
         return Sample.censored(
-            values, failed=_failures(_column(table, extra[option], rows), option == "failed")
+            values,
+            failed=outcomes.failures(_column(table, extra[option], rows), option == "failed"),
         )
     ranks = _column(table, extra["rank"], rows) if extra else None
     if ranks is None or not any(map(text_of, ranks.cells)):
@@ -253,7 +227,7 @@ def read(
     for doubt in [
         *doubts.summaries(columns, arrays),
         *doubts.units(table, columns),
-        *_backwards(table, extras.values()),
+        *doubts.backwards(table, extras.values()),
         *([] if any(extras.values()) else doubts.unused(table)),
     ]:
         warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
