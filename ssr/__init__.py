@@ -8,18 +8,20 @@ import importlib
 from types import ModuleType
 
 from ssr import checks, datasets, sequential
-from ssr._checks import ReliabilityWarning
-from ssr._design import Design
-from ssr._inference.fit import fit
-from ssr._inference.limits import Interval
-from ssr._inference.planning import Candidate, plan
-from ssr._inference.posterior import Posterior
-from ssr._inference.prior import GammaPrior
-from ssr._inference.result import Fit
+from ssr._bayes.posterior import Posterior
+from ssr._bayes.prior import GammaPrior
+from ssr._data.design import Design
+from ssr._data.sample import Sample
+from ssr._families.user_forms import ExponentialForm, InverseExponentialForm
+from ssr._fitting.fit import fit
+from ssr._fitting.result import Fit
 from ssr._known import failure_probability, reliability
-from ssr._models.user_forms import ExponentialForm, InverseExponentialForm
+from ssr._limits import Interval
+from ssr._numerics.warning import ReliabilityWarning
+from ssr._planning import Candidate, plan
 from ssr._reading.read import read
-from ssr._sample import Sample
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Candidate",

@@ -6,15 +6,15 @@ until two Gauss rules agree on them.
 """
 
 import contextlib
-import warnings
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from ssr._checks import Floats, ReliabilityWarning
-from ssr._distribution import Distribution, adapt
-from ssr._quadrature import gauss
+from ssr._data.distribution import Distribution, adapt
+from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.quadrature import gauss
+from ssr._numerics.warning import silenced, warn
 
 _PROMISED, _AIM = 1e-8, 1e-10
 _TAILS = special.expit(-np.arange(0.0, 75.0, 2.5))
@@ -23,10 +23,10 @@ _MOST_ROUNDS, _MOST_PANELS = 60, 20_000
 _NODES = np.concatenate([_ROUGH, _FINE])
 
 
-def _landmarks(law: Distribution) -> Floats:
+def _landmarks(distribution: Distribution) -> Floats:
     """Return points that follow a distribution far into both tails. They need not be accurate."""
-    points = [np.array([law.low, law.high])]
-    for quantile in law.ppf, law.isf:
+    points = [np.array([distribution.low, distribution.high])]
+    for quantile in distribution.ppf, distribution.isf:
         # A numerical inverse can fail in the far tail, and should not take the rest with it.
         for part in _TAILS[:8], _TAILS[8:]:
             with contextlib.suppress(ArithmeticError, ValueError, RuntimeError):
@@ -35,7 +35,7 @@ def _landmarks(law: Distribution) -> Floats:
     found = found[np.isfinite(found)]
     beyond = np.ptp(found) * 4.0 ** np.arange(-2, 4)
     found = np.concatenate([found, found.min() - beyond, found.max() + beyond])
-    return np.clip(found[np.isfinite(found)], law.low, law.high)
+    return np.clip(found[np.isfinite(found)], distribution.low, distribution.high)
 
 
 def _panels(a: Distribution, b: Distribution, low: Floats, high: Floats) -> Floats:
@@ -73,17 +73,24 @@ def _halves(low: Floats, high: Floats) -> Floats:
     return np.where(wide, geometric, low / 2 + high / 2)
 
 
+def _usable(a: Distribution, b: Distribution, points: Floats) -> Flags:
+    """Say which points can end a panel. SciPy gives NaN at some, such as just inside a range."""
+    return ~np.isnan(a.cdf(points) + a.sf(points) + b.cdf(points))
+
+
 def _exceeds(a: Distribution, b: Distribution) -> float:
     """Return P(A > B)."""
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"), silenced():
         points = np.concatenate([_landmarks(a), _landmarks(b), [a.low, a.high, 0]])
         edges = np.unique(np.clip(points, a.low, a.high))
+        edges = edges[_usable(a, b, edges) | (edges == a.low) | (edges == a.high)]
         low, high = edges[:-1], edges[1:]
         found = _panels(a, b, low, high)
         for _ in range(_MOST_ROUNDS):
             middle = _halves(low, high)
             allowed = _AIM * np.nansum(found[0])
             split = (found[1] > allowed / low.size) & (low < middle) & (middle < high)
+            split[split] = _usable(a, b, middle[split])
             if found[1].sum() <= allowed or not split.any() or low.size > _MOST_PANELS:
                 break
             starts = np.append(low[split], middle[split])
@@ -92,12 +99,10 @@ def _exceeds(a: Distribution, b: Distribution) -> float:
             found = np.hstack([found[:, ~split], _panels(a, b, starts, ends)])
     value, error = np.nansum(found[0]), found[1].sum()
     if not error <= _PROMISED * value + 1e-300:
-        warnings.warn(
+        warn(
             f"The probability {value:.6g} could not be computed to 8 digits. Its error is about "
             f"{error:.1g}. The distributions may be too sharp for "
-            "floating point, or SciPy's functions for them too rough.",
-            ReliabilityWarning,
-            stacklevel=3,
+            "floating point, or SciPy's functions for them too rough."
         )
     return min(max(float(value), 0.0), 1.0)
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from ssr._checks import Floats
+from ssr._numerics.arrays import Floats
+from ssr._reading.advice import advice
 from ssr._reading.numbers import Column
 from ssr._reading.outcomes import FAILED, YES
 from ssr._reading.table import UNIT, Table, key
@@ -69,7 +70,7 @@ def backwards(table: Table, extras: Collection[Mapping[str, Any]]) -> Iterator[s
             if contrary and any(key(cell) in YES for cell in set(table.cells(name))):
                 yield (
                     f"A yes or 1 in column {name!r} was taken to mean {option}, though its name "
-                    f"suggests {other}. If the name is right, pass {other}=."
+                    f"suggests {other}. If the name is right, {advice(other)}."
                 )
 
 
@@ -78,6 +79,6 @@ def unused(table: Table) -> Iterator[str]:
     for j, name in enumerate(table.names):
         words = {key(row[j]) for row in table.rows[:200] if j < len(row)} - {""}
         flags = words in ({"yes", "no"}, {"y", "n"}, {"failed", "censored"})
-        if meant := _OPTIONS.get(UNIT.sub("", key(name)), "failed" * flags):
+        if meant := _OPTIONS.get(UNIT.sub("", key(name)), "failed" if flags else None):
             holds = "holds ranks" if meant == "rank" else "says which specimens failed"
-            yield f"The column {name!r} was not used. If it {holds}, pass {meant}=."
+            yield f"The column {name!r} was not used. If it {holds}, {advice(meant)}."

@@ -1,12 +1,13 @@
 """Reading numbers as people write them, without guessing."""
 
 import re
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._checks import Floats, ReliabilityWarning
+from ssr._numerics.arrays import Floats
+from ssr._numerics.warning import warn
+from ssr._reading.advice import advice
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 
@@ -96,12 +97,10 @@ def _decimal_mark(columns: list[Column], decimal: str | None, delimiter: str) ->
         f"{column.where(i)}, and nothing in the file shows whether that mark is a decimal mark "
         "or separates thousands."
     )
-    remedy = "Say which mark is the decimal one, with decimal='.' or decimal=','."
+    remedy = f"Say which mark is the decimal one, {advice('decimal')}."
     if commas or delimiter == ";" or len(marked) < sum(len(c.cells) for c in columns):
         raise ValueError(f"{doubt} {remedy}")
-    warnings.warn(
-        f"{doubt} It was read as a decimal point. {remedy}", ReliabilityWarning, stacklevel=4
-    )
+    warn(f"{doubt} It was read as a decimal point. {remedy}")
     return "."
 
 

@@ -1,25 +1,22 @@
 """From a table to samples of stress and strength."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ssr import _checks
-from ssr._checks import Floats, ReliabilityWarning
+from ssr._data.sample import Sample
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats
+from ssr._numerics.warning import warn
 from ssr._reading import doubts, numbers, outcomes
+from ssr._reading.advice import advice
 from ssr._reading.numbers import Column
 from ssr._reading.source import content
 from ssr._reading.table import Table, key, load, text_of
-from ssr._sample import Sample
 
 PerSide = str | Mapping[str, Any] | None
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ReliabilityWarning, stacklevel=4)
 
 
 def _wide_rows(table: Table, names: Mapping[str, str], skip_gaps: bool) -> dict[str, list[int]]:
@@ -35,7 +32,7 @@ def _wide_rows(table: Table, names: Mapping[str, str], skip_gaps: bool) -> dict[
         if gaps and not skip_gaps:
             raise ValueError(
                 f"Row {table.first + gaps[0]} of column {names[side]!r} is empty, but there are "
-                "values below it. Fill it in, or pass skip_gaps=True if nothing is missing."
+                f"values below it. Fill it in, or {advice('skip_gaps')} if nothing is missing."
             )
     return {side: found.tolist() for side, found in rows.items()}
 
@@ -56,7 +53,7 @@ def _long_rows(
         if side and cell != "":
             rows[side].append(i)
         elif (side and not skip_gaps) or (label == "" and cell != ""):
-            empty, remedy = (value, ", or pass skip_gaps=True") if side else (group, "")
+            empty, remedy = (value, f", or {advice('skip_gaps')}") if side else (group, "")
             raise ValueError(
                 f"Row {table.first + i} of column {empty!r} is empty. Fill it in{remedy}."
             )
@@ -64,15 +61,15 @@ def _long_rows(
             others[text_of(label)] += 1
     for side, found in rows.items():
         if not found:
-            present = _checks.listed(sorted({text_of(cell) for cell in keys} - {""})[:30])
+            present = arguments.listed(sorted({text_of(cell) for cell in keys} - {""})[:30])
             raise ValueError(
                 f"{side}={labels[side]!r} has no values in column {group!r}, whose groups "
                 f"are {present}."
             )
     if others:
-        _warn(
+        warn(
             f"{others.total():,} rows of other groups were not used: "
-            f"{_checks.listed(list(others)[:10])}."
+            f"{arguments.listed(list(others)[:10])}."
         )
     return rows
 
@@ -230,7 +227,7 @@ def read(
         *doubts.backwards(table, extras.values()),
         *([] if any(extras.values()) else doubts.unused(table)),
     ]:
-        warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        warn(doubt)
     return {
         side: _sample(table, array, rows[side], extras[side])
         for side, array in zip(labels, arrays, strict=True)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ssr import _checks
+from ssr._numerics import arguments
 from ssr._reading import source, units
+from ssr._reading.advice import advice
 from ssr._reading.numbers import is_number, narrow
 from ssr._reading.source import Rows
 
@@ -112,7 +113,8 @@ class Table:
         if not found:
             hint = "" if str(name).isascii() else " If the names look garbled, give encoding=."
             raise ValueError(
-                f"No column is called {name!r}. The columns are {_checks.listed(self.names[:30])}. "
+                f"No column is called {name!r}. "
+                f"The columns are {arguments.listed(self.names[:30])}. "
                 f"Name yours with stress= and strength=, or with value= and group=.{hint}"
             )
         return found[0]
@@ -154,14 +156,14 @@ def load(
     readers = source.sheets(data)
     if sheet is not None and sheet not in readers:
         raise ValueError(
-            f"sheet={sheet!r} is not in the workbook. It has {_checks.listed(readers)}."
+            f"sheet={sheet!r} is not in the workbook. It has {arguments.listed(readers)}."
         )
     grids = {name: read() for name, read in readers.items() if sheet in (None, name)}
     for find in (lambda rows: _named_header(rows, names), _likely_header):
         found = {name: header for name, rows in grids.items() if (header := find(rows)) is not None}
         if len(found) > 1:
             raise ValueError(
-                f"The sheets {_checks.listed(found)} all hold data. Choose one with sheet=."
+                f"The sheets {arguments.listed(found)} all hold data. Choose one {advice('sheet')}."
             )
         for name, header in found.items():
             return Table.of(grids[name], header, "")

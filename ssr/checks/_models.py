@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr import _checks
-from ssr._inference.fit import fit as fit_model
-from ssr._inference.result import Fit
-from ssr._quadrature import gauss
-from ssr._sample import Sample, as_sample
+from ssr._data.sample import Sample, as_sample
+from ssr._fitting.fit import fit as fit_model
+from ssr._fitting.result import Fit
+from ssr._limits import Interval
+from ssr._numerics import arguments
+from ssr._numerics.quadrature import gauss
 from ssr.checks._residuals import single
 
 USUAL: dict[str, dict[str, Any]] = {
@@ -82,7 +83,7 @@ def extrapolation(fit: Fit) -> float:
     >>> ssr.checks.extrapolation(ssr.fit(stress=[1, 2, 3], strength=[7, 8, 9], model="normal"))
     1.0
     """
-    x, y = single(fit)._samples
+    x, y = single(fit).samples.values()
     low, high = y.values.min(), x.values.max()
     if low >= high or not fit.failure_probability:
         return 1.0
@@ -91,6 +92,69 @@ def extrapolation(fit: Fit) -> float:
     stresses = np.clip(fit.stress.isf(near + (far - near) * nodes), low, high)
     seen = (far - near) * weights @ (fit.strength.cdf(stresses) - fit.strength.cdf(low))
     return float(np.clip(1 - seen / fit.failure_probability, 0, 1))
+
+
+class Analyses:
+    """Models fitted to one pair of samples. None is fitted, or bounded, more than once."""
+
+    def __init__(
+        self, stress: Sample | ArrayLike, strength: Sample | ArrayLike, level: float
+    ) -> None:
+        self.samples: dict[str, Any] = {
+            "stress": as_sample("stress", stress),
+            "strength": as_sample("strength", strength),
+        }
+        self.level = arguments.level(level)
+        if any(sample.values.ndim > 1 for sample in self.samples.values()):
+            raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
+        # A model need not be hashable, so this is a list.
+        self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
+        self._bounds: dict[Fit, Interval] = {}
+
+    def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
+        """Return the fit with these arguments, or the error that refuses it."""
+        given = {name: value for name, value in options.items() if value is not None}
+        for earlier, outcome in self._fits:
+            if earlier == given:
+                return outcome
+        try:
+            outcome = fit_model(**self.samples, **options)
+        except ValueError as error:
+            outcome = error
+        self._fits.append((given, outcome))
+        return outcome
+
+    def fit(self, options: Mapping[str, Any]) -> Fit:
+        """Return the fit with these arguments."""
+        if isinstance(outcome := self.attempt(options), ValueError):
+            raise outcome
+        return outcome
+
+    def bound(self, fit: Fit) -> Interval:
+        """Return the default lower bound of a fit."""
+        if fit not in self._bounds:
+            self._bounds[fit] = fit.confidence_interval(self.level, alternative="greater")
+        return self._bounds[fit]
+
+    def _summary(self, name: str, options: Mapping[str, Any]) -> ModelSummary:
+        try:
+            fit = self.fit(options)
+            bound = self.bound(fit)
+        except ValueError as error:
+            return ModelSummary(name, note=str(error))
+        aic, note = math.nan, ""
+        if fit.n_parameters:
+            aic = 2 * fit.n_parameters - 2 * fit.log_likelihood
+            note = "Rests on extrapolation." if extrapolation(fit) > MOSTLY else ""
+        answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
+        return ModelSummary(name, aic, *answers, note)
+
+    def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
+        """Return a row for each model, in order of AIC, with those that gave no answer last."""
+        rows = [self._summary(name, options) for name, options in models.items()]
+        return sorted(
+            rows, key=lambda row: (math.isnan(row.reliability), np.nan_to_num(row.aic, nan=np.inf))
+        )
 
 
 def compare_models(
@@ -125,32 +189,11 @@ def compare_models(
     >>> [(row.model, round(row.aic, 1)) for row in rows]
     [('weibull', 819.4), ('exponential', 828.0)]
     """
-    x = as_sample("stress", stress)
-    y = as_sample("strength", strength)
-    level = _checks.level(confidence_level)
-    if x.values.ndim > 1 or y.values.ndim > 1:
-        raise ValueError("stress or strength is a batch. Compare one pair of samples at a time.")
+    analyses = Analyses(stress, strength, confidence_level)
     if models is None:
         models = USUAL
     elif not isinstance(models, Mapping):
         models = {
             name: {"model": name} for name in ([models] if isinstance(models, str) else models)
         }
-
-    def summarise(name: str, options: Mapping[str, Any]) -> ModelSummary:
-        try:
-            fit = fit_model(stress=x, strength=y, **options)
-            bound = fit.confidence_interval(level, alternative="greater")
-        except ValueError as error:
-            return ModelSummary(name, note=str(error))
-        aic, note = math.nan, ""
-        if fit._estimate.parametric:
-            aic = 2 * fit._estimate.n_parameters - 2 * fit.log_likelihood
-            note = "Rests on extrapolation." * (extrapolation(fit) > MOSTLY)
-        answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
-        return ModelSummary(name, aic, *answers, note)
-
-    rows = [summarise(name, options) for name, options in models.items()]
-    return sorted(
-        rows, key=lambda row: (math.isnan(row.reliability), np.nan_to_num(row.aic, nan=np.inf))
-    )
+    return analyses.summaries(models)

@@ -1,21 +1,23 @@
 """Tests of a model, whose p-values come from fitting it again to data simulated from it."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr import _checks
-from ssr._checks import Floats, ReliabilityWarning, Seed
-from ssr._inference.estimate import SIDES
-from ssr._inference.fit import fit as fit_model
-from ssr._inference.result import Fit
-from ssr._models.catalogue import Model
-from ssr._sample import Sample
+from ssr._data import censoring, schemes
+from ssr._data.distribution import adapt
+from ssr._data.sample import Sample
+from ssr._data.thinning import thinned
+from ssr._estimates.pairing import Model
+from ssr._fitting.fit import fit as fit_model
+from ssr._fitting.result import Fit
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats, Seed
+from ssr._numerics.warning import collected
 from ssr.checks._residuals import anderson_darling, single
 
-# A larger sample is tested on a random part of it. With so many values any real misfit shows.
+# A sample with more failures is tested on a random part. With so many, any real misfit shows.
 _MOST = 2000
 
 
@@ -29,7 +31,8 @@ class TestResult(NamedTuple):
     pvalue : float
         How often data from the model itself are that far. A small value counts against the model.
     n : int
-        How many values were used. At most 2,000 a side are, chosen at random.
+        How many units were used. Of a side with more than 2,000 uncensored values, that is a random
+        part with about 2,000 of them.
     n_degenerate : int
         How many simulated samples had no estimate, and were left out.
 
@@ -46,52 +49,24 @@ class TestResult(NamedTuple):
     n_degenerate: int
 
 
-def _thinned(sample: Sample, rng: np.random.Generator) -> Sample:
-    if sample.values.size <= _MOST or sample.scheme == "records":
-        return sample
-    kept = rng.choice(sample.values.size, _MOST, replace=False)
-    fields = {name: getattr(sample, name) for name in ("values", "failed", "rank", "set_size")}
-    return sample._with(**{name: v[kept] for name, v in fields.items() if v is not None})
-
-
-def _censoring_limits(values: Floats, failed: Any, size: int, rng: np.random.Generator) -> Floats:
-    """Draw the value at which each unit's test would have ended, as in Davison and Hinkley (1997).
-
-    A survivor's limit is known. A failure's is drawn from the Kaplan-Meier law of the limits, given
-    that it was not reached.
-    """
-    order = np.lexsort((~failed, values))
-    beyond = np.cumprod(1 - ~failed[order] / np.arange(values.size, 0, -1))
-    drawn = beyond[np.argsort(order)] * rng.random((size, values.size))
-    limits = np.append(values[order], np.inf)[np.searchsorted(-beyond, -drawn)]
-    return np.where(failed, limits, values)
-
-
-def _like(sample: Sample, law: Any, size: int, rng: np.random.Generator) -> Sample:
-    """Draw a batch from a distribution, by the scheme that produced a sample."""
-    # Sharing a sampler with `Design.draw` or the pivots would change every seeded result.
-    shape = size, sample.values.size
-    if sample.rank is not None and sample.set_size is not None:
-        above = rng.beta(sample.set_size - sample.rank + 1, sample.rank, shape)
-    else:
-        above = rng.random(shape)
-        above = above.cumprod(1) if sample.scheme == "records" else above
-    values = law.isf(above)
-    if sample.failed is None:
-        return sample._with(values=values)
-    limits = _censoring_limits(sample.values, sample.failed, size, rng)
-    return sample._with(values=np.minimum(values, limits), failed=values <= limits)
-
-
 def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     """Return the fit, to thinned samples if they are large, and its fits to simulated data."""
-    size, generator = _checks.whole("n_resamples", n_resamples, 19), np.random.default_rng(rng or 0)
-    samples = {side: _thinned(s, generator) for side, s in zip(SIDES, fit._samples, strict=True)}
-    fit = fit._refit(**samples)
-    drawn = {side: _like(s, getattr(fit, side), size, generator) for side, s in samples.items()}
-    # Failures are counted in the result.
-    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
-        return fit, fit._refit(**drawn)
+    size = arguments.whole("n_resamples", n_resamples, 19)
+    generator = np.random.default_rng(0 if rng is None else rng)
+    samples = {side: thinned(sample, _MOST, generator) for side, sample in fit.samples.items()}
+    # Simulated samples with no estimate are counted in the result.
+    with collected():
+        if samples != fit.samples:
+            fit = fit.refit(**samples)
+        drawn = {
+            side: schemes.draw(sample, adapt(side, getattr(fit, side)), (size,), generator)
+            for side, sample in samples.items()
+        }
+        return fit, fit.refit(**drawn)
+
+
+def _units(sample: Sample) -> int:
+    return int(censoring.counts(sample).sum())
 
 
 def _result(observed: Any, simulated: Floats, n: int) -> TestResult:
@@ -132,10 +107,10 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
         return {
             side: _result(
                 anderson_darling(getattr(fit, side), real),
-                anderson_darling(getattr(again, side), drawn),
-                real.values.size,
+                anderson_darling(getattr(again, side), again.samples[side]),
+                _units(real),
             )
-            for side, real, drawn in zip(SIDES, fit._samples, again._samples, strict=True)
+            for side, real in fit.samples.items()
         }
 
 
@@ -154,7 +129,7 @@ def common_shape_test(
     Parameters
     ----------
     stress, strength, model
-        As for `fit`. For the normal model, the test is of a common standard deviation.
+        As for `fit`. For the normal and the Gumbel, the test is of a common scale.
     n_resamples : int, default 999
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
@@ -171,17 +146,20 @@ def common_shape_test(
     >>> ssr.checks.common_shape_test(**ssr.datasets.jute(), model="weibull").pvalue > 0.05
     True
     """
-    if model == "exponential":
-        raise ValueError("The exponential model has no shape to test. Use model='weibull'.")
+    shared = single(fit_model(stress=stress, strength=strength, model=model, common="shape"))
+    x, y = shared.samples.values()
+    separate = fit_model(stress=x, strength=y, model=model)
+    if separate.n_parameters == shared.n_parameters:
+        raise ValueError(f"The {shared.name} model has no shape to test. Use model='weibull'.")
+    return likelihood_ratio_test(shared, separate, n_resamples, rng)
 
-    def ratio(shared: Fit) -> Any:
-        x, y = shared._samples
-        return 2 * (
-            fit_model(stress=x, strength=y, model=model).log_likelihood - shared.log_likelihood
-        )
 
-    shared = fit_model(stress=stress, strength=strength, model=model, common="shape")
-    shared, again = _simulate(single(shared), n_resamples, rng)
-    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
-        simulated = ratio(again)
-    return _result(ratio(shared), simulated, sum(sample.values.size for sample in shared._samples))
+def likelihood_ratio_test(shared: Fit, separate: Fit, n_resamples: int, rng: Seed) -> TestResult:
+    """Test a fit whose sides share a parameter against one to the same data whose sides do not."""
+    tested, again = _simulate(shared, n_resamples, rng)
+    with collected():
+        if tested is not shared:
+            separate = separate.refit(**tested.samples)
+        simulated = 2 * (separate.refit(**again.samples).log_likelihood - again.log_likelihood)
+    observed = 2 * (separate.log_likelihood - tested.log_likelihood)
+    return _result(observed, simulated, sum(map(_units, tested.samples.values())))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._checks import Floats
+from ssr._numerics.arrays import Floats
 
 
 def normal_quantile(confidence_level: float) -> float:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from ssr._checks import Floats
+from ssr._numerics.arrays import Floats
 from ssr.sequential._boundary import Boundary, normal_quantile
 from ssr.sequential._purely import SequentialLaw
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._checks import Floats
-from ssr._quadrature import gauss
+from ssr._numerics.arrays import Floats
+from ssr._numerics.quadrature import gauss
 
 # Probability that the exact laws may leave out.
 NEGLIGIBLE = 1e-13

@@ -4,20 +4,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr import _checks
-from ssr._checks import Floats
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats
 from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import normal_quantile
 
 
 def checked_half_width(value: float) -> float:
     """Return a valid half-width."""
-    return _checks.between("half_width", value, 0, 0.5, "For an interval of ±0.05, write 0.05.")
+    return arguments.between("half_width", value, 0, 0.5, "For an interval of ±0.05, write 0.05.")
 
 
 def _reliabilities(values: ArrayLike) -> Floats:
-    r = _checks.numeric("reliability", values)
-    _checks.refuse("reliability", r, ~((r > 0) & (r < 1)), "it must lie strictly between 0 and 1.")
+    r = arguments.numeric("reliability", values)
+    arguments.refuse(
+        "reliability", r, ~((r > 0) & (r < 1)), "it must lie strictly between 0 and 1."
+    )
     return r
 
 
@@ -46,7 +48,7 @@ def optimal_size(
     >>> optimal_size([0.5, 0.9], half_width=0.05).round(1)
     array([192.1,  24.9])
     """
-    r, z = _reliabilities(reliability), normal_quantile(_checks.level(confidence_level))
+    r, z = _reliabilities(reliability), normal_quantile(arguments.level(confidence_level))
     return 2 * (z * r * (1 - r) / checked_half_width(half_width)) ** 2
 
 
@@ -73,6 +75,6 @@ def fixed_coverage(reliability: ArrayLike, *, n: ArrayLike, half_width: float) -
     >>> fixed_coverage(0.5, n=[50, 193], half_width=0.05).round(4)
     array([0.6827, 0.951 ])
     """
-    r, d, n = _reliabilities(reliability), checked_half_width(half_width), _checks.counts("n", n)
+    r, d, n = _reliabilities(reliability), checked_half_width(half_width), arguments.counts("n", n)
     low, high = (special.logit(np.clip(end, 0, 1)) - special.logit(r) for end in (r - d, r + d))
     return law.probability(n, low, high)[()]

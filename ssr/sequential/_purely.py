@@ -21,8 +21,8 @@ from numpy.polynomial import chebyshev
 from scipy import special
 from scipy.linalg import lapack
 
-from ssr._checks import Floats, Ints
-from ssr._quadrature import gauss
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.quadrature import gauss
 from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import Boundary
 
@@ -68,12 +68,57 @@ def _step(n: int, edge: float, previous: tuple[float, Floats] | None) -> Floats:
     return np.asarray(lapack.dgesv(matrix, source)[2])
 
 
-class SequentialLaw:
-    """The table of q for one boundary, grown as far as the values of R asked about need.
+class _Table:
+    """The first rows of the table of q. It never changes, so threads can share it.
 
     Row i describes stops at ``first + i + 1`` pairs. They lie in the band between that size's
     boundary and the one before, or in the exponential tail beyond the band.
     """
+
+    def __init__(self, boundary: Boundary, first: int, rows: int, known: Floats) -> None:
+        self.sizes = sizes = first + np.arange(rows + 1)
+        self.edges = edges = boundary.edge(sizes)
+        self.series = series = np.concatenate([known, np.empty((rows - len(known), _NODES))])
+        for i in range(len(known), rows):
+            series[i] = _step(sizes[i], edges[i], (edges[i - 1], series[i - 1]) if i else None)
+        self._at_edge = series @ _VALUE[0]
+        self._log_norm = special.betaln(sizes[1:], sizes[1:]) + np.log(2 * sizes[1:] - 1)
+        self.x, self.weights = self._band(np.arange(rows), edges[1:], edges[:-1])
+
+    def _band(self, rows: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Return nodes and weights that integrate against q from low to high in these rows."""
+        n, edge = self.sizes[rows, None], self.edges[rows, None]
+        start, end = _place(n, edge, high[:, None]), _place(n, edge, low[:, None])
+        s, a = start + (end - start) * _BAND_NODES, _stretch(n, edge)
+        q = chebyshev.chebval(s, self.series[rows].T[:, :, None], tensor=False)
+        growth = np.exp(a * (s + 1))
+        weights = q * (end - start) * _BAND_WEIGHTS * _LAYER * a * growth / n
+        return edge - _LAYER * (growth - 1) / n, weights
+
+    def tail(self, rows: int, centre: float, start: float) -> Floats:
+        """Return each row's probability of a stop in its tail, with log odds above `start`."""
+        n, edge = self.sizes[1 : rows + 1], self.edges[:rows] - centre
+        log = (n - 1) * edge - (2 * n - 1) * np.logaddexp(0, np.maximum(edge, start - centre))
+        return self._at_edge[:rows] * np.exp(log - self._log_norm[:rows])
+
+    def covered(self, rows: int, target: law.Target) -> float:
+        """Return the probability of a stop after the first look, in the covering window."""
+        if target.high <= 0:
+            return 0.0
+        inner, outer = self.edges[1 : rows + 1], self.edges[:rows]
+        low, high = np.maximum(inner, target.low), np.minimum(outer, target.high)
+        inside = np.flatnonzero(low < high)
+        x, weights = self.x[inside], self.weights[inside]
+        cut = ((low > inner) | (high < outer))[inside]
+        if cut.any():
+            x[cut], weights[cut] = self._band(inside[cut], low[inside[cut]], high[inside[cut]])
+        bands = weights * law.density(self.sizes[inside + 1, None], x - target.centre)
+        tails = [self.tail(rows, target.centre, end) for end in (target.low, target.high)]
+        return float(bands.sum() + (tails[0] - tails[1]).sum())
+
+
+class SequentialLaw:
+    """The law of one boundary. Its table grows as far as the values of R asked about need."""
 
     def __init__(self, boundary: Boundary) -> None:
         self.boundary = boundary
@@ -81,8 +126,7 @@ class SequentialLaw:
         self.first = boundary.pilot + bisect.bisect(
             sizes, False, key=lambda n: bool(np.isfinite(boundary.edge(n)))
         )
-        self._series = np.empty((0, _NODES))
-        self._grow(0)
+        self._table = _Table(boundary, self.first, 0, np.empty((0, _NODES)))
 
     def goes_past(self, n: int, reliability: float) -> bool:
         """Say whether the chance of sampling past n pairs may be more than negligible."""
@@ -90,82 +134,43 @@ class SequentialLaw:
         return bool(law.probability(n, -edge - centre, edge - centre) > law.NEGLIGIBLE)
 
     def _rows(self, reliability: float, limit: int) -> int:
-        """Return how many rows hold all but a negligible part of the law, and compute them."""
+        """Return how many rows hold all but a negligible part of the law."""
         sizes = range(self.first, min(self.boundary.largest, limit))
-        rows = bisect.bisect(sizes, False, key=lambda n: not self.goes_past(n, reliability))
-        self._grow(rows)
-        return rows
+        return bisect.bisect(sizes, False, key=lambda n: not self.goes_past(n, reliability))
 
-    def _grow(self, rows: int) -> None:
-        done = len(self._series)
-        if done and done >= rows:
-            return
-        sizes = self.first + np.arange(rows + 1)
-        edges = self.boundary.edge(sizes)
-        series = np.concatenate([self._series, np.empty((rows - done, _NODES))])
-        for i in range(done, rows):
-            series[i] = _step(sizes[i], edges[i], (edges[i - 1], series[i - 1]) if i else None)
-        self._sizes, self._edges, self._series = sizes, edges, series
-        self._at_edge = series @ _VALUE[0]
-        self._log_norm = special.betaln(sizes[1:], sizes[1:]) + np.log(2 * sizes[1:] - 1)
-        self._x, self._weights = self._band(np.arange(rows), edges[1:], edges[:-1])
-
-    def _band(self, rows: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """Return nodes and weights that integrate against q from low to high in these rows."""
-        n, edge = self._sizes[rows, None], self._edges[rows, None]
-        start, end = _place(n, edge, high[:, None]), _place(n, edge, low[:, None])
-        s, a = start + (end - start) * _BAND_NODES, _stretch(n, edge)
-        q = chebyshev.chebval(s, self._series[rows].T[:, :, None], tensor=False)
-        growth = np.exp(a * (s + 1))
-        weights = q * (end - start) * _BAND_WEIGHTS * _LAYER * a * growth / n
-        return edge - _LAYER * (growth - 1) / n, weights
-
-    def _tail(self, rows: int, centre: float, start: float) -> Floats:
-        """Return each row's probability of a stop in its tail, with log odds above `start`."""
-        n, edge = self._sizes[1 : rows + 1], self._edges[:rows] - centre
-        log = (n - 1) * edge - (2 * n - 1) * np.logaddexp(0, np.maximum(edge, start - centre))
-        return self._at_edge[:rows] * np.exp(log - self._log_norm[:rows])
-
-    def _covered(self, rows: int, target: law.Target) -> float:
-        """Return the probability of a stop after the first look, in the covering window."""
-        if target.high <= 0:
-            return 0.0
-        inner, outer = self._edges[1 : rows + 1], self._edges[:rows]
-        low, high = np.maximum(inner, target.low), np.minimum(outer, target.high)
-        inside = np.flatnonzero(low < high)
-        x, weights = self._x[inside], self._weights[inside]
-        cut = ((low > inner) | (high < outer))[inside]
-        if cut.any():
-            x[cut], weights[cut] = self._band(inside[cut], low[inside[cut]], high[inside[cut]])
-        bands = weights * law.density(self._sizes[inside + 1, None], x - target.centre)
-        tails = [self._tail(rows, target.centre, end) for end in (target.low, target.high)]
-        return float(bands.sum() + (tails[0] - tails[1]).sum())
+    def _grown(self, rows: int) -> _Table:
+        """Return a table with at least these rows, whatever other threads put in its place."""
+        table = self._table
+        if len(table.series) < rows:
+            self._table = table = _Table(self.boundary, self.first, rows, table.series)
+        return table
 
     def coverage(self, reliability: float) -> float:
         """Return the coverage alone. This is for sweeps over R, so it computes the whole table."""
         rows = self.boundary.largest - self.first
-        self._grow(rows)
+        table = self._grown(rows)
         return sum(
-            law.first_covered(self.first, self._edges[0], target) + self._covered(rows, target)
+            law.first_covered(self.first, table.edges[0], target) + table.covered(rows, target)
             for target in law.Target.both_sides(reliability, self.boundary.half_width)
         )
 
     def evaluate(self, reliability: float, limit: int) -> tuple[Floats, Floats]:
         """Return the pmf of N from the pilot size on, and the coverage, bias and MSE."""
         rows = self._rows(reliability, limit)
-        n, x = self._sizes[1 : rows + 1, None], self._x[:rows]
+        table = self._grown(rows)
+        n, x = table.sizes[1 : rows + 1, None], table.x[:rows]
         pmf, totals = np.zeros(rows + 1), np.zeros(3)
         for target in law.Target.both_sides(reliability, self.boundary.half_width):
-            first = law.first_stop(self.first, self._edges[0], target)
-            bands = self._weights[:rows] * law.density(n, x - target.centre)
-            tails = self._tail(rows, target.centre, 0)
+            first = law.first_stop(self.first, table.edges[0], target)
+            bands = table.weights[:rows] * law.density(n, x - target.centre)
+            tails = table.tail(rows, target.centre, 0)
             # Within a tail, log(1 + exp(error)) is exponential with rate 2n - 1.
-            soft = np.logaddexp(0, self._edges[:rows, None] - target.centre)
+            soft = np.logaddexp(0, table.edges[:rows, None] - target.centre)
             soft = soft + _TAIL_NODES / (2 * n - 1)
             tail_x = target.centre + soft + np.log(-np.expm1(-soft))
             pmf += np.append(first[0], bands.sum(1) + tails)
             totals += first[1:]
-            totals[0] += self._covered(rows, target)
+            totals[0] += table.covered(rows, target)
             totals[1:] += target.moments(x, bands).sum(1)
             totals[1:] += target.moments(tail_x, tails[:, None] * _TAIL_WEIGHTS).sum(1)
         return np.pad(pmf, (self.first - self.boundary.pilot, 0)), totals

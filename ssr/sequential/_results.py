@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssr._checks import Floats, Ints
+from ssr._numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,7 @@ class Decision:
                 f"Stop at {self.n} pairs. The estimate is {self.estimate:.{places}f}, "
                 f"and the interval is ({low:.{places}f}, {high:.{places}f})."
             )
-        amount = f"{self.more:,} more pair{'s' * (self.more != 1)}"
+        amount = "1 more pair" if self.more == 1 else f"{self.more:,} more pairs"
         if self.more_stress != self.more_strength:
             sides = (self.more_stress, "stress"), (self.more_strength, "strength")
             amount = " and ".join(f"{count:,} more of {side}" for count, side in sides if count)

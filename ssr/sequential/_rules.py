@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr import _checks
-from ssr._checks import Floats, Ints, Seed
-from ssr._sample import Sample, check_scheme
+from ssr._data.sample import Sample, check_scheme
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats, Ints, Seed
 from ssr.sequential import _two_stage
 from ssr.sequential._boundary import Boundary, normal_quantile
 from ssr.sequential._calibration import calibrate
@@ -28,16 +28,16 @@ _SMALLEST_HALF_WIDTH = 1e-8
 
 
 def _checked_reliability(value: float) -> float:
-    return _checks.between("reliability", value, 0, 1, "For 90%, write 0.9.")
+    return arguments.between("reliability", value, 0, 1, "For 90%, write 0.9.")
 
 
 def _measurements(name: str, values: Sample | ArrayLike) -> Floats:
     if isinstance(values, Sample):
         check_scheme(name, values, ("simple",), "A sequential rule", "Use ssr.fit.")
         values = values.values
-    series = _checks.series(name, values)
-    _checks.positive(name, series, "this model")
-    _checks.warn_if_sorted(name, series, "A sequential rule's answer")
+    series = arguments.series(name, values)
+    arguments.positive(name, series, "this model")
+    arguments.warn_if_sorted(name, series, "A sequential rule's answer")
     return series
 
 
@@ -51,8 +51,8 @@ class _Rule(ABC):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "half_width", checked_half_width(self.half_width))
-        object.__setattr__(self, "pilot", _checks.whole("pilot", self.pilot, 2))
-        object.__setattr__(self, "confidence_level", _checks.level(self.confidence_level))
+        object.__setattr__(self, "pilot", arguments.whole("pilot", self.pilot, 2))
+        object.__setattr__(self, "confidence_level", arguments.level(self.confidence_level))
         # Made now, so that a rule that cannot be calibrated is refused before it is used.
         boundary = self._boundary
         if self.half_width < _SMALLEST_HALF_WIDTH:
@@ -198,7 +198,7 @@ class _Rule(ABC):
         >>> print(f"{runs.covered.mean():.2f}")
         0.85
         """
-        reliability, size = _checked_reliability(reliability), _checks.whole("size", size, 1)
+        reliability, size = _checked_reliability(reliability), arguments.whole("size", size, 1)
         self._refuse_long_runs(reliability, "simulate")
         generator = np.random.default_rng(rng)
         means = np.array([[1 - reliability], [reliability]])
@@ -228,7 +228,7 @@ class _Rule(ABC):
         >>> PurelySequential(half_width=0.05, pilot=5).boundary([4, 5, 100, 193]).round(3)
         array([1.   , 0.958, 0.764, 0.5  ])
         """
-        n = _checks.counts("n", n)
+        n = arguments.counts("n", n)
         return np.where(n < self.pilot, 1.0, special.expit(self._boundary.edge(n)))[()]
 
     def _refuse_long_runs(self, reliability: float, task: str) -> None:

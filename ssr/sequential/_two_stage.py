@@ -14,8 +14,8 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from ssr._checks import Floats
-from ssr._quadrature import gauss
+from ssr._numerics.arrays import Floats
+from ssr._numerics.quadrature import gauss
 from ssr.sequential import _error_law as law
 from ssr.sequential._boundary import Boundary
 

@@ -8,8 +8,9 @@ try:
     from ssr.show._controls import Choice, Slider
     from ssr.show._explorer import explore
     from ssr.show._figure import figure, line, lines
+    from ssr.show._fit_plots import probability_plot
     from ssr.show._progress import progress
-    from ssr.show._report import probability_plot, report
+    from ssr.show._report import report
     from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
     from ssr.show._table import table
     from ssr.show._text import answer

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ssr import _checks
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats
 from ssr.show import _verdict
 from ssr.show._table import LONGEST_OPEN, folded, wrapped
 
@@ -168,12 +169,12 @@ def compare(
             "Give one of each for every cell, and at least one cell."
         )
 
-    def column(name: str, values: ArrayLike, *, gaps: bool = False) -> _checks.Floats:
-        array = _checks.numeric(name, values)
+    def column(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
+        array = arguments.numeric(name, values)
         if array.shape not in ((), (size,)):
             raise ValueError(f"{name} has shape {array.shape}. Give one value, or {size}.")
         if not gaps:
-            _checks.refuse(name, array, ~np.isfinite(array), "it must be a finite number.")
+            arguments.refuse(name, array, ~np.isfinite(array), "it must be a finite number.")
         return np.broadcast_to(array, size)
 
     values = column("ours", ours)

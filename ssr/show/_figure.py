@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from ssr import _checks
+from ssr._numerics import arguments
 from ssr.show import _image, _style
 from ssr.show._text import emit
 
@@ -23,7 +23,7 @@ def blank(panels: int, *, steady: bool = False) -> tuple[Figure, Any]:
     A `steady` figure has fixed margins, so its axes stay put from one frame of an explorer to the
     next. It also draws in half the time.
     """
-    height = _style.FIRST_PANEL + _style.FURTHER_PANEL * (_checks.whole("panels", panels, 1) - 1)
+    height = _style.FIRST_PANEL + _style.FURTHER_PANEL * (arguments.whole("panels", panels, 1) - 1)
     result = Figure(figsize=(_style.WIDTH, height), layout=None if steady else "constrained")
     margins = {"left": 0.15, "right": 0.96, "bottom": 0.55 / height, "top": 1 - 0.32 / height}
     return result, result.subplots(panels, gridspec_kw=margins | {"hspace": 0.45} if steady else {})

@@ -1,94 +1,31 @@
 """A short report on one analysis: the answer, the checks, and the other models' answers."""
 
-import warnings
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ssr import checks
-from ssr._checks import NEEDS_POSITIVE, ReliabilityWarning
-from ssr._inference.estimate import SIDES
-from ssr._inference.fit import fit as fit_model
-from ssr._inference.limits import describe
-from ssr._inference.result import Fit
-from ssr._sample import Sample
-from ssr.checks._models import MOSTLY
-from ssr.show import _image, _style
-from ssr.show._figure import blank
+from ssr._data.sample import SIDES, Sample, uncensored
+from ssr._fitting.result import Fit
+from ssr._limits import describe
+from ssr._numerics.arguments import NotPositiveError
+from ssr._numerics.warning import collected
+from ssr.checks._models import MOSTLY, USUAL, Analyses
+from ssr.checks._tests import likelihood_ratio_test
+from ssr.show._fit_plots import picture
 from ssr.show._table import folded, wrapped
 from ssr.show._text import emit
 
-_COLORS = dict(zip(SIDES, (_style.STRESS, _style.STRENGTH), strict=True))
-# A plot of more points than this shows evenly spaced ones, and both ends.
-_MOST_POINTS = 400
-
 # With fewer values than this, passing the goodness-of-fit test says nothing.
 _FEWEST = 8
-
-
-def probability_plot(ax: Axes, fit: Fit) -> None:
-    """Plot each side's measurements against the quantiles of its fitted distribution.
-
-    Parameters
-    ----------
-    ax : matplotlib.axes.Axes
-        Where to draw.
-    fit : Fit
-        A parametric fit to one pair of samples. If it is right, the points follow the diagonal.
-
-    Examples
-    --------
-    >>> import ssr
-    >>> from matplotlib.figure import Figure
-    >>> ax = Figure().subplots()
-    >>> ssr.show.probability_plot(ax, ssr.fit(**ssr.datasets.jute(), model="weibull"))
-    >>> ax.get_ylabel()
-    'measured'
-    """
-    for (side, (expected, measured)), marker in zip(
-        checks.probability_points(fit).items(), "os", strict=True
-    ):
-        shown = np.unique(np.linspace(0, measured.size - 1, _MOST_POINTS).round().astype(int))
-        ax.plot(
-            expected[shown], measured[shown], marker, color=_COLORS[side], mfc="none", label=side
-        )
-    ax.axline((measured[0], measured[0]), slope=1, color=_style.GREY, ls=":")
-    ax.legend(labelcolor="linecolor", loc="lower right")
-    ax.set(xlabel="expected under the model", ylabel="measured")
-
-
-def _draw(fit: Fit) -> str:
-    parametric = fit._estimate.parametric
-    with _style.styled():
-        figure, axes = blank(1 + parametric)
-        top = axes[0] if parametric else axes
-        pooled = np.concatenate([s.values for s in fit._samples])
-        edges = np.histogram_bin_edges(pooled, "sturges")
-        for side, sample in zip(SIDES, fit._samples, strict=True):
-            plain = sample.scheme == "simple"
-            if plain:
-                top.hist(
-                    sample.values, edges, density=True, color=_COLORS[side], alpha=0.3, label=side
-                )
-            if parametric:
-                x = np.linspace(edges[0], edges[-1], 200)
-                top.plot(
-                    x, getattr(fit, side).pdf(x), color=_COLORS[side], label=None if plain else side
-                )
-        top.legend()
-        top.set(xlabel="measurement", ylabel="density")
-        alt = "The distributions of stress and strength."
-        if parametric:
-            probability_plot(axes[1], fit)
-            alt = "The fitted densities of stress and strength, and a probability plot."
-        return _image.element(figure, _image.source(figure), alt)
+# A p-value below this counts against the model.
+_DOUBTFUL = 0.05
 
 
 def _at_least(reliability: float) -> str:
@@ -104,59 +41,67 @@ def _at_most(probability: float) -> str:
 
 def _verdict(side: str, sample: Sample, pvalue: float, tested: int) -> str:
     """Say what the goodness-of-fit test shows about one side, and what it cannot."""
-    values = sample._uncensored()
+    values = uncensored(sample)
     figure = f"p = {pvalue:.3f}"
     if tested < sample.values.size:
         figure += f", on a random {tested:,} values"
-    if pvalue < 0.05:
-        tied = np.unique(values).size < values.size / 2
-        return f"The model does not fit the {side} ({figure})." + (
-            " Many values are tied, and coarse rounding alone can cause this." * tied
-        )
+    if pvalue < _DOUBTFUL:
+        sentence = f"The model does not fit the {side} ({figure})."
+        if np.unique(values).size < values.size / 2:
+            sentence += " Many values are tied, and coarse rounding alone can cause this."
+        return sentence
     if values.size < _FEWEST:
         return f"The {side} has too few uncensored values to check the model ({values.size})."
     return f"The model is not contradicted by the {side} ({figure})."
 
 
-def _findings(fit: Fit, options: Mapping[str, Any]) -> list[str]:
-    """Return a sentence on each check."""
-    if not fit._estimate.parametric:
-        return [
+def _sharing(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
+    """Yield a sentence on the parameter that the sides are taken to share, if there is one."""
+    if (common := options.get("common")) is None:
+        return
+    # The normal takes common="shape" for its scale.
+    common = common if common in fit.params["stress"] else "scale"
+    try:
+        separate = analyses.fit({"model": options["model"]})
+        if separate.n_parameters > fit.n_parameters:
+            p = likelihood_ratio_test(fit, separate, 999, None).pvalue
+            outcome = "rejected" if p < _DOUBTFUL else "not contradicted"
+            yield f"A common {common} is {outcome} (p = {p:.3f})."
+    except ValueError as error:
+        yield f"The common {common} could not be tested. {error}"
+
+
+def _findings(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
+    """Yield a sentence on each check."""
+    if not fit.n_parameters:
+        yield (
             "This estimate assumes no distribution. It cannot show a failure probability "
-            f"much below 1 in {min(sample.values.size for sample in fit._samples):,}."
-        ]
-    tests = checks.goodness_of_fit(fit)
-    sentences = [
-        _verdict(side, sample, tests[side].pvalue, tests[side].n)
-        for side, sample in zip(SIDES, fit._samples, strict=True)
-    ]
-    if options["common"] == "shape" and options["model"] != "exponential":
-        x, y = fit._samples
-        try:
-            p = checks.common_shape_test(stress=x, strength=y, model=options["model"]).pvalue
-            sentences.append(
-                f"A common shape is {'rejected' if p < 0.05 else 'not contradicted'} (p = {p:.3f})."
-            )
-        except ValueError as error:
-            sentences.append(f"The common shape could not be tested. {error}")
+            f"much below 1 in {min(sample.values.size for sample in fit.samples.values()):,}."
+        )
+        return
+    for side, test in checks.goodness_of_fit(fit).items():
+        yield _verdict(side, fit.samples[side], test.pvalue, test.n)
+    yield from _sharing(fit, options, analyses)
     share = checks.extrapolation(fit)
-    sentences.append(
+    sentence = (
         f"{share:.0%} of the failure probability needs a stress above, or a strength "
         "below, any that was measured."
-        + " The answer rests on extrapolation: it depends on tails that these data cannot check."
-        * (share > MOSTLY)
     )
-    return sentences
+    if share > MOSTLY:
+        sentence += (
+            " The answer rests on extrapolation: it depends on tails that these data cannot check."
+        )
+    yield sentence
 
 
-def _table(fit: Fit, level: float) -> str:
-    x, y = fit._samples
+def _table(analyses: Analyses) -> str:
     names = "model", "AIC", "R", "R at least", "failure", "failure at most", "note"
     rows, left_out = [], defaultdict(list)
-    for row in checks.compare_models(stress=x, strength=y, confidence_level=level):
+    for row in analyses.summaries(USUAL):
         if pd.isna(row.reliability):
             # A negative value is no mistake here, since the chosen model has accepted it.
-            reason = f"Such a model {NEEDS_POSITIVE}." if NEEDS_POSITIVE in row.note else row.note
+            negative = isinstance(analyses.attempt(USUAL[row.model]), NotPositiveError)
+            reason = "Such a model needs positive measurements." if negative else row.note
             left_out[reason].append(row.model)
             continue
         numbers = row.reliability, row.lower_bound, row.failure_probability, row.failure_bound
@@ -174,7 +119,8 @@ def _table(fit: Fit, level: float) -> str:
 
 
 def _side(side: str, name: str, sample: Sample) -> str:
-    text = f"{side.capitalize()}: {name + ', ' * bool(name)}{sample.values.size:,} values"
+    called = f"{name}, " if name else ""
+    text = f"{side.capitalize()}: {called}{sample.values.size:,} values"
     if sample.failed is not None:
         text += f", of which {np.sum(~sample.failed):,} are censored"
     return text
@@ -184,30 +130,28 @@ def compose(
     data: Mapping[str, Any], options: Mapping[str, Any], level: float, names: tuple[str, str]
 ) -> tuple[str, str]:
     """Return the report as HTML, and its headline as text."""
-    with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always", ReliabilityWarning)
-        fit = fit_model(**data, **options)
-        if fit._estimate.batch:
-            raise ValueError("stress or strength is a batch. Report on one pair of samples.")
-        bound = fit.confidence_interval(level, alternative="greater")
-        findings, table, picture = _findings(fit, options), _table(fit, level), _draw(fit)
+    with collected() as doubts:
+        analyses = Analyses(data["stress"], data["strength"], level)
+        fit = analyses.fit(options)
+        bound = analyses.bound(fit)
+        findings, table = list(_findings(fit, options, analyses)), _table(analyses)
     if bound.method in ("profile", "logit"):
         findings.append("The bound is approximate. In small samples it tends to be too high.")
-    findings += dict.fromkeys(str(doubt.message) for doubt in doubts)
+    findings += dict.fromkeys(doubts)
     headline = (
         f"R is estimated at {describe(fit.reliability)}, and with {100 * level:g}% "
         f"confidence it is at least {_at_least(bound.low)}."
     )
-    sides = [_side(*each) for each in zip(SIDES, names, fit._samples, strict=True)]
+    sides = [_side(*each) for each in zip(SIDES, names, analyses.samples.values(), strict=True)]
     details = (
         f"The failure probability is estimated at {fit.failure_probability:.2g}, and is at most "
         f"{_at_most(bound.failure_probability[1])}. {'. '.join(sides)}. "
-        f"Model: {fit._estimate.name}. Bound: {bound.method}."
+        f"Model: {fit.name}. Bound: {bound.method}."
     )
     items = "".join(f"<li>{escape(sentence)}</li>" for sentence in findings)
     parts = [
         f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>",
-        picture,
+        picture(fit),
         f"<ul>{items}</ul>",
         table,
     ]

@@ -1,7 +1,6 @@
 """A form that takes a reader from a file to a report."""
 
 import base64
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
@@ -9,8 +8,9 @@ from typing import Any
 
 import ipywidgets
 
-from ssr._checks import ReliabilityWarning
+from ssr._numerics.warning import collected
 from ssr._reading import source
+from ssr._reading.advice import worded
 from ssr._reading.read import read
 from ssr._reading.table import Table, key, load, text_of
 from ssr.checks._models import USUAL
@@ -26,12 +26,12 @@ _WIDE, _LONG = "a column for each side", "one column, with groups"
 _MOST_GROUPS = 200
 # The options of `read` that its messages name, and the controls that stand for them.
 _CONTROLS = {
-    "with decimal='.' or decimal=','": "in the menu Decimal mark",
-    "pass skip_gaps=True": "tick Skip blank cells",
-    "pass failed=": 'choose it in an outcome menu, and set "Yes or 1 means" to failed',
-    "pass censored=": 'choose it in an outcome menu, and set "Yes or 1 means" to censored',
-    "pass rank=": "use ssr.read, since this form takes no ranks",
-    "with sheet=": "in the menu Sheet",
+    "decimal": "in the menu Decimal mark",
+    "skip_gaps": "tick Skip blank cells",
+    "failed": 'choose it in an outcome menu, and set "Yes or 1 means" to failed',
+    "censored": 'choose it in an outcome menu, and set "Yes or 1 means" to censored',
+    "rank": "use ssr.read, since this form takes no ranks",
+    "sheet": "in the menu Sheet",
 }
 # Neither a widget nor a downloaded page has the notebook's styles for tables.
 _STYLE = "<style>.ssr-report :is(td, th) {padding: 0.1em 0.6em; text-align: left}</style>"
@@ -57,16 +57,13 @@ def _offer(menu: ipywidgets.Dropdown, options: list[str], likely: str, fallback:
 def _reporting(message: ipywidgets.HTML) -> Iterator[None]:
     """Show any error or doubt from a block as sentences beside a control."""
     sentences = []
-    with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always", ReliabilityWarning)
+    with collected() as doubts, worded(_CONTROLS):
         try:
             yield
         except Exception as error:
             # Raised from a widget's callback, it would reach only the log.
             sentences.append(str(error) if isinstance(error, ValueError) else repr(error))
-    text = " ".join([*sentences, *(str(doubt.message) for doubt in doubts)])
-    for option, control in _CONTROLS.items():
-        text = text.replace(option, control)
+    text = " ".join([*sentences, *doubts])
     message.value = f'<p role="alert"><b>{escape(text)}</b></p>' if text else ""
 
 
@@ -204,7 +201,7 @@ class Workbench:
             return
         self.model_message.value = "<p>Working…</p>"
         with _reporting(self.model_message):
-            options = {"common": None} | USUAL[self.model.value]
+            options = USUAL[self.model.value]
             html, _ = compose(
                 data, options, self.level.value, (self.stress.value, self.strength.value)
             )

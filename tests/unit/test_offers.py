@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._models.catalogue import FAMILIES
+from ssr._families.catalogue import FAMILIES
 from tools.contents import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* resamples had no finite estimate")

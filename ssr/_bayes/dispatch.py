@@ -1,0 +1,20 @@
+"""Which posterior a fitted model has."""
+
+from functools import singledispatch
+
+from ssr._bayes import gamma_posterior, shifted_posterior
+from ssr._bayes.posterior import Posterior
+from ssr._bayes.prior import GammaPrior
+from ssr._estimates.estimate import Estimate
+
+
+@singledispatch
+def posterior(estimate: Estimate, prior: GammaPrior) -> Posterior:
+    """Return the posterior of R, or raise an error that says why there is none."""
+    raise ValueError(
+        f"The {estimate.name} model has no posterior. Fit a parametric model for that."
+    )
+
+
+posterior.register(gamma_posterior.posterior)
+posterior.register(shifted_posterior.posterior)

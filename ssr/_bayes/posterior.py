@@ -1,0 +1,145 @@
+"""What every posterior of R can do, given its distribution function."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.optimize import elementwise
+
+from ssr import _limits
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats, Ints, shaped
+
+_SECANT_STEPS = 6
+
+
+class Posterior(ABC):
+    """The posterior distribution of R, computed by quadrature. `Fit.posterior` makes one.
+
+    For a batch, every result is an array.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> post = ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape").posterior()
+    >>> post
+    Posterior(mean=0.4835)
+    """
+
+    _batch: tuple[int, ...]
+
+    @abstractmethod
+    def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
+        """Return the distribution function of the listed samples, each at its own point."""
+
+    @abstractmethod
+    def _mean(self) -> Floats:
+        """Return the mean of R."""
+
+    @abstractmethod
+    def _middle(self) -> tuple[Floats, Floats]:
+        """Return a rough centre and spread of the log odds, which are NaN for a failed fit."""
+
+    def __repr__(self) -> str:
+        return f"Posterior(mean={_limits.describe(self.mean)})"
+
+    @cached_property
+    def _kept_mean(self) -> Floats:
+        return self._mean()
+
+    @property
+    def mean(self) -> Any:
+        """The posterior mean of R, which is the Bayes estimate under squared error."""
+        return shaped(self._kept_mean, self._batch)
+
+    def cdf(self, t: ArrayLike) -> Any:
+        """Return the posterior probability that R is at most t.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Values of R. They broadcast with the batch.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> post = ssr.fit(**ssr.datasets.jute(), model="exponential").posterior()
+        >>> post.cdf([0.4, 0.5]).round(3)
+        array([0.099, 0.608])
+        """
+        points = arguments.numeric("t", t)
+        arguments.refuse("t", points, np.isnan(points), "it must be a number.")
+        rows = np.arange(int(np.prod(self._batch))).reshape(self._batch)
+        log_odds, rows = np.broadcast_arrays(special.logit(np.clip(points, 0, 1)), rows)
+        return shaped(np.clip(self._cdf(log_odds.ravel(), rows.ravel()), 0, 1), rows.shape)
+
+    def credible_interval(
+        self, confidence_level: float = 0.95, *, alternative: str = "two-sided"
+    ) -> _limits.Interval:
+        """Return an interval that holds R with the given posterior probability.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The probability.
+        alternative : {"two-sided", "greater", "less"}
+            Equal tails, a lower bound, or an upper bound.
+
+        Returns
+        -------
+        Interval
+            The limits.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> post = ssr.fit(**ssr.datasets.jute(), model="exponential").posterior()
+        >>> post.credible_interval()
+        Interval(low=0.3585, high=0.6083, method='bayes', confidence_level=0.95)
+        """
+        return _limits.interval(
+            self._quantiles, confidence_level, alternative, "bayes", self._batch
+        )
+
+    def _quantiles(self, probabilities: Floats) -> tuple[Floats, int]:
+        return np.array([self._quantile(p) for p in probabilities]), 0
+
+    def _quantile(self, probability: float) -> Floats:
+        centre, spread = self._middle()
+        z, rows = special.ndtri(probability), np.flatnonzero(np.isfinite(centre))
+
+        # On normal scores the equation is nearly linear, and few steps solve it.
+        def excess(score: Floats, rows: Ints) -> Floats:
+            flat = np.broadcast_to(rows, score.shape).ravel()
+            cdf = self._cdf(centre[flat] + spread[flat] * score.ravel(), flat)
+            return special.ndtri(np.clip(cdf, 1e-300, 1 - 1e-16)).reshape(score.shape) - z
+
+        scores = np.full_like(centre, np.nan)
+        here, slope = np.full(rows.size, z), np.ones(rows.size)
+        value = excess(here, rows)
+        with np.errstate(all="ignore"):
+            for _ in range(_SECANT_STEPS):
+                step = np.nan_to_num(np.clip(-value / slope, -2, 2))
+                new = excess(here + step, rows)
+                here, slope, value = here + step, (new - value) / step, new
+                going = ~(np.abs(value) < 1e-8)
+                scores[rows[~going]] = here[~going]
+                rows, here, slope, value = rows[going], here[going], slope[going], value[going]
+                if not rows.size:
+                    break
+        if rows.size:
+            # The secant method is twice as quick, but only a bracket is sure.
+            bracket = elementwise.bracket_root(excess, z - 1, z + 1, args=(rows,)).bracket
+            tolerances = {"fatol": 1e-8}
+            scores[rows] = elementwise.find_root(
+                excess, bracket, args=(rows,), tolerances=tolerances
+            ).x
+        return centre + spread * scores

@@ -1,0 +1,1 @@
+"""Samples, the schemes that produce them, and the distributions that they are drawn from."""

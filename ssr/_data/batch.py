@@ -1,0 +1,69 @@
+"""A batch of samples, arranged for arithmetic.
+
+Units run along the first axis and the samples along the last, because NumPy sums short columns much
+faster than short rows.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssr._data import schemes
+from ssr._data.sample import Sample, survived_zero
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.quadrature import summer
+
+
+class Batch(NamedTuple):
+    """The values v on a family's axis, less their centre, with the likelihood's exponents."""
+
+    v: Floats
+    centre: Floats
+    e: Floats | None
+    a: Floats | None
+    b: Floats | None
+
+    @staticmethod
+    def of(sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool) -> "Batch":
+        """Arrange a sample, repeated to fill `shape`. The centre is its mean, or else its `top`."""
+        n = sample.values.shape[-1]
+
+        def arrange(array: Any) -> Any:
+            if array.shape[:-1] != shape:
+                array = np.broadcast_to(array, (*shape, n))
+            return array.reshape(-1, n).T
+
+        v = np.array(arrange(sample.values), order="C")
+        exponents = schemes.of(sample).exponents()
+        e, a, b = (w if w is None else w[:, None] if w.ndim == 1 else arrange(w) for w in exponents)
+        if logarithmic:
+            if b is not None and not v.all():
+                # A unit that outlasted zero adds nothing, so it gets no weight and any value.
+                void = arrange(survived_zero(sample))
+                least = np.where(void, v.max() or 1.0, v).min(0)
+                v, b = np.where(void, least, v), np.where(void, 0.0, b)
+            np.log(v, out=v)
+        centre = v.max(0) if top else summer(n)(v) / n
+        v -= centre
+        return Batch(v, centre, e, a, b)
+
+    def take(self, rows: Ints | slice) -> "Batch":
+        """Return some samples of the batch."""
+        e, a, b = (w if w is None or w.shape[1] == 1 else w[:, rows] for w in self[2:])
+        v = self.v[:, rows] if isinstance(rows, slice) else self.v.take(rows, axis=1)
+        return Batch(v, self.centre[rows], e, a, b)
+
+    def over_failures(self, terms: Floats) -> Floats:
+        """Sum a term for each unit over those that were observed exactly."""
+        return (terms if self.e is None else self.e * terms).sum(0)
+
+    @property
+    def failures(self) -> Floats | int:
+        """The number of values that were observed exactly."""
+        return len(self.v) if self.e is None else self.e.sum(0)
+
+    @property
+    def varied(self) -> Any:
+        """Whether any value lies above a failure, without which a shape has no finite estimate."""
+        failures = self.v if self.e is None else np.where(self.e > 0, self.v, np.inf)
+        return self.v.max(0) > failures.min(0)

@@ -1,0 +1,75 @@
+"""Censored samples: their Kaplan-Meier estimates, their limits, and a short form for large ones."""
+
+import numpy as np
+
+from ssr._data.distribution import Distribution
+from ssr._data.sample import Sample
+from ssr._numerics.arrays import Flags, Floats
+
+# Survivors that are grouped together are about this share of the units still under test, or less.
+_GROUP = 0.02
+
+
+def counts(sample: Sample) -> Floats:
+    """Return how many units each value stands for."""
+    return np.ones(sample.values.shape[-1]) if sample._count is None else sample._count
+
+
+def kaplan_meier(ended: Flags, count: Floats) -> Floats:
+    """Return the chance of lasting past each of some sorted values, if those marked are ends."""
+    at_risk = count[..., ::-1].cumsum(-1)[..., ::-1]
+    return np.cumprod(1 - ended * count / np.maximum(at_risk, 1), axis=-1)
+
+
+def draw_limits(sample: Sample, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Draw the value at which each unit's test would have ended, as in Davison and Hinkley (1997).
+
+    A survivor's limit is known. A failure's is drawn from the Kaplan-Meier estimate of the limits,
+    given that it was not reached.
+    """
+    values, survived = sample.values, ~np.asarray(sample.failed)
+    order = np.lexsort((survived, values))
+    beyond = kaplan_meier(survived[order], counts(sample)[order])
+    drawn = beyond[np.argsort(order)] * rng.random(shape)
+    limits = np.append(values[order], np.inf)[np.searchsorted(-beyond, -drawn)]
+    return np.where(survived, values, limits)
+
+
+def condensed(sample: Sample) -> Sample:
+    """Return a single sample with its failures as they are, and its survivors counted in groups.
+
+    Each group is put at its median, so survivors that are tied do not move.
+    """
+    failed = np.asarray(sample.failed)
+    survivors = np.sort(sample.values[~failed])
+    at_risk = survivors.size - np.searchsorted(survivors, survivors)
+    labels = -np.floor(np.log(at_risk) / _GROUP)
+    _, first, sizes = np.unique(labels, return_index=True, return_counts=True)
+    values = np.append(sample.values[failed], survivors[first + sizes // 2])
+    count = np.append(np.ones(failed.sum()), sizes)
+    return sample._with(values=values, failed=np.arange(values.size) < failed.sum(), _count=count)
+
+
+def draw_condensed(
+    sample: Sample, population: Distribution, size: int, rng: np.random.Generator
+) -> Sample:
+    """Draw a batch like a condensed sample: how many of each group fail, and then where."""
+    failed = np.asarray(sample.failed)
+    limits = sample.values[~failed]
+    # One more group holds the units that are tested until they fail.
+    chances = np.append(population.cdf(limits), 1)
+    groups = np.searchsorted(limits, draw_limits(sample, (size, failed.size), rng)[:, failed])
+    joined = np.array([np.bincount(row, minlength=chances.size) for row in groups])
+    tested = joined + np.append(counts(sample)[~failed], 0).astype(np.int64)
+    failures = rng.binomial(tested, chances)
+
+    # Samples with fewer failures than the most are padded with survivors that stand for no unit.
+    real = np.arange(failures.sum(1).max()) < failures.sum(1)[:, None]
+    reach = np.repeat(np.tile(chances, size), failures.ravel())
+    values = np.full(real.shape, limits[0])
+    values[real] = population.from_hazard(-np.log1p(-reach * rng.random(reach.size)))
+    return sample._with(
+        values=np.hstack([values, np.tile(limits, (size, 1))]),
+        failed=np.pad(real, ((0, 0), (0, limits.size))),
+        _count=np.hstack([real, (tested - failures)[:, :-1]]).astype(float),
+    )

@@ -1,0 +1,293 @@
+"""Measurements, and how they were sampled."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Flags, Floats, Ints
+from ssr._numerics.warning import warn
+
+SIDES = ("stress", "strength")
+
+
+def _measurements(name: str, values: ArrayLike) -> Floats:
+    array = arguments.numeric(name, values)
+    if array.ndim == 0:
+        raise ValueError(f"{name} is the single value {values!r}. Give a list of measurements.")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty. Give at least one measurement.")
+    arguments.finite(name, array)
+    # A data frame is known by its columns, since no library of them is imported here.
+    if array.ndim == 2 and array.shape[1] > 1 and hasattr(values, "columns"):
+        rows, columns = array.shape
+        warn(
+            f"{name} is a data frame, and was taken as a batch of {rows} samples of {columns} "
+            "values, one sample to a row. For one sample, pass one column, as frame['load']. For a "
+            "batch, pass an array: frame.to_numpy() if each row is a sample, and "
+            "frame.to_numpy().T if each column is."
+        )
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Sample:
+    """The measurements of one side, stress or strength, with the scheme that produced them.
+
+    ``Sample(values)`` is a simple random sample, for which a plain list does as well. `censored`,
+    `ranked` and `records` make the other kinds.
+
+    Parameters
+    ----------
+    values : array_like
+        The measurements, along the last axis. Any axes before it make a batch of samples, which
+        `fit` treats one by one in a single call.
+
+    Attributes
+    ----------
+    values : ndarray
+        A read-only copy of the measurements.
+    scheme : str
+        ``"simple"``, ``"censored"``, ``"ranked"`` or ``"records"``.
+    failed, rank, set_size : ndarray or None
+        As given to `censored` and `ranked`.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> ssr.Sample([310, 335, 342])
+    Sample(simple, 3 values)
+    >>> ssr.Sample([[310, 335, 342], [290, 301, 377]])
+    Sample(simple, 3 values, batch of 2)
+    """
+
+    values: Floats
+    scheme: str = "simple"
+    failed: Flags | None = None
+    rank: Ints | None = None
+    set_size: Ints | None = None
+    #: How many units each survivor of a condensed sample stands for. It is 1 for a failure.
+    _count: Floats | None = None
+
+    def __init__(self, values: ArrayLike) -> None:
+        object.__setattr__(self, "values", _measurements("values", values))
+
+    def __repr__(self) -> str:
+        *batch, n = self.values.shape
+        extra = f", batch of {' × '.join(map(str, batch))}" if batch else ""
+        return f"Sample({self.scheme}, {n} {'value' if n == 1 else 'values'}{extra})"
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        # NumPy makes a copied or unpickled array writeable.
+        for field in fields.values():
+            if isinstance(field, np.ndarray):
+                field.flags.writeable = False
+        self.__dict__.update(fields)
+
+    def _with(self, **fields: Any) -> "Sample":
+        """Return a copy with some fields changed. Nothing is checked."""
+        copy = object.__new__(Sample)
+        copy.__setstate__(self.__dict__ | fields)
+        return copy
+
+    @classmethod
+    def censored(cls, values: ArrayLike, *, failed: ArrayLike) -> "Sample":
+        """Make a right-censored sample, in which some units had not failed when testing ended.
+
+        Parameters
+        ----------
+        values : array_like
+            The value at which each unit failed, or the largest that it was seen to survive.
+        failed : array_like of bool
+            True or 1 where the unit failed, and False or 0 where it survived.
+
+        Returns
+        -------
+        Sample
+            A simple sample if every unit failed, and otherwise a censored one.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.censored([2, 3, 6, 6], failed=[1, 1, 0, 0])
+        Sample(censored, 4 values)
+        """
+        sample = cls(values)
+        flags = arguments.flags("failed", failed)
+        if flags.shape not in (sample.values.shape, sample.values.shape[-1:]):
+            raise ValueError(
+                f"failed has shape {flags.shape}, but values has shape {sample.values.shape}. "
+                "Give one flag for each value."
+            )
+        if flags.all():
+            return sample
+        return sample._with(scheme="censored", failed=np.broadcast_to(flags, sample.values.shape))
+
+    @classmethod
+    def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":
+        """Make a ranked set sample: each unit was measured after being ranked in a set of its own.
+
+        The rows may come in any order, and the ranks need not be balanced.
+
+        Parameters
+        ----------
+        values : array_like
+            The measurements.
+        rank : array_like of int
+            Each unit's rank in its set, with 1 for the smallest. A batch shares one list of ranks.
+        set_size : int or array_like of int
+            The number of units in every set, or in each unit's set.
+
+        Returns
+        -------
+        Sample
+            A simple sample if every set has one unit, and otherwise a ranked one.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.ranked([247, 355, 302, 268], rank=[1, 3, 2, 1], set_size=3)
+        Sample(ranked, 4 values)
+        """
+        sample = cls(values)
+        n = sample.values.shape[-1]
+        ranks, sizes = arguments.counts("rank", rank), arguments.counts("set_size", set_size)
+        for name, array, shapes in ("rank", ranks, [(n,)]), ("set_size", sizes, [(n,), ()]):
+            if array.shape not in shapes:
+                raise ValueError(
+                    f"{name} has shape {array.shape}, but there are {n} values. "
+                    "Give one for each value."
+                )
+        arguments.refuse("rank", ranks, ranks > sizes, "a rank runs from 1 to its set_size.")
+        if (sizes == 1).all():
+            return sample
+        k, m = (np.broadcast_to(array.astype(np.int64), n) for array in (ranks, sizes))
+        return sample._with(scheme="ranked", rank=k, set_size=m)
+
+    @classmethod
+    def records(cls, values: ArrayLike) -> "Sample":
+        """Make a sample of upper records: the values of a series that beat all before them.
+
+        Parameters
+        ----------
+        values : array_like
+            The records in order, beginning with the first value of the series.
+
+        Returns
+        -------
+        Sample
+            The records.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.records([31, 44, 63, 71, 90])
+        Sample(records, 5 values)
+        """
+        sample = cls(values)
+        stalled = np.diff(sample.values, prepend=-np.inf) <= 0
+        remedy = "To take the records from a whole series, use ssr.Sample.records_of(series)."
+        arguments.refuse(
+            "values", sample.values, stalled, f"each record must exceed the last. {remedy}"
+        )
+        return sample._with(scheme="records")
+
+    @classmethod
+    def records_of(cls, series: ArrayLike) -> "Sample":
+        """Extract the upper records from a series. A value that only equals the record is not one.
+
+        Parameters
+        ----------
+        series : array_like
+            One series, in the order in which it was observed.
+
+        Returns
+        -------
+        Sample
+            Its records.
+
+        Warns
+        -----
+        ReliabilityWarning
+            If eight or more values are in sorted order, which hides the true records.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.records_of([31, 18, 44, 9, 44, 63, 12]).values
+        array([31., 44., 63.])
+        """
+        values = arguments.series("series", _measurements("series", series))
+        arguments.warn_if_sorted("series", values, "Its records")
+        return cls.records(np.unique(np.maximum.accumulate(values)))
+
+    def _subset(self, units: Ints) -> "Sample":
+        """Return the chosen units."""
+        names = "values", "failed", "rank", "set_size", "_count"
+        fields = {name: getattr(self, name) for name in names}
+        kept = {name: array[..., units] for name, array in fields.items() if array is not None}
+        part = self._with(**kept)
+        if part.failed is not None and part.failed.all():
+            return part._with(scheme="simple", failed=None)
+        return part
+
+    def _resampled(self, batch: tuple[int, ...], rows: slice, chosen: Ints) -> "Sample":
+        """Return resamples of some samples of a batch, with shape (rows, resamples, units).
+
+        Ranks stay in their places, so a unit must be replaced by one of its own rank.
+        """
+        shape = (*batch, self.values.shape[-1])
+        fields = {name: getattr(self, name) for name in ("values", "failed")}
+        return self._with(
+            **{
+                name: np.broadcast_to(array, shape).reshape(-1, shape[-1])[rows][:, chosen]
+                for name, array in fields.items()
+                if array is not None
+            }
+        )
+
+
+def uncensored(sample: Sample) -> Floats:
+    """Return the values of a single sample that were observed exactly."""
+    return sample.values if sample.failed is None else sample.values[sample.failed]
+
+
+def survived_zero(sample: Sample) -> Flags:
+    """Return which units are known only to lie above zero, as every positive value does."""
+    if sample.failed is None:
+        return np.zeros(sample.values.shape, dtype=bool)
+    return ~sample.failed & (sample.values == 0)
+
+
+def without_survivors_of_zero(sample: Sample) -> Sample:
+    """Leave out the units that are censored at zero throughout a batch, unless all of them are."""
+    if sample.failed is None:
+        return sample
+    void = survived_zero(sample).reshape(-1, sample.values.shape[-1]).all(0)
+    return sample if void.all() else sample._subset(np.flatnonzero(~void))
+
+
+def check_scheme(
+    name: str, sample: Sample, offered: tuple[str, ...], method: str, remedy: str
+) -> None:
+    """Raise an error if a method is not offered for the scheme of the sample called `name`."""
+    if sample.scheme not in offered:
+        raise ValueError(
+            f"{method} is not offered for {sample.scheme} data, such as {name}. {remedy}"
+        )
+
+
+def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
+    """Return `data` as a sample. Errors call it `name`."""
+    if isinstance(data, Sample):
+        return data
+    values = _measurements(name, data)
+    if values.ndim > 1 and values.shape[-1] == 1:
+        raise ValueError(
+            f"{name} is a column of shape {values.shape}, but measurements run along the last "
+            f"axis. Flatten it, or use ssr.Sample({name}) if it is a batch of single values."
+        )
+    return object.__new__(Sample)._with(values=values)

@@ -1,0 +1,63 @@
+"""What is asked of a fitted model, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from ssr._data.sample import Sample
+from ssr._numerics.arrays import Floats
+
+
+class Options(NamedTuple):
+    """The arguments of `fit` that say what to fit."""
+
+    model: Any
+    common: str | None
+    shape: float | None
+    method: str
+
+    def refuse_shape_and_method(self) -> None:
+        """Raise an error if either is given, for a model that has no use for them."""
+        if self.shape is not None or self.method != "ml":
+            raise ValueError(f"{self.model} takes no shape and no other method. Leave them out.")
+
+
+class Estimate(ABC):
+    """A model fitted to a batch of samples. Arrays are flat, with NaN where a sample has no fit."""
+
+    name: str
+    samples: tuple[Sample, Sample]
+    batch: tuple[int, ...]
+    n_parameters: int
+    #: Why the large-sample theory of the likelihood does not hold, or None if it does.
+    irregular: str | None
+
+    @property
+    def units(self) -> int:
+        """The number of values on both sides together."""
+        return sum(sample.values.shape[-1] for sample in self.samples)
+
+    @property
+    @abstractmethod
+    def log_odds(self) -> Floats:
+        """The estimate of the log odds of R."""
+
+    @abstractmethod
+    def standard_error(self) -> Floats:
+        """Return the standard error of R, or raise an error that says why there is none."""
+
+    @abstractmethod
+    def log_likelihood(self) -> Floats:
+        """Return the log-likelihood at the estimate."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> list[dict[str, Floats]]:
+        """The parameters of stress and of strength."""
+
+    @abstractmethod
+    def distribution(self, side: int) -> Any:
+        """Return the SciPy distribution of stress (0) or strength (1)."""
+
+    @abstractmethod
+    def failures(self) -> tuple[int, str]:
+        """Return how many samples have no estimate, and why the first of them has none."""

@@ -1,0 +1,75 @@
+"""From the arguments of `fit` to a pair of families."""
+
+import math
+from functools import lru_cache
+
+from ssr._estimates import nonparametric, shifted_exponential
+from ssr._estimates.estimate import Options
+from ssr._families.catalogue import FAMILIES
+from ssr._families.family import Family
+from ssr._families.user_forms import Declaration, UserForm
+from ssr._likelihood.pair import Pair
+from ssr._numerics import arguments
+
+Model = str | Declaration
+
+# A pair keeps what it has worked out, so the same one serves every fit of a named model.
+_kept = lru_cache(maxsize=64)(Pair)
+
+
+def _family(model: Model) -> Family:
+    if isinstance(model, Declaration):
+        return UserForm(model)
+    if not isinstance(model, str) or model not in FAMILIES:
+        raise ValueError(
+            f"model={model!r} is not known. Choose from {arguments.listed(FAMILIES)}, or give an "
+            "ssr.ExponentialForm or ssr.InverseExponentialForm. There are also "
+            f"{shifted_exponential.NAME!r} and {nonparametric.NAME!r}, which must serve both sides."
+        )
+    return FAMILIES[model]
+
+
+def _shared_shape(x: Family, y: Family, common: str | None, shape: float | None) -> float | None:
+    """Check that the sides can share what is asked, and return the known shape if there is one."""
+    # "shape" always means the solver's shape, even for a family that calls it the scale.
+    if common not in (None, "shape", x.shape_name):
+        raise ValueError(
+            f"common={common!r} is not offered for {x.name}. Use {x.shape_name!r} or None."
+        )
+    if common is None and shape is None:
+        return None
+    if x != y:
+        raise ValueError(
+            f"{x.name} and {y.name} are different families, so they cannot share a shape. "
+            "Leave out common and shape."
+        )
+    if x.bounded:
+        raise ValueError(
+            f"{x.name} is offered only with a shape of its own. Leave out common and shape."
+        )
+    if shape is None:
+        return None
+    if x.known_shape is not None or x.shape_name != "shape":
+        raise ValueError(f"{x.name} has no shape to set. Leave out shape={shape!r}.")
+    return arguments.between("shape", shape, 0, math.inf, "Leave it out to estimate it.")
+
+
+def pair(options: Options) -> Pair:
+    """Return the pair that these arguments name."""
+    model, common, shape, method = options
+    one, two = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
+    x, y = _family(one), _family(two)
+    shape = _shared_shape(x, y, common, shape)
+    shapes = x.known_shape or shape, y.known_shape or shape
+    # Pivots are the only way to an interval when a range ends at a parameter.
+    if (x.bounded or y.bounded) and any(f.no_pivot(shape_known=False) for f in (x, y)):
+        raise ValueError(f"{x.name} and {y.name} cannot be paired. Use another model for one side.")
+    if method not in ("ml", "mml"):
+        raise ValueError(f"method={method!r} is not known. Use 'ml' or 'mml'.")
+    if method == "mml" and (not (x.linear and y.linear) or any(shapes)):
+        raise ValueError(
+            "method='mml' needs a location-scale model whose shape is unknown, such as 'weibull'. "
+            "Use method='ml'."
+        )
+    make = _kept if isinstance(one, str) and isinstance(two, str) else Pair
+    return make((x, y), shapes, common is not None and shapes[0] is None, method)

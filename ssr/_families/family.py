@@ -1,0 +1,211 @@
+"""What the inference may ask of a family of distributions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssr._data.batch import Batch
+from ssr._families.standard import Standard
+from ssr._families.value import Value
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.newton import Derivatives, Objective, maximize
+
+
+class Curve(NamedTuple):
+    """A batch of distributions from one family, in the parameters that the solver works with."""
+
+    shape: Floats
+    shift: Floats
+    centre: Floats
+
+    def take(self, rows: Ints | int) -> "Curve":
+        """Return some distributions of the batch."""
+        return Curve(self.shape[rows], self.shift[rows], self.centre[rows])
+
+
+@dataclass(frozen=True)
+class Pivot(ABC):
+    """A known distribution whose fits err as a real fit does, in two suitable measures."""
+
+    #: The family that is fitted to samples from it.
+    family: "Family"
+    #: Its shape, as users know it.
+    shape: float
+
+    @abstractmethod
+    def from_hazard(self, hazard: Floats) -> Floats:
+        """Return its values at which -log(1 - F) equals `hazard`."""
+
+    @abstractmethod
+    def errors(self, fitted: Curve) -> tuple[Floats, Floats]:
+        """Return the errors in shape and in shift of fits to its samples."""
+
+    @abstractmethod
+    def candidates(self, fitted: Curve, slope: Floats, shift: Floats) -> Curve:
+        """Return the true distributions under which these errors would give this real fit."""
+
+
+class Family(Value, ABC):
+    """Distributions with a shape and a shift.
+
+    They are functions of v: the measurement, or its logarithm, less a centre taken from the data.
+    Centring keeps the two parameters nearly uncorrelated, and makes the arithmetic the same in
+    every unit.
+    """
+
+    name: str
+    #: Whether the axis is the logarithm of the measurement, which must then be positive.
+    logarithmic: bool
+    #: What users call the solver's shape: "shape", which they may fix, or "scale".
+    shape_name: str
+    #: Whether the log-likelihood is concave in the solver's parameters.
+    concave: bool
+    #: Whether the score is a straight line in v, over the whole axis.
+    linear: bool = False
+    #: Whether the range ends at a parameter. Such a family is centred on the largest value.
+    bounded: bool = False
+    #: A shape that the family itself fixes.
+    known_shape: float | None = None
+    #: The schemes that the family cannot take, each with the reason.
+    refuses: Mapping[str, str] = MappingProxyType({})
+    #: What to tell a user whose data have no estimate.
+    hint = ""
+    #: The default prior on an unknown shape, as the (a, b) of a gamma density.
+    shape_prior = (0.0, 0.0)
+
+    @abstractmethod
+    def encode(self, shape: Any) -> Any:
+        """Return the solver's parameter for a shape as users know it."""
+
+    @abstractmethod
+    def decode(self, shape: Floats) -> Floats:
+        """Undo `encode`."""
+
+    @abstractmethod
+    def parameters(self, curve: Curve) -> dict[str, Floats]:
+        """Return the parameters as users know them. All but a location are positive."""
+
+    @abstractmethod
+    def distribution(self, curve: Curve) -> Any:
+        """Return the SciPy distribution."""
+
+    @abstractmethod
+    def derivatives(self, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+        """Return the log-likelihood on the family's axis, with its derivatives."""
+
+    @abstractmethod
+    def first_shape(self, sides: list[Batch]) -> Floats:
+        """Return a starting value for a shape that these samples share."""
+
+    @abstractmethod
+    def first_shift(self, shape: Floats, data: Batch) -> Floats:
+        """Return a starting value for the shift."""
+
+    @abstractmethod
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        """Return the log-density on the family's axis."""
+
+    @abstractmethod
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        """Return the logarithm of the probability above v, or below it."""
+
+    @abstractmethod
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        """Return a v in the bulk of the distribution, and roughly its width there."""
+
+    @abstractmethod
+    def no_pivot(self, *, shape_known: bool) -> str | None:
+        """Return the reason why the family has no pivot, or None if it has one."""
+
+    @abstractmethod
+    def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
+        """Return the pivot for a fit with this value of the solver's shape."""
+
+    def scored(self) -> "Scored | None":
+        """Return the family itself if it has a score."""
+        return None
+
+    def closed_form(self, own: Curve, strength: "Family", theirs: Curve) -> Floats | None:
+        """Return the log odds of R with this family as the stress, if a formula gives them."""
+        return None
+
+    def check(self, name: str, data: Batch, shape: float | None) -> None:
+        """Raise an error if the family cannot describe these data, which have no estimate."""
+
+    def upper_limit(self, curve: Curve) -> Floats:
+        """Return where the distribution ends on the family's axis."""
+        return np.full_like(curve.centre, np.inf)
+
+    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
+        """Map the real line onto the distribution's range. Return v and the log of dv/ds."""
+        middle, width = self.middle(curve)
+        return middle + width * np.sinh(s), np.log(width * np.cosh(s))
+
+    def climb(self, data: Batch, start: Floats, free: slice = slice(2)) -> Floats:
+        """Maximise this family's likelihood alone, over some of the given shapes and shifts."""
+
+        def restrict(rows: Ints) -> Objective:
+            part, both = data.take(rows), start[:, rows]
+
+            def objective(theta: Floats) -> Derivatives:
+                both[free] = theta
+                value, gradient, information = self.derivatives(both[0], both[1], part)
+                return value, gradient[free], information[free, free]
+
+            return objective
+
+        result = start.copy()
+        first = np.where(np.isnan(start).any(0), np.nan, start[free])
+        result[free] = maximize(restrict, first, concave=self.concave, longest=None)
+        return result
+
+    def estimate(self, data: Batch) -> Floats:
+        """Return the shape and shift that this side alone gives, or NaN where there are none."""
+        if self.known_shape is None:
+            shape, free = np.where(data.varied, self.first_shape([data]), np.nan), slice(0, 2)
+        else:
+            shape, free = np.full_like(data.centre, self.encode(self.known_shape)), slice(1, 2)
+        shape = np.where(data.failures > 0, shape, np.nan)
+        return self.climb(data, np.array([shape, self.first_shift(shape, data)]), free)
+
+
+class Scored(Family):
+    """Distributions under which a rising function of the measurement has a standard distribution.
+
+    That function, the score, is ``stretch(shape, v) - shift``.
+    """
+
+    standard: Standard
+
+    @abstractmethod
+    def stretch(self, shape: Floats, centre: Floats, v: Floats) -> Floats:
+        """Return the score before its shift. It is 0 at v = 0."""
+
+    @abstractmethod
+    def log_slope(self, shape: Floats, centre: Floats, v: Floats) -> Floats:
+        """Return the logarithm of the score's derivative with respect to v."""
+
+    @abstractmethod
+    def at_centre(self, shape: Floats, centre: Floats) -> Floats:
+        """Return what `stretch` subtracts to be 0 at the centre."""
+
+    def scored(self) -> "Scored":
+        return self
+
+    def first_shift(self, shape: Floats, data: Batch) -> Floats:
+        return self.standard.shift(self.stretch(shape, data.centre, data.v))
+
+    def score(self, curve: Curve, v: Floats) -> Floats:
+        """Return the standard score."""
+        return self.stretch(curve.shape, curve.centre, v) - curve.shift
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        slope = self.log_slope(curve.shape, curve.centre, v)
+        return self.standard.density(self.score(curve, v))[0] + slope
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        return (self.standard.above if upper else self.standard.below)(self.score(curve, v))[0]

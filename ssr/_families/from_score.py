@@ -1,0 +1,98 @@
+"""A SciPy distribution made from the score of a family on the logarithmic axis."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ssr._families.family import Curve, Scored
+from ssr._numerics.arrays import Floats
+
+# Halvings that narrow the logarithms of all floats down to rounding error.
+_HALVINGS = 64
+_LOWEST, _HIGHEST = np.log([np.finfo(float).tiny, np.finfo(float).max / 2])
+
+
+class FromScore(stats.rv_continuous):  # type: ignore[misc]
+    """Its parameters are the solver's, which floating point can hold when a rate is beyond it."""
+
+    def __init__(self, family: Scored, **options: Any) -> None:
+        self._family = family
+        super().__init__(**options)
+
+    def _updated_ctor_param(self) -> dict[str, Any]:
+        # SciPy makes a new instance from these whenever it freezes one.
+        return super()._updated_ctor_param() | {"family": self._family}
+
+    def _argcheck(self, log_c: Floats, shift: Floats, centre: Floats) -> Any:
+        return np.isfinite(log_c + shift + centre)
+
+    def _score(self, log_x: Floats, curve: Curve) -> Floats:
+        """Return the score, which is infinite outside the range. The centre is inside."""
+        v = log_x - curve.centre
+        z = self._family.score(curve, v)
+        return np.where(np.isnan(z), np.copysign(np.inf, v), z)
+
+    def _log_tail(self, log_x: Floats, curve: Curve, *, upper: bool) -> Floats:
+        standard = self._family.standard
+        with np.errstate(all="ignore"):
+            z = self._score(log_x, curve)
+            log = (standard.above if upper else standard.below)(z.clip(-1e300, 1e300))[0]
+        return np.where(z == (np.inf if upper else -np.inf), -np.inf, log)
+
+    def _inverse(self, chance: Floats, curve: Curve, *, upper: bool) -> Floats:
+        """Find by bisection, for all chances at once, the values with these tails."""
+        goal = np.log(chance) + 0 * curve.centre
+        log_x, step = np.full_like(goal, (_LOWEST + _HIGHEST) / 2), (_HIGHEST - _LOWEST) / 4
+        for _ in range(_HALVINGS):
+            too_much = self._log_tail(log_x, curve, upper=upper) > goal
+            log_x, step = np.where(too_much == upper, log_x + step, log_x - step), step / 2
+        return np.exp(log_x)
+
+    def _logpdf(self, x: Floats, log_c: Floats, shift: Floats, centre: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            log_x = np.log(x)
+            log = self._family.log_density(Curve(log_c, shift, centre), log_x - centre) - log_x
+        return np.where(log < np.inf, log, -np.inf)
+
+    def _logcdf(self, x: Floats, *curve: Floats) -> Floats:
+        return self._log_tail(np.log(x), Curve(*curve), upper=False)
+
+    def _logsf(self, x: Floats, *curve: Floats) -> Floats:
+        return self._log_tail(np.log(x), Curve(*curve), upper=True)
+
+    def _pdf(self, x: Floats, log_c: Floats, shift: Floats, centre: Floats) -> Floats:
+        return np.exp(self._logpdf(x, log_c, shift, centre))
+
+    def _cdf(self, x: Floats, log_c: Floats, shift: Floats, centre: Floats) -> Floats:
+        return np.exp(self._logcdf(x, log_c, shift, centre))
+
+    def _sf(self, x: Floats, *curve: Floats) -> Floats:
+        return np.exp(self._logsf(x, *curve))
+
+    def _ppf(self, q: Floats, *curve: Floats) -> Floats:
+        return self._inverse(q, Curve(*curve), upper=False)
+
+    def _isf(self, q: Floats, *curve: Floats) -> Floats:
+        return self._inverse(q, Curve(*curve), upper=True)
+
+    def _stats(self, log_c: Floats, shift: Floats, centre: Floats) -> tuple[Any, ...]:
+        # SciPy's own integral over all positive numbers overlooks a narrow distribution.
+        moments = np.vectorize(self._moments, otypes=[float] * 4)
+        return tuple(moments(log_c, shift, centre))
+
+    def _moments(self, *curve: Any) -> tuple[float, float, float, float]:
+        """Return the mean, variance, skewness and excess kurtosis, as sums over quantiles."""
+        t = np.linspace(-40, 40, 401)
+        tails = 1 / (1 + np.exp(np.abs(t)))
+        x = np.where(t < 0, self._ppf(tails, *curve), self._isf(tails, *curve))
+        weights = tails * (1 - tails) / (tails * (1 - tails)).sum()
+        with np.errstate(all="ignore"):
+            mean = weights @ x
+            terms = [weights * x, *(weights * (x - mean) ** k for k in (2, 3, 4))]
+            # A moment whose terms do not die away in the upper tail is taken not to exist.
+            one, two, three, four = (
+                term.sum() if abs(term[-1]) <= 1e-6 * np.abs(term).sum() else np.inf
+                for term in terms
+            )
+            return one, two, three / two**1.5, four / two**2 - 3

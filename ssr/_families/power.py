@@ -1,0 +1,89 @@
+"""The power-function distribution, F = (x / scale)^shape up to the scale."""
+
+from types import MappingProxyType
+
+import numpy as np
+
+from ssr._data.batch import Batch
+from ssr._families.family import Curve, Pivot
+from ssr._families.location_scale import ScorePivot, ShapeScale, location
+from ssr._families.standard import Standard, Terms
+from ssr._numerics.arrays import Floats
+
+
+class Bounded(Standard):
+    """Minus a standard exponential variable: F = exp(z), up to z = 0."""
+
+    spread = 1.0
+
+    def density(self, z: Floats) -> Terms:
+        # The family that uses this keeps z at or below 0.
+        return z, np.ones_like(z), np.zeros_like(z)
+
+    below = density
+
+    def above(self, z: Floats) -> Terms:
+        odds = 1 / np.expm1(-z)
+        return np.log(-np.expm1(z)), -odds, odds * (1 + odds)
+
+    def terms(self, z: Floats, e: Floats | None, a: Floats | None, b: Floats | None) -> Terms:
+        power = (1.0 if e is None else e) + (0.0 if a is None else a) + np.zeros_like(z)
+        if b is None:
+            return power * z, power, 0 * power
+        # At the boundary 1 - F is 0, which is harmless where its exponent is 0 too.
+        value, slope, bend = self.above(np.where(b == 0, -1, z))
+        return power * z + b * value, power + b * slope, b * bend
+
+    def from_hazard(self, hazard: Floats) -> Floats:
+        return np.log(-np.expm1(-hazard))
+
+    def shift(self, z: Floats) -> Floats:
+        return z.max(0)
+
+
+class Power(ShapeScale):
+    """A location-scale family whose range ends at a parameter.
+
+    The centre is the largest value, so that the range holds the data just when the shift is zero or
+    more. The likelihood is concave, and its maximum often lies on that boundary.
+    """
+
+    name, scipy_name, standard = "power", "powerlaw", Bounded()
+    bounded, linear = True, False
+    refuses = MappingProxyType({"records": "the likelihood is infinite at the largest record"})
+
+    def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
+        return ScorePivot(_PowerScores(), 1.0)
+
+    def estimate(self, data: Batch) -> Floats:
+        # For a simple sample this is the estimate itself.
+        shape = np.where(data.varied & (data.failures > 0), -len(data.v) / data.v.sum(0), np.nan)
+        if data.a is None and data.b is None:
+            return np.array([shape, 0 * shape])
+        # If the largest value is known to have a larger one beside it, the boundary is impossible.
+        possible = np.isfinite(self.derivatives(shape, 0 * shape, data)[0])
+        found = self.climb(data, np.where(possible, [shape, 0 * shape], np.nan), slice(1))
+        # By concavity, that is the maximum unless the likelihood rises on leaving the boundary.
+        settled = self.derivatives(found[0], found[1], data)[1][1] <= 0
+        start = np.where(settled, np.nan, [shape, np.full_like(shape, 1 / len(data.v))])
+        return np.where(settled, found, self.climb(data, start))
+
+    def upper_limit(self, curve: Curve) -> Floats:
+        return location(curve)
+
+    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
+        depth = np.sinh(s)
+        return (curve.shift - np.exp(depth)) / curve.shape, depth + np.log(np.cosh(s) / curve.shape)
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        z = np.minimum(self.score(curve, v), 0)
+        return self.standard.above(z)[0] if upper else z
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        return (curve.shift - np.log(2)) / curve.shape, 1 / curve.shape
+
+
+class _PowerScores(Power):
+    """The family that is fitted to samples of standard scores."""
+
+    logarithmic = False

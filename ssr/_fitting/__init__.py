@@ -1,0 +1,1 @@
+"""The function `fit`, and its result."""

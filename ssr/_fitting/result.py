@@ -1,0 +1,239 @@
+"""The result of a fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ssr._bayes import dispatch
+from ssr._bayes.posterior import Posterior
+from ssr._bayes.prior import GammaPrior
+from ssr._data.sample import SIDES, Sample
+from ssr._estimates.estimate import Estimate
+from ssr._intervals import methods
+from ssr._intervals.request import Request
+from ssr._limits import Interval, describe, interval
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Seed, shaped
+from ssr._numerics.warning import warn
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A model fitted to stress and strength. `fit` makes one.
+
+    For a batch, every number is an array with the shape of the batch. Each is a copy, so
+    editing it changes nothing.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> fit = ssr.fit(**ssr.datasets.jute(), model="exponential")
+    >>> fit
+    Fit(exponential, reliability=0.4823)
+    >>> round(fit.params["stress"]["scale"], 2), round(float(fit.strength.median()), 2)
+    (365.73, 236.18)
+    """
+
+    _estimate: Estimate
+    _refit: Callable[..., "Fit"]
+
+    def __repr__(self) -> str:
+        return f"Fit({self.name}, reliability={describe(self.reliability)})"
+
+    def _shaped(self, values: Any) -> Any:
+        return shaped(values, self._estimate.batch)
+
+    @property
+    def name(self) -> str:
+        """The model, in words."""
+        return self._estimate.name
+
+    @property
+    def samples(self) -> dict[str, Sample]:
+        """The samples that were fitted, under ``"stress"`` and ``"strength"``."""
+        return dict(zip(SIDES, self._estimate.samples, strict=True))
+
+    @property
+    def n_parameters(self) -> int:
+        """The number of parameters that were estimated, which is 0 with no model."""
+        return self._estimate.n_parameters
+
+    @property
+    def reliability(self) -> Any:
+        """The estimate of R = P(stress < strength)."""
+        return self._shaped(special.expit(self._estimate.log_odds))
+
+    @property
+    def failure_probability(self) -> Any:
+        """The estimate of 1 - R, which keeps its digits however small it is."""
+        return self._shaped(special.expit(-self._estimate.log_odds))
+
+    @property
+    def standard_error(self) -> Any:
+        """The large-sample standard error of `reliability`, from the observed information."""
+        return self._shaped(self._estimate.standard_error())
+
+    @property
+    def log_likelihood(self) -> Any:
+        """The log-likelihood at the estimate. Ranked data's binomial constants are left out."""
+        return self._shaped(self._estimate.log_likelihood())
+
+    @property
+    def params(self) -> dict[str, dict[str, Any]]:
+        """The parameters of each side, as in ``params["stress"]["shape"]``."""
+        return {
+            side: {name: self._shaped(v) for name, v in parameters.items()}
+            for side, parameters in zip(SIDES, self._estimate.parameters, strict=True)
+        }
+
+    @property
+    def stress(self) -> Any:
+        """The fitted distribution of stress, as a SciPy distribution."""
+        return self._estimate.distribution(0)
+
+    @property
+    def strength(self) -> Any:
+        """The fitted distribution of strength, as a SciPy distribution."""
+        return self._estimate.distribution(1)
+
+    def refit(self, *, stress: Sample | ArrayLike, strength: Sample | ArrayLike) -> "Fit":
+        """Fit the same model, in the same way, to other samples.
+
+        Parameters
+        ----------
+        stress, strength : array_like or Sample
+            As for `fit`.
+
+        Returns
+        -------
+        Fit
+            A new result.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> fit = ssr.fit(**ssr.datasets.jute(), model="exponential")
+        >>> fit.refit(stress=[1, 2, 3], strength=[4, 8])
+        Fit(exponential, reliability=0.75)
+        """
+        return self._refit(stress=stress, strength=strength)
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        method: str | None = None,
+        *,
+        alternative: str = "two-sided",
+        n_resamples: int | None = None,
+        rng: Seed = None,
+    ) -> Interval:
+        """Return a confidence interval for R, or a one-sided bound.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            How often such an interval should contain R.
+        method : str, optional
+            By default ``"pivotal"``, unless the model has no pivot or it would have to be simulated
+            for more than 1,000 values. The default is then ``"logit"`` if the shape is common or
+            known, and otherwise ``"profile"``. The result says which was used.
+
+            - ``"pivotal"``: the generalized interval. It is exact if the shape is common or known.
+              It is the only method for the power model and for ``method="mml"``.
+            - ``"profile"``: the values of R that a likelihood-ratio test accepts.
+            - ``"logit"``: the normal approximation for the log odds of R.
+            - ``"wald"``: the normal approximation for R itself. It is poor near 0 and 1.
+            - ``"studentized"``: the bootstrap of the t statistic of the log odds.
+            - ``"percentile"``, ``"basic"``: the plain bootstraps. They are poor in small samples.
+
+            The nonparametric model has one method, ``"score"``, which is Newcombe's (2006).
+            The shifted exponential has one method, whose limits are those of the default posterior.
+            It is ``"pivotal"``, or ``"bayes"`` with a common location.
+
+            Ranked data are resampled within ranks, and every method assumes perfect ranking.
+        alternative : {"two-sided", "greater", "less"}
+            ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
+            upper bound.
+        n_resamples : int, optional
+            The number of resamples, by default 9,999, or of simulated pivots, by default from
+            10,000 to 100,000.
+        rng : int or numpy.random.Generator, optional
+            The source of resamples and pivots. By default a fixed seed, so that the same data
+            always give the same interval.
+
+        Returns
+        -------
+        Interval
+            ``(low, high)``, inside [0, 1].
+
+        Warns
+        -----
+        ReliabilityWarning
+            If some resamples had no estimate, or if the interval has zero width.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> fit = ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape")
+        >>> bound = fit.confidence_interval(alternative="greater")
+        >>> round(bound.low, 2), bound.method
+        (0.38, 'pivotal')
+        """
+        chosen = methods.choose(self._estimate, method)
+        count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
+        seed = 0 if rng is None else rng
+        result = interval(
+            lambda probabilities: chosen.limits(
+                self._estimate, Request(probabilities, count, seed)
+            ),
+            confidence_level,
+            alternative,
+            chosen.name,
+            self._estimate.batch,
+        )
+        self._warn_of_faults(result)
+        return result
+
+    def _warn_of_faults(self, result: Interval) -> None:
+        fitted = ~np.isnan(self._estimate.log_odds).reshape(self._estimate.batch)
+        (low, high), (least, most) = result, result.failure_probability
+        flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
+        for faulty, fault in (
+            (np.isnan(low + high), "could not be computed and is NaN"),
+            (flat, "has zero width, which is not credible"),
+        ):
+            if (cases := int(np.sum(faulty & fitted))) > 0:
+                where = f" for {cases:,} of {fitted.size:,} samples" if self._estimate.batch else ""
+                warn(f"The {result.method} interval {fault}{where}. Try another method.")
+
+    def posterior(self, prior: GammaPrior | None = None) -> Posterior:
+        """Return the posterior distribution of R.
+
+        It is offered for the exponential models, for the general forms with a common or known
+        shape, and for the Gumbel with a common scale.
+
+        Parameters
+        ----------
+        prior : GammaPrior, optional
+            By default, flat in the logarithm of every parameter, which does not depend on the unit
+            of measurement.
+
+        Returns
+        -------
+        Posterior
+            Its mean, distribution function and credible intervals.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> fit = ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape")
+        >>> fit.posterior().credible_interval()
+        Interval(low=0.3593, high=0.6091, method='bayes', confidence_level=0.95)
+        """
+        if prior is not None and not isinstance(prior, GammaPrior):
+            raise ValueError(f"prior={prior!r} is not a prior. Give an ssr.GammaPrior, or None.")
+        return dispatch.posterior(self._estimate, prior or GammaPrior())

@@ -1,1 +1,0 @@
-"""Estimates, intervals and posteriors."""

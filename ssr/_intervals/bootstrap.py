@@ -1,0 +1,107 @@
+"""Limits from resampling each side's own measurements."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from ssr._data import schemes
+from ssr._data.sample import Sample
+from ssr._estimates.parametric import Parametric
+from ssr._intervals.request import Limits, Request
+from ssr._intervals.wald import moved
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.warning import warn
+
+# Values resampled at a time.
+_CHUNK = 2**20
+# A value for each resample, from the fits to the resamples of some rows of the batch.
+Statistic = Callable[[Parametric, slice], Floats]
+
+
+def obstacle(estimate: Parametric) -> str | None:
+    """Return the reason why a fit cannot be resampled, or None if it can."""
+    if estimate.irregular:
+        return estimate.irregular
+    for sample in estimate.samples:
+        strata = schemes.of(sample).strata()
+        if strata is None:
+            return f"{sample.scheme} are not exchangeable, so they cannot be resampled"
+        if np.bincount(strata).min() < 2:
+            where = "on each side" if sample.rank is None else "of every rank on each side"
+            return f"resampling needs at least two values {where}"
+    return None
+
+
+def _choose(sample: Sample, count: int, rng: np.random.Generator) -> Ints:
+    """Return the positions of the units in each of `count` resamples, each from its own stratum."""
+    strata = np.asarray(schemes.of(sample).strata())
+    sizes, order = np.bincount(strata), np.argsort(strata, kind="stable")
+    offsets = (rng.random((count, strata.size)) * sizes[strata]).astype(np.int64)
+    return order[(sizes.cumsum() - sizes)[strata] + offsets]
+
+
+def _resample(
+    estimate: Parametric, statistic: Statistic, rows: slice, count: int, seed: int
+) -> Floats:
+    """Return the statistic of each resample, with shape (rows, resamples)."""
+    # Every sample of a batch gets the resamples that it would get alone.
+    generators = np.random.default_rng(seed).spawn(2)
+    step, parts = max(_CHUNK // estimate.units, 1), []
+    for start in range(0, count, step):
+        x, y = (
+            sample._resampled(estimate.batch, rows, _choose(sample, min(step, count - start), rng))
+            for sample, rng in zip(estimate.samples, generators, strict=True)
+        )
+        parts.append(statistic(Parametric(estimate.pair, (x, y), x.values.shape[:2]), rows))
+    return np.hstack(parts)
+
+
+def _quantiles(
+    estimate: Parametric, request: Request, statistic: Statistic, wanted: Floats
+) -> tuple[Floats, Ints]:
+    """Return quantiles of a statistic, and how many resamples of each sample had no estimate."""
+    count, seed = request.draws(9999), int(np.random.default_rng(request.rng).integers(2**63))
+    size, step = estimate.likelihood.size, max(_CHUNK // (estimate.units * count), 1)
+    quantiles, lost = np.full((wanted.size, size), np.nan), np.zeros(size, dtype=np.int64)
+    for start in range(0, size, step):
+        rows = slice(start, start + step)
+        values = _resample(estimate, statistic, rows, count, seed)
+        lost[rows] = np.isnan(values).sum(1)
+        usable = np.flatnonzero(lost[rows] < count)
+        if usable.size:
+            quantiles[:, start + usable] = np.nanquantile(values[usable], wanted, axis=1)
+    if lost.any():
+        warn(
+            f"{lost.sum():,} of {count * size:,} resamples had no finite estimate and were left "
+            "out. If that is more than a few in a hundred, prefer a method that does not resample."
+        )
+    return quantiles, lost
+
+
+def _log_odds(again: Parametric, rows: slice) -> Floats:
+    return again.log_odds.reshape(again.batch)
+
+
+def percentile(estimate: Parametric, request: Request) -> Limits:
+    """Take quantiles of the resamples' estimates."""
+    return _quantiles(estimate, request, _log_odds, request.probabilities)
+
+
+def basic(estimate: Parametric, request: Request) -> Limits:
+    """Reflect those quantiles in the estimate of R."""
+    quantiles, lost = _quantiles(estimate, request, _log_odds, 1 - request.probabilities)
+    side = np.where(estimate.log_odds > 0, -1, 1)
+    change = special.expit(side * estimate.log_odds) - special.expit(side * quantiles)
+    return moved(estimate.log_odds, side * change), lost
+
+
+def studentized(estimate: Parametric, request: Request) -> Limits:
+    """Take quantiles of the t statistic of the log odds."""
+
+    def t(again: Parametric, rows: slice) -> Floats:
+        error = _log_odds(again, rows) - estimate.log_odds[rows, None]
+        return error / again.log_odds_se.reshape(again.batch)
+
+    quantiles, lost = _quantiles(estimate, request, t, 1 - request.probabilities)
+    return estimate.log_odds - quantiles * estimate.log_odds_se, lost

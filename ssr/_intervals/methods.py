@@ -1,0 +1,86 @@
+"""The table of interval methods, and the choice among them."""
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from ssr._estimates.estimate import Estimate
+from ssr._estimates.nonparametric import Nonparametric
+from ssr._estimates.parametric import Parametric
+from ssr._estimates.shifted_exponential import ShiftedExponential
+from ssr._intervals import bootstrap, credible, pivotal, profile, score, wald
+from ssr._intervals.request import Limits, Request
+from ssr._numerics import arguments
+
+# With more values than this, pivots are slow to simulate and the approximations are good.
+_LARGE = 1000
+
+
+class Method(NamedTuple):
+    """A way to an interval, for one kind of estimate."""
+
+    name: str
+    serves: type[Estimate]
+    limits: Callable[[Any, Request], Limits]
+    #: Gives the reason why an estimate of that kind cannot use it, or None if it can.
+    obstacle: Callable[[Any], str | None]
+    #: Why other kinds cannot use it, where that is not because they are irregular.
+    others: str | None = None
+
+
+_irregular = attrgetter("irregular")
+
+METHODS = (
+    Method("pivotal", Parametric, pivotal.pivotal, pivotal.obstacle),
+    Method("wald", Parametric, wald.wald, _irregular),
+    Method("logit", Parametric, wald.logit, _irregular),
+    Method("profile", Parametric, profile.profile, _irregular),
+    Method("percentile", Parametric, bootstrap.percentile, bootstrap.obstacle),
+    Method("basic", Parametric, bootstrap.basic, bootstrap.obstacle),
+    Method("studentized", Parametric, bootstrap.studentized, bootstrap.obstacle),
+    Method("pivotal", ShiftedExponential, credible.credible, credible.no_pivot),
+    Method(
+        "bayes",
+        ShiftedExponential,
+        credible.credible,
+        credible.not_needed,
+        credible.ASK_THE_POSTERIOR,
+    ),
+    Method(
+        "score", Nonparametric, score.score, lambda _: None, "it is for the nonparametric model"
+    ),
+)
+
+
+def default(estimate: Estimate) -> str:
+    """Return the name of the method to use when none is asked for."""
+    if isinstance(estimate, Nonparametric):
+        return "score"
+    if isinstance(estimate, ShiftedExponential):
+        return "bayes" if credible.no_pivot(estimate) else "pivotal"
+    assert isinstance(estimate, Parametric)
+    affordable = estimate.units <= _LARGE or pivotal.closed_form(estimate)
+    if estimate.irregular or (affordable and not pivotal.obstacle(estimate)):
+        return "pivotal"
+    # With a shared shape the log odds are nearly normal, and the logit interval overstates R less
+    # often than the profile. Without one they can be far from normal.
+    return "logit" if estimate.pair.tied else "profile"
+
+
+def choose(estimate: Estimate, name: str | None) -> Method:
+    """Return the method of this name, or the default, or raise an error if it is not offered."""
+    name = default(estimate) if name is None else name
+    own = {method.name: method for method in METHODS if isinstance(estimate, method.serves)}
+    named = [method for method in METHODS if method.name == name]
+    if not named:
+        reason: str | None = "there is no such method"
+    elif name not in own:
+        reason = named[0].others or estimate.irregular
+    elif not (reason := own[name].obstacle(estimate)):
+        return own[name]
+    offered = [method.name for method in own.values() if not method.obstacle(estimate)]
+    remedy = "Nor is any other. Use another model, such as 'weibull'"
+    if offered:
+        offered.sort(key=lambda each: each != default(estimate))
+        remedy = f"Choose from {arguments.listed(offered)}"
+    raise ValueError(f"method={name!r} is not offered: {reason}. {remedy}.")

@@ -1,0 +1,26 @@
+"""Limits that take the estimate of R, or of its log odds, to be normal."""
+
+import numpy as np
+from scipy import special
+
+from ssr._estimates.parametric import Parametric
+from ssr._intervals.request import Limits, Request
+from ssr._numerics.arrays import Floats
+
+
+def moved(log_odds: Floats, change: Floats) -> Floats:
+    """Return the log odds of R + change, cut to [0, 1]."""
+    side = np.where(log_odds > 0, -1, 1)
+    return side * special.logit(np.clip(special.expit(side * log_odds) + side * change, 0, 1))
+
+
+def wald(estimate: Parametric, request: Request) -> Limits:
+    """Treat the estimate of R as normal."""
+    z = special.ndtri(request.probabilities)[:, None]
+    return moved(estimate.log_odds, z * estimate.standard_error()), 0
+
+
+def logit(estimate: Parametric, request: Request) -> Limits:
+    """Treat its log odds as normal."""
+    z = special.ndtri(request.probabilities)[:, None]
+    return estimate.log_odds + z * estimate.log_odds_se, 0

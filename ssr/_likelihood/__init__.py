@@ -1,0 +1,1 @@
+"""The likelihood of a pair of families, and R as a function of their parameters."""

@@ -1,0 +1,143 @@
+"""The likelihood of a batch of samples under a pair of families, and its maximum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ssr._data.batch import Batch
+from ssr._data.sample import Sample
+from ssr._families.family import Curve, Scored
+from ssr._likelihood import modified
+from ssr._likelihood.pair import Pair
+from ssr._numerics import newton
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.newton import Derivatives, Objective
+
+# Values in one chunk of a batch: few enough for the working arrays to stay in the cache.
+_CHUNK = 2**16
+# A log shape whose standard error passes this is running away, and not converging.
+_RUNAWAY = 100.0
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """The joint likelihood of a batch of samples. Parameters have shape (free, batch)."""
+
+    pair: Pair
+    sides: tuple[Batch, Batch]
+
+    @staticmethod
+    def of(pair: Pair, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> "Likelihood":
+        """Bind a model to samples."""
+        x, y = (
+            Batch.of(sample, batch, logarithmic=family.logarithmic, top=family.bounded)
+            for sample, family in zip(samples, pair.families, strict=True)
+        )
+        return Likelihood(pair, (x, y))
+
+    @property
+    def size(self) -> int:
+        """The number of samples in the batch."""
+        return self.sides[0].centre.size
+
+    def take(self, rows: Ints | slice) -> "Likelihood":
+        """Return the likelihood of some samples of the batch."""
+        return Likelihood(self.pair, (self.sides[0].take(rows), self.sides[1].take(rows)))
+
+    def chunks(self) -> Iterator[tuple[slice, "Likelihood"]]:
+        """Split the batch into pieces that keep memory flat."""
+        step = max(2 * _CHUNK // sum(len(side.v) for side in self.sides), 1)
+        for start in range(0, self.size, step):
+            rows = slice(start, start + step)
+            yield rows, self if step >= self.size else self.take(rows)
+
+    def curves(self, theta: Floats) -> tuple[Curve, Curve]:
+        """Return the distributions of stress and strength. `theta` may go round the batch again."""
+        four = self.pair.matrix.dot(theta) + self.pair.offset
+        x, y = (side.centre for side in self.sides)
+        if (rounds := theta.shape[1] // self.size) > 1:
+            x, y = np.tile(x, rounds), np.tile(y, rounds)
+        return Curve(four[0], four[1], x), Curve(four[2], four[3], y)
+
+    def derivatives(self, theta: Floats) -> Derivatives:
+        """Return the log-likelihood on the families' axes, with its derivatives."""
+        (one, two), matrix, k = self.pair.families, self.pair.matrix, len(theta)
+        four = theta if k == 4 else matrix.dot(theta) + self.pair.offset
+        x = one.derivatives(four[0], four[1], self.sides[0])
+        y = two.derivatives(four[2], four[3], self.sides[1])
+        blocks = np.zeros((4, 4, theta.shape[1]))
+        blocks[:2, :2], blocks[2:, 2:] = x[2], y[2]
+        gradient = np.concatenate([x[1], y[1]])
+        if k == 4:
+            return x[0] + y[0], gradient, blocks
+        if self.pair.common:
+            gradient[0] += gradient[2]
+            blocks[0] += blocks[2]
+            blocks[:, 0] += blocks[:, 2]
+        free = self.pair.free
+        return x[0] + y[0], gradient.take(free, 0), blocks.take(free, 0).take(free, 1)
+
+    def restrict(self, rows: Ints) -> Objective:
+        """Return `derivatives` for some samples of the batch."""
+        return (self if rows.size == self.size else self.take(rows)).derivatives
+
+    def start(self) -> Floats:
+        """Return starting values, which are NaN for a sample that has no finite estimate."""
+        four = self.pair.offset.repeat(self.size, axis=1)
+        for group in self.pair.groups:
+            family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
+            if self.pair.shapes[group[0]] is None:
+                varied = sides[0].varied | sides[-1].varied if len(sides) > 1 else sides[0].varied
+                shape = np.where(varied, family.first_shape(sides), np.nan)
+                for i in group:
+                    four[2 * i] = shape
+        for i, (family, data) in enumerate(zip(self.pair.families, self.sides, strict=True)):
+            shift = family.first_shift(four[2 * i], data)
+            four[2 * i + 1] = shift if data.e is None else np.where(data.failures, shift, np.nan)
+        return four[self.pair.free]
+
+    def maximize(self) -> Floats:
+        """Return the estimates, or NaN where there is none."""
+        theta = np.empty((len(self.pair.free), self.size))
+        with np.errstate(all="ignore"):
+            for rows, part in self.chunks():
+                theta[:, rows] = part._by_sides() if self.pair.irregular else part._climb()
+        return theta
+
+    def _climb(self) -> Floats:
+        longest = self.pair.longest
+        found = newton.maximize(
+            self.restrict, self.start(), concave=self.pair.concave, longest=longest
+        )
+        if longest is not None:
+            logs = np.isfinite(longest[:, 0])
+            found[:, ~(self._spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
+        return found
+
+    def _by_sides(self) -> Floats:
+        found = []
+        for group in self.pair.groups:
+            family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
+            if self.pair.method == "mml":
+                found += modified.estimate(cast(Scored, family).standard, sides)
+            else:
+                found.append(family.estimate(sides[0]))
+        theta = np.concatenate(found)[self.pair.free]
+        return np.where(np.isnan(theta).any(0), np.nan, theta)
+
+    def _spread(self, theta: Floats) -> Floats:
+        """Return the standard error of each parameter."""
+        information = self.derivatives(theta)[2]
+        units = np.eye(len(theta))[:, :, None] * np.ones(self.size)
+        return np.sqrt([newton.solve(information, unit)[i] for i, unit in enumerate(units)])
+
+    def log_likelihood(self, theta: Floats) -> Floats:
+        """Return the log-likelihood of the measurements in their own unit, less any constants."""
+        with np.errstate(all="ignore"):
+            value = self.derivatives(theta)[0]
+        for family, data in zip(self.pair.families, self.sides, strict=True):
+            if family.logarithmic:
+                value = value - data.over_failures(data.v + data.centre)
+        return value

@@ -1,0 +1,36 @@
+"""Tiku's modified maximum likelihood, which replaces each unit's score by a tangent line."""
+
+import numpy as np
+
+from ssr._data.batch import Batch
+from ssr._families.standard import Standard
+from ssr._numerics.arrays import Floats
+
+
+def _tangents(standard: Standard, data: Batch) -> tuple[Floats, Floats, Floats]:
+    """Return the values, and the intercept and minus the slope of each one's tangent."""
+    if data.a is None or data.b is None:
+        # In a simple sample, a value's rank is its place among the others.
+        v, n = np.sort(data.v, axis=0), len(data.v)
+        above = np.arange(n, 0, -1)[:, None] / (n + 1)
+    else:
+        v, above = data.v, (data.b + 1) / (data.a + data.b + 2)
+    point = standard.from_hazard(-np.log(above))
+    _, height, weight = standard.terms(point, None, data.a, data.b)
+    return v, height + weight * point, weight
+
+
+def estimate(standard: Standard, sides: list[Batch]) -> list[Floats]:
+    """Return the shape and shift of each of some samples that share a shape."""
+    tangents = [_tangents(standard, side) for side in sides]
+    means = [(weight * v).sum(0) / weight.sum() for v, _, weight in tangents]
+    both = list(zip(tangents, means, strict=True))
+    linear = sum((intercept * (v - mean)).sum(0) for (v, intercept, _), mean in both)
+    square = sum((weight * (v - mean) ** 2).sum(0) for (v, _, weight), mean in both)
+    count = sum(len(side.v) for side in sides)
+    shape = (linear + np.sqrt(linear**2 + 4 * count * square)) / (2 * square)
+    shape = np.where(np.any([side.varied for side in sides], axis=0), shape, np.nan)
+    return [
+        np.array([shape, shape * mean - intercept.sum() / weight.sum()])
+        for (_, intercept, weight), mean in both
+    ]

@@ -1,1 +1,0 @@
-"""Families of distributions, and their pairing into a model for stress and strength."""

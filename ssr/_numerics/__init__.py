@@ -1,0 +1,1 @@
+"""Tools that know nothing of reliability: argument checks, warnings, quadrature and Newton."""

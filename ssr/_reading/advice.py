@@ -1,0 +1,30 @@
+"""How a message tells its reader to set an option: in code, or by a control of the form."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_IN_CODE = {
+    "decimal": "with decimal='.' or decimal=','",
+    "skip_gaps": "pass skip_gaps=True",
+    "failed": "pass failed=",
+    "censored": "pass censored=",
+    "rank": "pass rank=",
+    "sheet": "with sheet=",
+}
+_wording: ContextVar[Mapping[str, str]] = ContextVar("wording", default=_IN_CODE)
+
+
+def advice(option: str) -> str:
+    """Return the words for setting an option of `read`."""
+    return _wording.get()[option]
+
+
+@contextmanager
+def worded(wording: Mapping[str, str]) -> Iterator[None]:
+    """Use other words for some options, for the length of a block."""
+    token = _wording.set({**_IN_CODE, **wording})
+    try:
+        yield
+    finally:
+        _wording.reset(token)
