@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from ssr._families.family import Curve, Scored
 from ssr._numerics.arrays import Floats
@@ -78,21 +78,20 @@ class FromScore(stats.rv_continuous):  # type: ignore[misc]
 
     def _stats(self, log_c: Floats, shift: Floats, centre: Floats) -> tuple[Any, ...]:
         # SciPy's own integral over all positive numbers overlooks a narrow distribution.
-        moments = np.vectorize(self._moments, otypes=[float] * 4)
-        return tuple(moments(log_c, shift, centre))
+        with np.errstate(all="ignore"):
+            return tuple(np.vectorize(self._moments, otypes=[float] * 4)(log_c, shift, centre))
 
     def _moments(self, *curve: Any) -> tuple[float, float, float, float]:
         """Return the mean, variance, skewness and excess kurtosis, as sums over quantiles."""
-        t = np.linspace(-40, 40, 401)
-        tails = 1 / (1 + np.exp(np.abs(t)))
-        x = np.where(t < 0, self._ppf(tails, *curve), self._isf(tails, *curve))
-        weights = tails * (1 - tails) / (tails * (1 - tails)).sum()
-        with np.errstate(all="ignore"):
-            mean = weights @ x
-            terms = [weights * x, *(weights * (x - mean) ** k for k in (2, 3, 4))]
-            # A moment whose terms do not die away in the upper tail is taken not to exist.
-            one, two, three, four = (
-                term.sum() if abs(term[-1]) <= 1e-6 * np.abs(term).sum() else np.inf
-                for term in terms
-            )
-            return one, two, three / two**1.5, four / two**2 - 3
+        s = np.linspace(-6.4, 6.4, 257)
+        tails = special.expit(-2 * np.abs(np.sinh(s)))
+        x = np.where(s < 0, self._ppf(tails, *curve), self._isf(tails, *curve))
+        weights = tails * (1 - tails) * np.cosh(s)
+        weights /= weights.sum()
+        mean = weights @ x
+        terms = [weights * x, *(weights * (x - mean) ** k for k in (2, 3, 4))]
+        # A moment whose terms have not died away at a tail of 1e-261 is taken not to exist.
+        one, two, three, four = (
+            term.sum() if abs(term[-1]) <= 1e-6 * np.abs(term).sum() else np.inf for term in terms
+        )
+        return one, two, three / two**1.5, four / two**2 - 3

@@ -4,10 +4,10 @@ Problems run along the last axis of every array. Each follows its own path and i
 has converged, so its answer does not depend on the others in the batch.
 """
 
-import contextlib
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ssr._numerics.arrays import Floats, Ints
 from ssr._numerics.quadrature import summer
@@ -17,34 +17,26 @@ Derivatives = tuple[Floats, Floats, Floats]
 Objective = Callable[[Floats], Derivatives]
 
 _MOST_STEPS = 300
-# For fewer problems than this, LAPACK solves quicker than elimination across the whole batch.
-_FEW = 32
 # Twice the gain that a step predicts. The last step is still taken, which squares the error.
 _CONVERGED = 1e-10
-
-
-def _scaled(information: Floats) -> tuple[Floats, Floats]:
-    """Return the matrices with a unit diagonal, and the factors that gave it to them.
-
-    Without this, the unit of measurement could make LAPACK pivot on rounding noise.
-    """
-    unit = (np.abs(information.diagonal().T) + 1e-300) ** -0.5
-    return information * unit * unit[:, None], unit
 
 
 def solve(information: Floats, vector: Floats, *, concave: bool = True) -> Floats:
     """Return information^-1 vector, with any direction of negative curvature turned round."""
     k = len(vector)
     if not concave:
-        scaled, unit = _scaled(information)
+        # A unit diagonal keeps the unit of measurement out of the eigenvalues.
+        unit = np.maximum(np.abs(information[range(k), range(k)]), 1e-300) ** -0.5
+        scaled = information * unit * unit[:, None]
         usable = np.isfinite(scaled).all((0, 1))
         values, axes = np.linalg.eigh(np.where(usable, scaled, np.eye(k)[..., None]).T)
         along = np.einsum("bij,ib->bj", axes, vector * unit) / np.maximum(np.abs(values), 1e-12)
         return np.where(usable, np.einsum("bij,bj->ib", axes, along) * unit, np.nan)
-    if vector.shape[1] < _FEW:
-        scaled, unit = _scaled(information)
-        with contextlib.suppress(np.linalg.LinAlgError):
-            return np.linalg.solve(scaled.T, (vector * unit).T[..., None])[..., 0].T * unit
+    if vector.shape[1] == 1:
+        # For a single problem, LAPACK is several times quicker than the elimination below.
+        _, solution, failed = lapack.dposv(information[..., 0], vector)
+        if not failed:
+            return solution
     # Elimination without pivoting is stable here, and one singular problem cannot stop the rest.
     rows = np.concatenate([information, vector[:, None]], axis=1)
     for i in range(k):

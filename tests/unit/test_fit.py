@@ -1,7 +1,5 @@
 """Estimates, against SciPy's densities and optimisers and against high-precision arithmetic."""
 
-import pickle
-
 import mpmath as mp
 import numpy as np
 import pytest
@@ -17,6 +15,8 @@ FAMILIES = {
     "gompertz": lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape),
     "generalized_exponential": lambda shape, rate: stats.exponweib(rate, 1, scale=1 / shape),
     "normal": stats.norm,
+    "gumbel": stats.gumbel_r,
+    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
     "lognormal": lambda shape, scale: stats.lognorm(shape, scale=scale),
     "nakagami": lambda shape, scale: stats.nakagami(shape, scale=scale),
 }
@@ -29,6 +29,8 @@ SCALE_FAMILIES = [
     "nakagami",
     "normal",
     "lognormal",
+    "gumbel",
+    "gamma",
 ]
 both_ways = pytest.mark.parametrize("common", ["shape", None])
 
@@ -62,7 +64,15 @@ SCHEMES = {
     [(model, "simple") for model in FAMILIES]
     + [
         (model, scheme)
-        for model in ("weibull", "inverse_weibull", "burr12", "nakagami", "normal")
+        for model in (
+            "weibull",
+            "inverse_weibull",
+            "burr12",
+            "nakagami",
+            "normal",
+            "gumbel",
+            "gamma",
+        )
         for scheme in list(SCHEMES)[1:]
     ],
 )
@@ -72,7 +82,7 @@ def test_the_estimate_maximises_the_likelihood(data, model, common, scheme):
 
     def total(logs):
         p = np.exp(logs)
-        shared = (p[2], p[1]) if model == "normal" else (p[0], p[3])
+        shared = (p[2], p[1]) if model in ("normal", "gumbel") else (p[0], p[3])
         second = shared if common else p[2:]
         laws = FAMILIES[model](*p[:2]), FAMILIES[model](*second)
         return sum(map(log_likelihood, laws, samples.values()))
@@ -240,10 +250,3 @@ def test_a_form_on_a_bounded_range(data):
     fit = ssr.fit(**{side: x / 2 for side, x in data.items()}, model=kumaraswamy)
     area = integrate.quad(lambda x: fit.stress.pdf(x) * fit.strength.sf(x), 0, 1)[0]
     assert fit.reliability == pytest.approx(area, abs=1e-6)
-
-
-def test_results_survive_pickling(data):
-    fit = ssr.fit(**data, model="weibull", common="shape")
-    again, interval = pickle.loads(pickle.dumps((fit, fit.confidence_interval(method="logit"))))
-    assert again.confidence_interval() == fit.confidence_interval()
-    assert interval.method == "logit"

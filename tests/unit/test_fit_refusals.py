@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ssr
@@ -121,3 +122,21 @@ def test_a_sample_is_a_copy():
     sample = ssr.Sample(values)
     values[0] = 9
     assert list(sample.values) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda frame: ssr.fit(stress=frame, strength=[7, 8, 9], model="exponential"),
+        lambda frame: ssr.fit(stress=[7, 8, 9], strength=frame, model="nonparametric"),
+        ssr.Sample,
+        lambda frame: ssr.Sample.censored(frame, failed=[1, 0]),
+    ],
+)
+def test_a_whole_data_frame_is_not_taken_for_a_batch_in_silence(use):
+    frame = pd.DataFrame({"load": np.arange(1, 9), "part": np.arange(11, 19)})
+    message = "8 samples of 2 values.*one column.*to_numpy"
+    with pytest.warns(ssr.ReliabilityWarning, match=message) as seen:
+        use(frame)
+    assert seen[0].filename == __file__
+    use(frame.to_numpy())

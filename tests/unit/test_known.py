@@ -60,6 +60,18 @@ def test_a_distribution_against_itself_gives_one_half(law):
     both_ways(law, law, 0.5)
 
 
+@pytest.mark.parametrize(("low", "high"), [(150, np.inf), (-np.inf, 150), (120, 170)])
+@pytest.mark.parametrize("mean", [100, 200])
+def test_a_truncated_distribution_gets_no_false_warning(low, high, mean):
+    def mass(weight):
+        ends = mp.linspace(max(low, 0), min(high, 320), 33)
+        return mp.quad(lambda x: mp.npdf(x, 160, 15) * weight(x), ends)
+
+    expected = mass(lambda x: mp.ncdf(mean - x, 0, 10)) / mass(lambda x: 1)
+    truncated = stats.truncate(stats.Normal(mu=160, sigma=15), lb=low, ub=high)
+    both_ways(stats.norm(mean, 10), truncated, float(expected))
+
+
 def test_ranges_that_do_not_overlap():
     both_ways(stats.uniform(), stats.uniform(2), 0)
 

@@ -1,7 +1,9 @@
 """The package as a whole, and the data that it ships."""
 
 import doctest
+import importlib.metadata
 import inspect
+import re
 import subprocess
 import sys
 
@@ -22,6 +24,18 @@ def test_every_public_function_and_class_has_an_example(module):
         item = getattr(module, name)
         if inspect.isfunction(item) or inspect.isclass(item):
             assert ">>>" in item.__doc__, name
+
+
+def test_the_version_is_that_of_the_distribution():
+    assert ssr.__version__ == importlib.metadata.version("stress-strength")
+
+
+def test_the_clients_of_a_fit_use_only_its_public_attributes():
+    private = [
+        name for name in (*vars(ssr.Fit), *ssr.Fit.__annotations__) if re.match("_[a-z]", name)
+    ]
+    for path in [*ROOT.glob("ssr/checks/*.py"), *ROOT.glob("ssr/show/*.py")]:
+        assert not re.findall(rf"\.({'|'.join(private)})\b", path.read_text("utf-8")), path
 
 
 def test_the_readme_example_runs():

@@ -4,8 +4,11 @@ import re
 
 import numpy as np
 import pytest
+from bs4 import BeautifulSoup
+from scipy import stats
 
 import ssr
+from ssr._likelihood.likelihood import Likelihood
 from ssr.show._report import _at_least, _at_most, compose
 
 
@@ -39,3 +42,72 @@ def test_models_that_cannot_take_a_negative_value_are_named_without_blaming_it()
 def test_coarse_rounding_is_named_as_a_cause_of_misfit(digits):
     x, y = np.random.default_rng(0).normal([[10], [13]], 1, (2, 100)).round(digits)
     assert ("Many values are tied" in report(x, y)) == (digits == 0)
+
+
+def page(data, level=0.95, **options):
+    return BeautifulSoup(compose(data, options, level, ("", ""))[0], "html.parser")
+
+
+@pytest.mark.parametrize("level", [0.9, 0.99])
+def test_the_figures_are_those_of_the_f_distribution(data, level):
+    x, y = (values.mean() for values in data.values())
+    failure = 1 / (1 + y / x * stats.f(20, 16).ppf(1 - level))
+    low, high = f"{np.floor(1e4 * (1 - failure)) / 1e4:g}", f"{np.ceil(100 * failure) / 100:g}"
+    r, p = f"{y / (x + y):.4f}", f"{x / (x + y):.2f}"
+    shown = page(data, level, model="exponential")
+    assert f"estimated at {r}, and with {level:.0%} confidence it is at least {low}." in shown.text
+    assert f"estimated at {p}, and is at most {high}. Stress: 10 values. Strength: 8" in shown.text
+    row = shown.find("td", string="exponential").parent
+    assert [cell.text for cell in row.select("td")[2:6]] == [r, low, p, high]
+
+
+@pytest.mark.parametrize(
+    ("model", "common", "name"),
+    [
+        ("normal", "scale", "scale"),
+        ("normal", "shape", "scale"),
+        ("gumbel", "scale", "scale"),
+        ("shifted_exponential", "scale", "scale"),
+        ("shifted_exponential", "location", "location"),
+        ("lognormal", "shape", "shape"),
+    ],
+)
+def test_whatever_the_sides_share_is_tested(model, common, name):
+    x = 10 + stats.expon.ppf(np.linspace(0.02, 0.98, 20))
+    for y, outcome in (x + 0.01, "not contradicted"), (9 * x - 75, "rejected"):
+        text = page({"stress": x, "strength": y}, model=model, common=common).text
+        assert f"A common {name} is {outcome}" in text
+
+
+def test_the_exponential_has_no_shape_to_test(data):
+    assert "common" not in page(data, model="exponential", common="shape").ul.text
+
+
+def test_each_model_is_fitted_and_bounded_once(data, monkeypatch):
+    fitted, bounded, maximize, bound = [], [], Likelihood.maximize, ssr.Fit.confidence_interval
+
+    def counting_fits(likelihood):
+        fitted.extend([likelihood.pair.name] if likelihood.size == 1 else [])
+        return maximize(likelihood)
+
+    def counting_bounds(fit, *args, **options):
+        bounded.append(fit.name)
+        return bound(fit, *args, **options)
+
+    monkeypatch.setattr(Likelihood, "maximize", counting_fits)
+    monkeypatch.setattr(ssr.Fit, "confidence_interval", counting_bounds)
+    page(data, model="weibull", common="shape")
+    assert (len(fitted), len(set(fitted)), len(bounded), len(set(bounded))) == (6, 6, 7, 7)
+
+
+def test_a_few_failures_among_very_many_units(data):
+    lives = 20 * np.random.default_rng(0).weibull(3, 100_000)
+    strength = ssr.Sample.censored(np.minimum(lives, 1.34), failed=lives < 1.34)
+    text = page(data | {"strength": strength}, model="weibull").text
+    assert "not contradicted by the strength" in text
+    assert "no failure" not in text
+
+
+def test_a_doubt_about_the_fit_is_in_the_report():
+    x, y = np.random.default_rng(0).normal([[1000], [1003]], 1, (2, 12))
+    assert "floating point" in page({"stress": x, "strength": y}, model="gompertz").ul.text
