@@ -54,6 +54,7 @@ refresh: $(READY)
 
 budgets: $(READY)
 	$(BIN)/python -m benchmarks.budgets $(NOTEBOOKS)
+	$(BIN)/python -m benchmarks.bounds
 
 # The other packages get an environment of their own, so that they cannot move the pins.
 speed: $(READY)
@@ -63,8 +64,7 @@ speed: $(READY)
 	MPLBACKEND=agg .venv/peers/bin/python -m benchmarks.accuracy
 
 coverage: $(READY)
-	$(BIN)/python -m benchmarks.coverage
-	$(BIN)/python -m benchmarks.coverage_pairs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 pins: $(BIN)/uv

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data import schemes
+from ssr._data import censoring, schemes
 from ssr._data.sample import Sample, survived_zero
-from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import summer
 
 
@@ -67,3 +67,29 @@ class Batch(NamedTuple):
         """Whether any value lies above a failure, without which a shape has no finite estimate."""
         failures = self.v if self.e is None else np.where(self.e > 0, self.v, np.inf)
         return self.v.max(0) > failures.min(0)
+
+    def _in_order(self) -> tuple[Floats, Flags, Flags]:
+        """Return a censored batch sorted, with which units failed and which survived.
+
+        At a tie, failures come first. A unit with no weight is neither.
+        """
+        failed, survived = (
+            np.broadcast_to(np.asarray(w) > 0, self.v.shape) for w in (self.e, self.b)
+        )
+        order = np.lexsort((~failed, self.v), axis=0)
+        failed, survived = (np.take_along_axis(part, order, 0) for part in (failed, survived))
+        return np.take_along_axis(self.v, order, 0), failed, survived
+
+    def limit_quantiles(self, count: int) -> Floats:
+        """Return evenly spaced quantiles of the censoring limits, or infinity beyond those seen."""
+        v, failed, survived = self._in_order()
+        beyond = censoring.kaplan_meier(survived.T, 1.0 * (failed | survived).T).T
+        # The shares are a little off the middle, so that rounding cannot tip them over a step.
+        places = [(beyond > share).sum(0) for share in (np.arange(count) + 0.5001) / count]
+        return np.take_along_axis(np.vstack([v, np.inf + v[:1]]), np.array(places), 0)
+
+    def ends_at_failures(self) -> Flags:
+        """Say which samples have survivors, all taken off test at a failure, as under Type II."""
+        v, failed, survived = self._in_order()
+        last_failure = np.maximum.accumulate(np.where(failed, v, -np.inf))
+        return np.asarray(survived.any(0) & ~(survived & (v > last_failure)).any(0))

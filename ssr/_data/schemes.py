@@ -168,3 +168,20 @@ def draw(
     """Draw a batch of samples from a population, by the scheme that produced a single sample."""
     scheme = of(pattern)
     return scheme.draw(population, (*batch, scheme.n), rng, ranking_correlation)
+
+
+def balanced(sample: Sample) -> bool:
+    """Say whether sets of each size have each of their ranks measured equally often."""
+    if sample.rank is None or sample.set_size is None:
+        return True
+    return all(
+        np.ptp(np.bincount(sample.rank[sample.set_size == m] - 1, minlength=m)) == 0
+        for m in np.unique(sample.set_size)
+    )
+
+
+def unranked(sample: Sample) -> Sample:
+    """Return a sample without its ranks, if it has any."""
+    return (
+        sample if sample.rank is None else sample._with(scheme="simple", rank=None, set_size=None)
+    )

@@ -14,6 +14,7 @@ class Options(NamedTuple):
     common: str | None
     shape: float | None
     method: str
+    ranking: str
 
     def refuse_shape_and_method(self) -> None:
         """Raise an error if either is given, for a model that has no use for them."""
@@ -30,6 +31,8 @@ class Estimate(ABC):
     n_parameters: int
     #: Why the large-sample theory of the likelihood does not hold, or None if it does.
     irregular: str | None
+    #: Whether ranked samples were taken as simple ones, with no credit for their ranks.
+    ranks_ignored = False
 
     @property
     def units(self) -> int:

@@ -56,7 +56,7 @@ def _shared_shape(x: Family, y: Family, common: str | None, shape: float | None)
 
 def pair(options: Options) -> Pair:
     """Return the pair that these arguments name."""
-    model, common, shape, method = options
+    model, common, shape, method, _ = options
     one, two = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
     x, y = _family(one), _family(two)
     shape = _shared_shape(x, y, common, shape)

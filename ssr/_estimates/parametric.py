@@ -1,7 +1,7 @@
 """A pair of families, fitted."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -46,17 +46,22 @@ class Parametric(Estimate):
         #: The fitted distributions.
         self.curves = self.likelihood.curves(self.theta)
 
-    @staticmethod
-    def of(
-        options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]
-    ) -> "Parametric":
+    @classmethod
+    def of(cls, options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> Self:
         """Check a user's model and samples, and fit them."""
         pair = pairing.pair(options)
         x, y = (
             _admitted(name, sample, family, pair.method)
             for name, sample, family in zip(SIDES, samples, pair.families, strict=True)
         )
-        return Parametric(pair, (x, y), batch)
+        return cls(pair, (x, y), batch)
+
+    @property
+    def weak_pivot(self) -> Family | None:
+        """A family whose pivot is too rough for its sample, if there is one."""
+        sides = zip(self.pair.families, self.pair.shapes, self.samples, strict=True)
+        weak = (f for f, shape, sample in sides if shape is None and sample.scheme in f.weak_pivot)
+        return next(weak, None)
 
     @cached_property
     def log_odds(self) -> Floats:
@@ -66,6 +71,10 @@ class Parametric(Estimate):
     def log_odds_se(self) -> Floats:
         """The standard error of the log odds."""
         return target.standard_error(self.likelihood, self.theta)
+
+    def critical_values(self, probabilities: Floats) -> Floats:
+        """Return the quantiles of a large-sample statistic, with shape (probabilities, batch)."""
+        return np.tile(special.ndtri(probabilities)[:, None], self.likelihood.size)
 
     def standard_error(self) -> Floats:
         if self.irregular:

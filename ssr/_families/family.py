@@ -24,7 +24,7 @@ class Curve(NamedTuple):
 
     def take(self, rows: Ints | int) -> "Curve":
         """Return some distributions of the batch."""
-        return Curve(self.shape[rows], self.shift[rows], self.centre[rows])
+        return Curve(self.shape[..., rows], self.shift[..., rows], self.centre[..., rows])
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,10 @@ class Family(Value, ABC):
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.
     refuses: Mapping[str, str] = MappingProxyType({})
+    #: The schemes that say next to nothing about a shape of its own, each with the reason.
+    uninformed: Mapping[str, str] = MappingProxyType({})
+    #: The schemes under which its pivot for an unknown shape covers too seldom.
+    weak_pivot: tuple[str, ...] = ()
     #: What to tell a user whose data have no estimate.
     hint = ""
     #: The default prior on an unknown shape, as the (a, b) of a gamma density.
@@ -114,6 +118,10 @@ class Family(Value, ABC):
         """Return the logarithm of the probability above v, or below it."""
 
     @abstractmethod
+    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
+        """Return the v at which -log(1 - F) equals `hazard`."""
+
+    @abstractmethod
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         """Return a v in the bulk of the distribution, and roughly its width there."""
 
@@ -144,6 +152,16 @@ class Family(Value, ABC):
         """Map the real line onto the distribution's range. Return v and the log of dv/ds."""
         middle, width = self.middle(curve)
         return middle + width * np.sinh(s), np.log(width * np.cosh(s))
+
+    def scores(self, curve: Curve, data: Batch) -> Floats:
+        """Return the gradient of each unit's term in the likelihood, as (2, units, batch)."""
+
+        def flat(array: Any) -> Any:
+            return None if array is None else np.broadcast_to(array, data.v.shape).reshape(1, -1)
+
+        alone = Batch(flat(data.v), flat(data.centre)[0], flat(data.e), flat(data.a), flat(data.b))
+        gradient = self.derivatives(flat(curve.shape)[0], flat(curve.shift)[0], alone)[1]
+        return gradient.reshape(2, *data.v.shape)
 
     def climb(self, data: Batch, start: Floats, free: slice = slice(2)) -> Floats:
         """Maximise this family's likelihood alone, over some of the given shapes and shifts."""
@@ -202,6 +220,11 @@ class Scored(Family):
     def score(self, curve: Curve, v: Floats) -> Floats:
         """Return the standard score."""
         return self.stretch(curve.shape, curve.centre, v) - curve.shift
+
+    def any_score(self, curve: Curve, v: Floats) -> Floats:
+        """Return the score, or an infinite one outside the range. The centre is inside."""
+        z = self.score(curve, v)
+        return np.where(np.isnan(z), np.copysign(np.inf, v), z)
 
     def log_density(self, curve: Curve, v: Floats) -> Floats:
         slope = self.log_slope(curve.shape, curve.centre, v)

@@ -14,6 +14,9 @@ from ssr._numerics.newton import Derivatives
 
 # The step of the central differences in log c.
 _C_STEP = 3e-3
+# Halvings that narrow the logarithms of all floats down to rounding error.
+_HALVINGS = 64
+_LOWEST, _HIGHEST = np.log([np.finfo(float).tiny, np.finfo(float).max / 2])
 _SEARCH = np.arange(-8.0, 8.5, 1.0)
 
 
@@ -55,12 +58,24 @@ class Form(Scored):
     def _jacobian(self, shape: Floats, data: Batch) -> Floats:
         return data.over_failures(self.log_slope(shape, data.centre, data.v))
 
+    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            goal, step = self.standard.from_hazard(hazard), (_HIGHEST - _LOWEST) / 4
+            v = (_LOWEST + _HIGHEST) / 2 - curve.centre + 0 * goal
+            for _ in range(_HALVINGS):
+                v, step = np.where(self.any_score(curve, v) < goal, v + step, v - step), step / 2
+        return v
+
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         zero = np.zeros_like(curve.centre)
         return zero, np.exp(-self.log_slope(curve.shape, curve.centre, zero))
 
     def no_pivot(self, *, shape_known: bool) -> str | None:
-        return None if shape_known else f"{self.name} has a pivot only when its shape is known"
+        if shape_known:
+            return None
+        return (
+            f"{self.name} has a pivot only with a known shape, or a common one and simple samples"
+        )
 
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
         return ScorePivot(Scores(self.standard), 1.0)

@@ -8,10 +8,6 @@ from scipy import special, stats
 from ssr._families.family import Curve, Scored
 from ssr._numerics.arrays import Floats
 
-# Halvings that narrow the logarithms of all floats down to rounding error.
-_HALVINGS = 64
-_LOWEST, _HIGHEST = np.log([np.finfo(float).tiny, np.finfo(float).max / 2])
-
 
 class FromScore(stats.rv_continuous):  # type: ignore[misc]
     """Its parameters are the solver's, which floating point can hold when a rate is beyond it."""
@@ -27,27 +23,15 @@ class FromScore(stats.rv_continuous):  # type: ignore[misc]
     def _argcheck(self, log_c: Floats, shift: Floats, centre: Floats) -> Any:
         return np.isfinite(log_c + shift + centre)
 
-    def _score(self, log_x: Floats, curve: Curve) -> Floats:
-        """Return the score, which is infinite outside the range. The centre is inside."""
-        v = log_x - curve.centre
-        z = self._family.score(curve, v)
-        return np.where(np.isnan(z), np.copysign(np.inf, v), z)
-
     def _log_tail(self, log_x: Floats, curve: Curve, *, upper: bool) -> Floats:
         standard = self._family.standard
         with np.errstate(all="ignore"):
-            z = self._score(log_x, curve)
+            z = self._family.any_score(curve, log_x - curve.centre)
             log = (standard.above if upper else standard.below)(z.clip(-1e300, 1e300))[0]
         return np.where(z == (np.inf if upper else -np.inf), -np.inf, log)
 
-    def _inverse(self, chance: Floats, curve: Curve, *, upper: bool) -> Floats:
-        """Find by bisection, for all chances at once, the values with these tails."""
-        goal = np.log(chance) + 0 * curve.centre
-        log_x, step = np.full_like(goal, (_LOWEST + _HIGHEST) / 2), (_HIGHEST - _LOWEST) / 4
-        for _ in range(_HALVINGS):
-            too_much = self._log_tail(log_x, curve, upper=upper) > goal
-            log_x, step = np.where(too_much == upper, log_x + step, log_x - step), step / 2
-        return np.exp(log_x)
+    def _from_hazard(self, hazard: Floats, curve: Curve) -> Floats:
+        return np.exp(curve.centre + self._family.quantile(curve, hazard))
 
     def _logpdf(self, x: Floats, log_c: Floats, shift: Floats, centre: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -71,10 +55,10 @@ class FromScore(stats.rv_continuous):  # type: ignore[misc]
         return np.exp(self._logsf(x, *curve))
 
     def _ppf(self, q: Floats, *curve: Floats) -> Floats:
-        return self._inverse(q, Curve(*curve), upper=False)
+        return self._from_hazard(-np.log1p(-q), Curve(*curve))
 
     def _isf(self, q: Floats, *curve: Floats) -> Floats:
-        return self._inverse(q, Curve(*curve), upper=True)
+        return self._from_hazard(-np.log(q), Curve(*curve))
 
     def _stats(self, log_c: Floats, shift: Floats, centre: Floats) -> tuple[Any, ...]:
         # SciPy's own integral over all positive numbers overlooks a narrow distribution.

@@ -66,6 +66,9 @@ class Linear(Scored):
     def at_centre(self, shape: Floats, centre: Floats) -> Floats:
         return shape * centre
 
+    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
+        return (self.standard.from_hazard(hazard) + curve.shift) / curve.shape
+
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         return curve.shift / curve.shape, 1 / curve.shape
 

@@ -1,5 +1,6 @@
 """Four members of the general forms, written in logarithms so that they cannot overflow."""
 
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,9 @@ class Burr12(_Burr):
     """1 - F = (1 + x^c)^-rate."""
 
     name, standard = "burr12", MINIMUM
+    uninformed = MappingProxyType(
+        {"records": "the upper tail of burr12 shows only the product of its two parameters"}
+    )
 
     def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
         # With a small rate, x^c overflows inside the distribution's range.

@@ -7,9 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssr._data import schemes
 from ssr._data.sample import SIDES, Sample, as_sample
-from ssr._estimates import nonparametric, shifted_exponential
+from ssr._estimates import nonparametric, pairing, shifted_exponential
 from ssr._estimates.estimate import Estimate, Options
+from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.pairing import Model
 from ssr._estimates.parametric import Parametric
 from ssr._fitting.result import Fit
@@ -31,6 +33,7 @@ def fit(
     common: str | None = None,
     shape: float | None = None,
     method: str = "ml",
+    ranking: str = "perfect",
 ) -> Fit:
     """Estimate R = P(stress < strength) by maximum likelihood.
 
@@ -70,6 +73,10 @@ def fit(
         Maximum likelihood, or Tiku's modified form of it, which is explicit. The modified estimate
         is for simple and ranked samples. It takes the ranks as given, and is not consistent as the
         number of cycles grows.
+    ranking : {"perfect", "imperfect"}
+        Whether the ranks of a ranked sample are true. ``"imperfect"`` gives intervals that hold
+        however good or bad the ranking was. It needs a balanced design, in which every rank is
+        measured equally often.
 
     Returns
     -------
@@ -103,9 +110,10 @@ def fit(
             f"stress is a batch of shape {shapes[0]} and strength of shape {shapes[1]}. "
             "Give both the same number of samples."
         ) from None
-    options = Options(tuple(model) if isinstance(model, list) else model, common, shape, method)
-    kind = _WHOLE.get(model, Parametric.of) if isinstance(model, str) else Parametric.of
-    estimate = kind(options, samples, batch)
+    options = Options(
+        tuple(model) if isinstance(model, list) else model, common, shape, method, ranking
+    )
+    estimate = _estimate(options, samples, batch)
     count, reason = estimate.failures()
     if count and not batch:
         raise ValueError(reason)
@@ -116,6 +124,30 @@ def fit(
         )
     _warn_of_overflow(estimate)
     return Fit(estimate, partial(fit, **options._asdict()))
+
+
+def _estimate(options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> Estimate:
+    """Fit the kind of model that the options name."""
+    if options.ranking not in ("perfect", "imperfect"):
+        raise ValueError(f"ranking={options.ranking!r} is not known. Use 'perfect' or 'imperfect'.")
+    whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
+    if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
+        return (whole or Parametric.of)(options, samples, batch)
+    for name, sample in zip(SIDES, samples, strict=True):
+        if not schemes.balanced(sample):
+            raise ValueError(
+                f"ranking='imperfect' is not offered for an unbalanced design, such as {name}: "
+                "unless every rank is measured equally often, the values are not a fair sample of "
+                "the population. Use ranking='perfect' if the ranks can be trusted."
+            )
+    if whole or pairing.pair(options).irregular:
+        simple = schemes.unranked(samples[0]), schemes.unranked(samples[1])
+        estimate = (whole or Parametric.of)(options, simple, batch)
+        estimate.ranks_ignored = True
+    else:
+        estimate = Stratified.of(options, samples, batch)
+    estimate.name += ", imperfect ranking"
+    return estimate
 
 
 def _warn_of_overflow(estimate: Estimate) -> None:

@@ -13,7 +13,7 @@ from ssr._bayes.posterior import Posterior
 from ssr._bayes.prior import GammaPrior
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates.estimate import Estimate
-from ssr._intervals import methods
+from ssr._intervals import cautions, methods
 from ssr._intervals.request import Request
 from ssr._limits import Interval, describe, interval
 from ssr._numerics import arguments
@@ -54,7 +54,10 @@ class Fit:
 
     @property
     def samples(self) -> dict[str, Sample]:
-        """The samples that were fitted, under ``"stress"`` and ``"strength"``."""
+        """The samples as they were fitted, under ``"stress"`` and ``"strength"``.
+
+        They lack what the model ignores: ranks that are not trusted, and units censored at 0.
+        """
         return dict(zip(SIDES, self._estimate.samples, strict=True))
 
     @property
@@ -138,23 +141,31 @@ class Fit:
         confidence_level : float, default 0.95
             How often such an interval should contain R.
         method : str, optional
-            By default ``"pivotal"``, unless the model has no pivot or it would have to be simulated
-            for more than 1,000 values. The default is then ``"logit"`` if the shape is common or
-            known, and otherwise ``"profile"``. The result says which was used.
+            By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
+            also the default for a common shape with more than 1,000 values, and for gamma or
+            Nakagami records. The result says which was used.
 
-            - ``"pivotal"``: the generalized interval. It is exact if the shape is common or known.
-              It is the only method for the power model and for ``method="mml"``.
+            - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
+              the shape is common or known. It is the only method for the power model and for
+              ``method="mml"``.
+            - ``"rstar"``: the profile interval, corrected for the size of the samples by the
+              modified likelihood root.
             - ``"profile"``: the values of R that a likelihood-ratio test accepts.
             - ``"logit"``: the normal approximation for the log odds of R.
             - ``"wald"``: the normal approximation for R itself. It is poor near 0 and 1.
             - ``"studentized"``: the bootstrap of the t statistic of the log odds.
             - ``"percentile"``, ``"basic"``: the plain bootstraps. They are poor in small samples.
 
-            The nonparametric model has one method, ``"score"``, which is Newcombe's (2006).
+            All but the first two give lower bounds that are too high in small samples.
+
+            The nonparametric model has two methods. The default, ``"binomial"``, is Clopper and
+            Pearson's interval at an effective sample size. ``"score"`` is Newcombe's (2006), which
+            is narrower, but holds only if the sides have about the same shape and spread.
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 
-            Ranked data are resampled within ranks, and every method assumes perfect ranking.
+            Ranked data are resampled within ranks. A fit with ``ranking="imperfect"`` has no pivot
+            and no bootstrap.
         alternative : {"two-sided", "greater", "less"}
             ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
             upper bound.
@@ -173,7 +184,8 @@ class Fit:
         Warns
         -----
         ReliabilityWarning
-            If some resamples had no estimate, or if the interval has zero width.
+            If the method is known to miss its level on such data, as r* does with very few
+            failures. Also if some resamples had no estimate, or the interval has zero width.
 
         Examples
         --------
@@ -199,16 +211,17 @@ class Fit:
         return result
 
     def _warn_of_faults(self, result: Interval) -> None:
-        fitted = ~np.isnan(self._estimate.log_odds).reshape(self._estimate.batch)
         (low, high), (least, most) = result, result.failure_probability
         flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
+        fitted = ~np.isnan(self._estimate.log_odds)
         for faulty, fault in (
-            (np.isnan(low + high), "could not be computed and is NaN"),
-            (flat, "has zero width, which is not credible"),
+            (np.isnan(low + high), "could not be computed and is NaN. Try another method"),
+            (flat, "has zero width, which is not credible. Try another method"),
+            *cautions.of(self._estimate, str(result.method)),
         ):
-            if (cases := int(np.sum(faulty & fitted))) > 0:
-                where = f" for {cases:,} of {fitted.size:,} samples" if self._estimate.batch else ""
-                warn(f"The {result.method} interval {fault}{where}. Try another method.")
+            if cases := np.count_nonzero(np.ravel(faulty) & fitted):
+                where = f"For {cases:,} of {fitted.size:,} samples, the" if np.ndim(low) else "The"
+                warn(f"{where} {result.method} interval {fault}.")
 
     def posterior(self, prior: GammaPrior | None = None) -> Posterior:
         """Return the posterior distribution of R.

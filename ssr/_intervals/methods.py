@@ -5,15 +5,18 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ssr._estimates.estimate import Estimate
+from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
-from ssr._intervals import bootstrap, credible, pivotal, profile, score, wald
+from ssr._intervals import binomial, bootstrap, credible, pivotal, profile, rstar, score, wald
 from ssr._intervals.request import Limits, Request
 from ssr._numerics import arguments
 
-# With more values than this, pivots are slow to simulate and the approximations are good.
+# With more values than this, the pivots of a common shape are slow, and r* agrees with them.
 _LARGE = 1000
+
+Obstacle = Callable[[Any], str | None]
 
 
 class Method(NamedTuple):
@@ -23,21 +26,32 @@ class Method(NamedTuple):
     serves: type[Estimate]
     limits: Callable[[Any, Request], Limits]
     #: Gives the reason why an estimate of that kind cannot use it, or None if it can.
-    obstacle: Callable[[Any], str | None]
+    obstacle: Obstacle
     #: Why other kinds cannot use it, where that is not because they are irregular.
     others: str | None = None
 
 
 _irregular = attrgetter("irregular")
+_NEEDS_NO_MODEL = "it is for the nonparametric model"
+
+
+def _unless_stratified(obstacle: Obstacle) -> Obstacle:
+    reason = "it cannot allow for imperfect ranking"
+    return lambda estimate: reason if isinstance(estimate, Stratified) else obstacle(estimate)
+
+
+_pivoting = _unless_stratified(pivotal.obstacle)
+_resampling = _unless_stratified(bootstrap.obstacle)
 
 METHODS = (
-    Method("pivotal", Parametric, pivotal.pivotal, pivotal.obstacle),
+    Method("pivotal", Parametric, pivotal.pivotal, _pivoting),
+    Method("rstar", Parametric, rstar.rstar, _irregular),
     Method("wald", Parametric, wald.wald, _irregular),
     Method("logit", Parametric, wald.logit, _irregular),
     Method("profile", Parametric, profile.profile, _irregular),
-    Method("percentile", Parametric, bootstrap.percentile, bootstrap.obstacle),
-    Method("basic", Parametric, bootstrap.basic, bootstrap.obstacle),
-    Method("studentized", Parametric, bootstrap.studentized, bootstrap.obstacle),
+    Method("percentile", Parametric, bootstrap.percentile, _resampling),
+    Method("basic", Parametric, bootstrap.basic, _resampling),
+    Method("studentized", Parametric, bootstrap.studentized, _resampling),
     Method("pivotal", ShiftedExponential, credible.credible, credible.no_pivot),
     Method(
         "bayes",
@@ -46,25 +60,22 @@ METHODS = (
         credible.not_needed,
         credible.ASK_THE_POSTERIOR,
     ),
-    Method(
-        "score", Nonparametric, score.score, lambda _: None, "it is for the nonparametric model"
-    ),
+    Method("binomial", Nonparametric, binomial.binomial, lambda _: None, _NEEDS_NO_MODEL),
+    Method("score", Nonparametric, score.score, lambda _: None, _NEEDS_NO_MODEL),
 )
 
 
 def default(estimate: Estimate) -> str:
     """Return the name of the method to use when none is asked for."""
     if isinstance(estimate, Nonparametric):
-        return "score"
+        return "binomial"
     if isinstance(estimate, ShiftedExponential):
         return "bayes" if credible.no_pivot(estimate) else "pivotal"
     assert isinstance(estimate, Parametric)
-    affordable = estimate.units <= _LARGE or pivotal.closed_form(estimate)
-    if estimate.irregular or (affordable and not pivotal.obstacle(estimate)):
+    if estimate.irregular:
         return "pivotal"
-    # With a shared shape the log odds are nearly normal, and the logit interval overstates R less
-    # often than the profile. Without one they can be far from normal.
-    return "logit" if estimate.pair.tied else "profile"
+    slow = estimate.pair.common and estimate.units > _LARGE
+    return "rstar" if slow or estimate.weak_pivot or _pivoting(estimate) else "pivotal"
 
 
 def choose(estimate: Estimate, name: str | None) -> Method:

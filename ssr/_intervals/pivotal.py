@@ -13,6 +13,7 @@ from scipy import ndimage, special
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Curve, Family, Scored
 from ssr._families.location_scale import distance
+from ssr._intervals import spacings
 from ssr._intervals.request import Limits, Request
 from ssr._intervals.standard_fits import Layout, Side, simulate
 from ssr._likelihood import overlap, target
@@ -23,10 +24,21 @@ from ssr._numerics.arrays import Floats
 _RATIOS, _DISTANCES = np.linspace(-3, 3, 97), np.linspace(-4.5, 4.5, 289)
 
 
+def _by_spacings(estimate: Parametric) -> bool:
+    """Say whether the fit has no pivot for its shape, but the spacings of its samples have one."""
+    family = estimate.pair.tied
+    if not (family and family.standard.sign and estimate.pair.common):
+        return False
+    simple = all(sample.scheme == "simple" for sample in estimate.samples)
+    return simple and family.no_pivot(shape_known=False) is not None
+
+
 def obstacle(estimate: Parametric) -> str | None:
     """Return the reason why a fit has no pivot, or None if it has one."""
     if any(sample.failed is not None for sample in estimate.samples):
         return "censored data have no pivot"
+    if _by_spacings(estimate):
+        return None
     for family, shape in zip(estimate.pair.families, estimate.pair.shapes, strict=True):
         if reason := family.no_pivot(shape_known=shape is not None):
             return reason
@@ -119,6 +131,8 @@ def pivotal(estimate: Parametric, request: Request) -> Limits:
     pair, probabilities, rng = estimate.pair, request.probabilities, request.rng
     if pair.tied and closed_form(estimate):
         return _beta(pair.tied, estimate, probabilities), 0
+    if _by_spacings(estimate):
+        return spacings.limits(estimate, probabilities), 0
     count = request.draws(int(np.clip(4e6 / estimate.units, 1e4, 1e5)) if pair.tied else 10_000)
     seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
     layouts = [Layout.of(sample) for sample in estimate.samples]
@@ -130,7 +144,7 @@ def pivotal(estimate: Parametric, request: Request) -> Limits:
             known = pair.shapes[i] is not None
             pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
             sides.append(Side(pivot, known, layouts[i]))
-        return sides, simulate(*sides, pair.common, pair.method, count, seed)
+        return sides, simulate(sides[0], sides[1], pair.common, pair.method, count, seed)
 
     if pair.tied:
         return _tied(pair.tied, estimate, simulated(0)[1], probabilities), 0

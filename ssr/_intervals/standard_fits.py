@@ -1,5 +1,7 @@
 """Simulating pivots, by fitting samples of the real design from known distributions."""
 
+import math
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ from ssr._numerics.arrays import Floats
 
 # Values simulated at a time.
 _CHUNK = 2**20
+# The errors of a larger sample are found by scaling down those of one this large.
+_LARGEST = 200
 
 
 class Layout(NamedTuple):
@@ -31,6 +35,14 @@ class Layout(NamedTuple):
         if sample.rank is not None and sample.set_size is not None:
             ranks = sorted(zip(sample.set_size.tolist(), sample.rank.tolist(), strict=True))
         return Layout(sample.scheme, sample.values.shape[-1], tuple(ranks))
+
+    def cut(self, most: int) -> "Layout":
+        """Return a layout like this one with about `most` units, if it has more and can be cut."""
+        if self.n <= most or schemes.of(self.pattern()).strata() is None:
+            return self
+        tally = Counter(self.ranks)
+        ranks = [kind for kind, n in tally.items() for _ in range(math.ceil(n * most / self.n))]
+        return Layout(self.scheme, len(ranks) or most, tuple(ranks))
 
     def pattern(self) -> Sample:
         """Return a sample that has this layout."""
@@ -51,13 +63,13 @@ class Side(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def simulate(x: Side, y: Side, common: bool, method: str, count: int, seed: int) -> Floats:
+def _fitted_errors(x: Side, y: Side, common: bool, method: str, count: int, seed: int) -> Floats:
     """Return the two errors of stress, then of strength, from about `count` fits.
 
     Exchanging the sides exchanges the errors, so that it mirrors the interval exactly.
     """
     if y.order() < x.order():
-        return simulate(y, x, common, method, count, seed)[[2, 3, 0, 1]]
+        return _fitted_errors(y, x, common, method, count, seed)[[2, 3, 0, 1]]
     one, two = (side.pivot.shape if side.shape_known else None for side in (x, y))
     pair = Pair((x.pivot.family, y.pivot.family), (one, two), common, method)
     rng, parts = np.random.default_rng(seed), []
@@ -73,3 +85,24 @@ def simulate(x: Side, y: Side, common: bool, method: str, count: int, seed: int)
     errors = np.concatenate(parts, axis=1)
     errors = errors[:, np.isfinite(errors).all(0)]
     return np.hstack([errors, errors[[2, 3, 0, 1]]]) if x == y else errors
+
+
+def _shrunk(errors: Floats, ratio: float) -> Floats:
+    """Scale errors to a larger sample. Bias falls as 1 / n, and noise as the root of that."""
+    return ratio * errors.mean() + np.sqrt(ratio) * (errors - errors.mean())
+
+
+def simulate(x: Side, y: Side, common: bool, method: str, count: int, seed: int) -> Floats:
+    """Return the errors for samples of any size, at no more than the cost of small ones."""
+    # A common shape ties one side's errors to the other's size, and mml's bias does not fade.
+    if common or method != "ml" or max(x.layout.n, y.layout.n) <= _LARGEST:
+        return _fitted_errors(x, y, common, method, count, seed)
+    small = [side._replace(layout=side.layout.cut(_LARGEST)) for side in (x, y)]
+    errors = _fitted_errors(*small, common, method, count, seed).copy()
+    for side, short, (slope, shift) in zip((x, y), small, errors.reshape(2, 2, -1), strict=True):
+        ratio, ranks = short.layout.n / side.layout.n, side.layout.ranks
+        slope[:] = np.exp(_shrunk(np.log(slope), ratio))
+        # The largest value closes in on a ceiling as 1 / n, if any unit is the top of its set.
+        tops = not ranks or any(m == k for m, k in ranks)
+        shift[:] = ratio * shift if side.pivot.family.bounded and tops else _shrunk(shift, ratio)
+    return errors

@@ -16,11 +16,12 @@ def moved(log_odds: Floats, change: Floats) -> Floats:
 
 def wald(estimate: Parametric, request: Request) -> Limits:
     """Treat the estimate of R as normal."""
-    z = special.ndtri(request.probabilities)[:, None]
-    return moved(estimate.log_odds, z * estimate.standard_error()), 0
+    slope = special.expit(estimate.log_odds) * special.expit(-estimate.log_odds)
+    change = estimate.critical_values(request.probabilities) * slope * estimate.log_odds_se
+    return moved(estimate.log_odds, change), 0
 
 
 def logit(estimate: Parametric, request: Request) -> Limits:
     """Treat its log odds as normal."""
-    z = special.ndtri(request.probabilities)[:, None]
+    z = estimate.critical_values(request.probabilities)
     return estimate.log_odds + z * estimate.log_odds_se, 0

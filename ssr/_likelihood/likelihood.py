@@ -54,12 +54,10 @@ class Likelihood:
             yield rows, self if step >= self.size else self.take(rows)
 
     def curves(self, theta: Floats) -> tuple[Curve, Curve]:
-        """Return the distributions of stress and strength. `theta` may go round the batch again."""
+        """Return the distributions of stress and strength."""
         four = self.pair.matrix.dot(theta) + self.pair.offset
-        x, y = (side.centre for side in self.sides)
-        if (rounds := theta.shape[1] // self.size) > 1:
-            x, y = np.tile(x, rounds), np.tile(y, rounds)
-        return Curve(four[0], four[1], x), Curve(four[2], four[3], y)
+        x, y = self.sides
+        return Curve(four[0], four[1], x.centre), Curve(four[2], four[3], y.centre)
 
     def derivatives(self, theta: Floats) -> Derivatives:
         """Return the log-likelihood on the families' axes, with its derivatives."""
@@ -113,7 +111,7 @@ class Likelihood:
         )
         if longest is not None:
             logs = np.isfinite(longest[:, 0])
-            found[:, ~(self._spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
+            found[:, ~(self.spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
         return found
 
     def _by_sides(self) -> Floats:
@@ -127,7 +125,7 @@ class Likelihood:
         theta = np.concatenate(found)[self.pair.free]
         return np.where(np.isnan(theta).any(0), np.nan, theta)
 
-    def _spread(self, theta: Floats) -> Floats:
+    def spread(self, theta: Floats) -> Floats:
         """Return the standard error of each parameter."""
         information = self.derivatives(theta)[2]
         units = np.eye(len(theta))[:, :, None] * np.ones(self.size)

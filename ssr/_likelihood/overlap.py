@@ -1,47 +1,78 @@
 """The log odds of R for any two fitted distributions."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from ssr._families.family import Curve, Family
 from ssr._numerics.arrays import Flags, Floats, Ints
-from ssr._numerics.quadrature import log_integral
+from ssr._numerics.quadrature import Rule, log_integral
 
 # The integral runs over sinh(s) widths from the middle, for s up to this.
 _REACH = 16.0
 _CHUNK = 1024
 
 
-def _log_odds(over: Family, own: Curve, other: Family, theirs: Curve) -> Floats:
-    """Return the log odds that the other variable is the larger, by integrating over the first."""
-    middle, _ = over.middle(own)
+class _Integral(NamedTuple):
+    """The chance that one variable is above another, or below it, over the other's density."""
 
-    def across(v: Floats, at: Ints | slice) -> Floats:
-        """Carry points from the first family's axis to the other's."""
-        if over.logarithmic == other.logarithmic:
-            return v + (own.centre - theirs.centre)[at]
-        u = v + own.centre[at]
-        carried = np.exp(u) if over.logarithmic else np.log(np.maximum(u, 1e-300))
-        return carried - theirs.centre[at]
+    over: Family
+    own: Curve
+    other: Family
+    theirs: Curve
+    upper: bool
 
-    def smaller_tail(chosen: Ints, upper: bool) -> Floats:
+    def take(self, rows: Ints) -> "_Integral":
+        return self._replace(own=self.own.take(rows), theirs=self.theirs.take(rows))
+
+    def log_tail(self, theirs: Curve, v: Floats) -> Floats:
+        """Return a tail of the other family, at points on the axis of the integral."""
+        if self.over.logarithmic == self.other.logarithmic:
+            carried = v + (self.own.centre - theirs.centre)
+        elif self.over.logarithmic:
+            carried = np.exp(v + self.own.centre) - theirs.centre
+        else:
+            carried = np.log(np.maximum(v + self.own.centre, 1e-300)) - theirs.centre
+        return self.other.log_tail(theirs, carried, upper=self.upper)
+
+    def solve(self) -> Rule:
         def integrand(rows: Ints, s: Floats) -> Floats:
-            at = chosen[rows]
-            v, stretch = over.nodes(own.take(at), s)
-            tail = other.log_tail(theirs.take(at), across(v, at), upper=upper)
-            return over.log_density(own.take(at), v) + tail + stretch
+            part = self.take(rows)
+            v, stretch = self.over.nodes(part.own, s)
+            return self.over.log_density(part.own, v) + part.log_tail(part.theirs, v) + stretch
 
-        reach = np.full(chosen.size, _REACH)
+        reach = np.full(self.own.centre.size, _REACH)
         return log_integral(integrand, -reach, reach)
 
-    # Only the smaller of R and 1 - R is integrated, so that it keeps its relative accuracy.
-    unlikely = other.log_tail(theirs, across(middle, slice(None)), upper=True) < -np.log(2)
-    result = np.empty_like(middle)
-    for upper in (True, False):
-        chosen = np.flatnonzero(unlikely == upper)
-        if chosen.size:
-            log = smaller_tail(chosen, upper)
-            result[chosen] = (log - np.log(-np.expm1(log))) * (1 if upper else -1)
-    return result
+    def varied(self, rule: Rule, owns: Curve, theirs: Curve) -> Floats:
+        """Return the log integral for each of some nearby curves against each of some others.
+
+        The nodes stay where they are, so each curve is evaluated once, however often it is paired.
+        """
+        result = np.empty((len(owns.shape), len(theirs.shape), rule.value.size))
+        for steps in np.unique(rule.steps):
+            rows = np.flatnonzero(rule.steps == steps)
+            part, fractions = self.take(rows), np.arange(1, steps)[:, None, None] / steps
+            v, stretch = self.over.nodes(
+                part.own, (rule.low + (rule.high - rule.low) * fractions)[..., rows]
+            )
+            density = self.over.log_density(owns.take(rows), v) + stretch
+            tail = part.log_tail(theirs.take(rows), v)
+            # The first curves are the middle ones. Their tail moves to the density's factor, so
+            # that neither factor underflows where the product matters.
+            factors = (
+                np.exp([density + tail[:, :1] - rule.value[rows]]),
+                np.exp([tail - tail[:, :1]]),
+            )
+            one, two = (np.where(factor[0] < np.inf, factor[0], 0) for factor in factors)
+            sums = np.einsum("nib,njb->ijb", one, two)
+            result[..., rows] = np.log(sums / sums[0, 0]) + rule.value[rows]
+        return result
+
+    def log_odds(self, log: Floats) -> Floats:
+        """Return the log odds that the other variable is the larger, from the log integral."""
+        return (log - np.log(-np.expm1(log))) * (1 if self.upper else -1)
 
 
 def _over_the_whole_line(positive: Family, own: Curve, whole: Family, theirs: Curve) -> Flags:
@@ -68,6 +99,27 @@ def _over_stress(stress: Family, x: Curve, strength: Family, y: Curve) -> Flags:
     return np.where(np.isnan(later), stress.middle(x)[1] <= strength.middle(y)[1], later <= 0)
 
 
+def _integrals(
+    stress: Family, x: Curve, strength: Family, y: Curve, wanted: Flags
+) -> Iterator[tuple[Ints, int, _Integral]]:
+    """Yield rows, 1 if their integral is over the stress and otherwise -1, and the integral."""
+    first = _over_stress(stress, x, strength, y)
+    for sign, whole, chosen in (
+        (1, _Integral(stress, x, strength, y, True), first),
+        (-1, _Integral(strength, y, stress, x, True), ~first),
+    ):
+        if not (candidates := np.flatnonzero(chosen & wanted)).size:
+            continue
+        # Only the smaller of R and 1 - R is integrated, so that it keeps its relative accuracy.
+        part = whole.take(candidates)
+        unlikely = part.log_tail(part.theirs, part.over.middle(part.own)[0]) < -np.log(2)
+        for upper in True, False:
+            rows = candidates[unlikely == upper]
+            for start in range(0, rows.size, _CHUNK):
+                some = rows[start : start + _CHUNK]
+                yield some, sign, whole.take(some)._replace(upper=upper)
+
+
 def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
     """Return the log odds of P(stress < strength), integrating where no formula gives them."""
     with np.errstate(all="ignore"):
@@ -75,14 +127,28 @@ def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
         if result is None:
             result = np.full_like(x.shift, np.nan)
         if (missing := np.isnan(result) & ~np.isnan(x.shift + y.shift)).any():
-            first = _over_stress(stress, x, strength, y)
-            for sign, (over, own, other, theirs), wanted in (
-                (1, (stress, x, strength, y), first),
-                (-1, (strength, y, stress, x), ~first),
-            ):
-                chosen = np.flatnonzero(wanted & missing)
-                for start in range(0, chosen.size, _CHUNK):
-                    rows = chosen[start : start + _CHUNK]
-                    result[rows] = sign * _log_odds(over, own.take(rows), other, theirs.take(rows))
+            for rows, sign, integral in _integrals(stress, x, strength, y, missing):
+                result[rows] = sign * integral.log_odds(integral.solve().value)
     # Far beyond the smallest float, the integral may underflow even as a logarithm.
     return np.clip(result, -1e300, 1e300)
+
+
+def nearby(stress: Family, xs: Curve, strength: Family, ys: Curve) -> Floats:
+    """Return the log odds for each curve of stress against each of strength, by integration.
+
+    The curves run along the first axis, all very near the first. No range may end at a parameter.
+    """
+    x, y = (Curve(curves.shape[0], curves.shift[0], curves.centre) for curves in (xs, ys))
+    result = np.full((len(xs.shape), len(ys.shape), x.centre.size), np.nan)
+    with np.errstate(all="ignore"):
+        for rows, sign, integral in _integrals(
+            stress, x, strength, y, ~np.isnan(x.shift + y.shift)
+        ):
+            if sign > 0:
+                logs = integral.varied(integral.solve(), xs.take(rows), ys.take(rows))
+            else:
+                logs = integral.varied(integral.solve(), ys.take(rows), xs.take(rows)).swapaxes(
+                    0, 1
+                )
+            result[..., rows] = sign * integral.log_odds(logs)
+    return result

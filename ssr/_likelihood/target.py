@@ -38,6 +38,28 @@ def log_odds(likelihood: Likelihood, theta: Floats) -> Floats:
     return of_curves(likelihood.pair, *likelihood.curves(theta))
 
 
+def _around(likelihood: Likelihood, theta: Floats, moves: Floats, steps: Floats) -> Floats:
+    """Return the log odds after each column of `moves`, in `steps`. The first is no move."""
+    pair, middles = likelihood.pair, likelihood.curves(theta)
+    four = np.einsum("ik,km,kb->imb", pair.matrix, moves, steps)
+    x, y = (
+        Curve(curve.shape + shape, curve.shift + shift, curve.centre)
+        for curve, (shape, shift) in zip(middles, (four[:2], four[2:]), strict=True)
+    )
+    stress, strength = pair.families
+    if pair.tied or stress.closed_form(middles[0], strength, middles[1]) is not None:
+        x, y = (Curve(*(part.ravel() for part in np.broadcast_arrays(*curve))) for curve in (x, y))
+        return of_curves(pair, x, y).reshape(-1, likelihood.size)
+    # Most moves leave one side where it was, so each side has few different curves.
+    curves, places = [], []
+    for curve, own in zip((x, y), np.split(pair.matrix @ moves, 2), strict=True):
+        keys = [tuple(move) for move in own.T]
+        different = [keys.index(key) for key in dict.fromkeys(keys)]
+        curves.append(Curve(curve.shape[different], curve.shift[different], curve.centre))
+        places.append([different.index(keys.index(key)) for key in keys])
+    return overlap.nearby(stress, curves[0], strength, curves[1])[places[0], places[1]]
+
+
 def compressed(
     likelihood: Likelihood, theta: Floats, information: Floats, *, curvature: bool
 ) -> newton.Derivatives:
@@ -50,11 +72,9 @@ def compressed(
     steps = 3e-4 / np.sqrt(np.maximum(np.abs(information[range(k), range(k)]), 1e-300))
     if longest is not None:
         steps = np.minimum(steps, 1e-3 * longest)
-    i, j = np.triu_indices(k if curvature else 0, 1)
-    eye = np.eye(k)
+    (i, j), eye = np.triu_indices(k if curvature else 0, 1), np.eye(k)
     moves = np.hstack([np.zeros((k, 1)), eye, -eye, eye[:, i] + eye[:, j]])
-    points = (theta[:, None] + moves[:, :, None] * steps[:, None]).reshape(k, -1)
-    values = np.arcsinh(log_odds(likelihood, points)).reshape(-1, likelihood.size)
+    values = np.arcsinh(_around(likelihood, theta, moves, steps))
     (middle,), up, down, both = np.split(values, [1, k + 1, 2 * k + 1])
     bend = eye[:, :, None] * (2 * middle - up - down)
     bend[i, j] = bend[j, i] = up[i] + up[j] - both - middle

@@ -7,6 +7,7 @@ the work lies in finding where each function lives. Problems run along the last 
 import itertools
 from collections.abc import Callable
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -76,11 +77,20 @@ def _unsettled(count: int, total: int) -> None:
     )
 
 
-def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
+class Rule(NamedTuple):
+    """The logarithms of some integrals, and for each a range and a number of steps that will do."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+    steps: Ints
+
+
+def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Rule:
     """Return the logarithm of each integral, halving the step until it settles."""
     low, high = locate(integrand, low, high)
     rows, count = np.arange(low.size), 32
-    result = np.full(low.size, -np.inf)
+    result, steps = np.full(low.size, -np.inf), np.full(low.size, count)
     fractions = np.arange(1, count) / count
     while rows.size:
         width = (high - low)[rows]
@@ -92,12 +102,13 @@ def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Floats:
             rows = rows[
                 np.abs(result[rows] - old) > 1e-7 * np.maximum(1, np.abs(result[rows]) / 50)
             ]
+        steps[rows] = count
         count *= 2
         fractions = np.arange(1, count, 2) / count
         if rows.size and count > _MOST_NODES:
             _unsettled(rows.size, low.size)
             break
-    return result
+    return Rule(result, low, high, steps)
 
 
 def piecewise(integrand: Callable[[Ints, Floats], Floats], cuts: list[Floats]) -> Floats:

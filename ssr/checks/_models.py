@@ -13,6 +13,7 @@ from ssr._fitting.result import Fit
 from ssr._limits import Interval
 from ssr._numerics import arguments
 from ssr._numerics.quadrature import gauss
+from ssr._numerics.warning import collected
 from ssr.checks._residuals import single
 
 USUAL: dict[str, dict[str, Any]] = {
@@ -42,7 +43,8 @@ class ModelSummary(NamedTuple):
     lower_bound, failure_bound : float
         The default lower bound on R, and the same bound as an upper one on 1 - R.
     note : str
-        Why the model could not be fitted, or that its answer rests on extrapolation.
+        Why the model could not be fitted, that its answer rests on extrapolation, or why its bound
+        is in doubt.
 
     Examples
     --------
@@ -109,7 +111,7 @@ class Analyses:
             raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
         # A model need not be hashable, so this is a list.
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
-        self._bounds: dict[Fit, Interval] = {}
+        self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}
 
     def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
         """Return the fit with these arguments, or the error that refuses it."""
@@ -130,24 +132,27 @@ class Analyses:
             raise outcome
         return outcome
 
-    def bound(self, fit: Fit) -> Interval:
-        """Return the default lower bound of a fit."""
+    def bound(self, fit: Fit) -> tuple[Interval, list[str]]:
+        """Return the default lower bound of a fit, and any doubts about it."""
         if fit not in self._bounds:
-            self._bounds[fit] = fit.confidence_interval(self.level, alternative="greater")
+            with collected() as doubts:
+                bound = fit.confidence_interval(self.level, alternative="greater")
+            self._bounds[fit] = bound, doubts
         return self._bounds[fit]
 
     def _summary(self, name: str, options: Mapping[str, Any]) -> ModelSummary:
         try:
             fit = self.fit(options)
-            bound = self.bound(fit)
+            bound, doubts = self.bound(fit)
         except ValueError as error:
             return ModelSummary(name, note=str(error))
-        aic, note = math.nan, ""
+        aic, notes = math.nan, list(doubts)
         if fit.n_parameters:
             aic = 2 * fit.n_parameters - 2 * fit.log_likelihood
-            note = "Rests on extrapolation." if extrapolation(fit) > MOSTLY else ""
+            if extrapolation(fit) > MOSTLY:
+                notes.insert(0, "Rests on extrapolation.")
         answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
-        return ModelSummary(name, aic, *answers, note)
+        return ModelSummary(name, aic, *answers, " ".join(notes))
 
     def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
         """Return a row for each model, in order of AIC, with those that gave no answer last."""

@@ -18,7 +18,7 @@ from ssr._numerics.warning import collected
 from ssr.checks._residuals import anderson_darling, single
 
 # A sample with more failures is tested on a random part. With so many, any real misfit shows.
-_MOST = 2000
+MOST = 2000
 
 
 class TestResult(NamedTuple):
@@ -53,7 +53,7 @@ def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     """Return the fit, to thinned samples if they are large, and its fits to simulated data."""
     size = arguments.whole("n_resamples", n_resamples, 19)
     generator = np.random.default_rng(0 if rng is None else rng)
-    samples = {side: thinned(sample, _MOST, generator) for side, sample in fit.samples.items()}
+    samples = {side: thinned(sample, MOST, generator) for side, sample in fit.samples.items()}
     # Simulated samples with no estimate are counted in the result.
     with collected():
         if samples != fit.samples:

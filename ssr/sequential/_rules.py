@@ -1,4 +1,4 @@
-"""The three stopping rules."""
+"""The three stopping rules for exponential data."""
 
 import bisect
 import itertools
@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._data.sample import Sample, check_scheme
+from ssr._data.sample import Sample
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed
 from ssr.sequential import _two_stage
 from ssr.sequential._boundary import Boundary, normal_quantile
 from ssr.sequential._calibration import calibrate
 from ssr.sequential._fixed import checked_half_width
+from ssr.sequential._measurements import decide, measurements
 from ssr.sequential._purely import SequentialLaw
 from ssr.sequential._results import Characteristics, Decision, Runs
 
@@ -29,16 +30,6 @@ _SMALLEST_HALF_WIDTH = 1e-8
 
 def _checked_reliability(value: float) -> float:
     return arguments.between("reliability", value, 0, 1, "For 90%, write 0.9.")
-
-
-def _measurements(name: str, values: Sample | ArrayLike) -> Floats:
-    if isinstance(values, Sample):
-        check_scheme(name, values, ("simple",), "A sequential rule", "Use ssr.fit.")
-        values = values.values
-    series = arguments.series(name, values)
-    arguments.positive(name, series, "this model")
-    arguments.warn_if_sorted(name, series, "A sequential rule's answer")
-    return series
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +100,8 @@ class _Rule(ABC):
         >>> print(rule.run(stress=[310, 120], strength=[450, 95, 610]))
         Take 3 more of stress and 2 more of strength. So far, 2 pairs give the estimate 0.5590.
         """
-        x, y = _measurements("stress", stress), _measurements("strength", strength)
+        x = measurements("stress", stress, positive=True)
+        y = measurements("strength", strength, positive=True)
         pairs = min(x.size, y.size)
         # Sums of logarithms cannot overflow, whatever the unit.
         log_x, log_y = (np.logaddexp.accumulate(np.log(side[:pairs])) for side in (x, y))
@@ -117,19 +109,7 @@ class _Rule(ABC):
         size, forecast = self._size(log_odds) if pairs >= self.pilot else (self.pilot, False)
         n = min(size, pairs)
         estimate = float(special.expit(log_odds[n - 1])) if n else None
-        interval = None
-        if estimate is not None and size <= pairs:
-            interval = max(estimate - self.half_width, 0.0), min(estimate + self.half_width, 1.0)
-        return Decision(
-            stopped=size <= pairs,
-            n=n,
-            estimate=estimate,
-            interval=interval,
-            more=size - n,
-            more_stress=max(size - x.size, 0),
-            more_strength=max(size - y.size, 0),
-            forecast=forecast,
-        )
+        return decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
 
     def characteristics(self, reliability: float) -> Characteristics:
         """Compute the rule's long-run behaviour by numerical integration, without simulation.
@@ -353,7 +333,8 @@ class Calibrated(_OneAtATime):
     ``r = (n * estimate + k) / (n + 2 k)`` is the estimate pulled towards one half. The `shrinkage`
     k is half the square of the normal quantile. The `critical_value` c starts at that quantile and
     is raised until the exact coverage, minimised numerically over R, reaches the level. The
-    interval is centred on the plain estimate. The promise holds for exponential data.
+    interval is centred on the plain estimate. The promise holds for exponential data only: for
+    any other, use `Nonparametric`.
 
     Calibration happens when the rule is made. It takes longer for a narrower interval.
 

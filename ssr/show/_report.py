@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ssr import checks
 from ssr._data.sample import SIDES, Sample, uncensored
+from ssr._data.schemes import balanced
 from ssr._fitting.result import Fit
 from ssr._limits import describe
 from ssr._numerics.arguments import NotPositiveError
@@ -62,13 +63,30 @@ def _sharing(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterat
     # The normal takes common="shape" for its scale.
     common = common if common in fit.params["stress"] else "scale"
     try:
-        separate = analyses.fit({"model": options["model"]})
+        separate = analyses.fit({**options, "common": None})
         if separate.n_parameters > fit.n_parameters:
             p = likelihood_ratio_test(fit, separate, 999, None).pvalue
             outcome = "rejected" if p < _DOUBTFUL else "not contradicted"
             yield f"A common {common} is {outcome} (p = {p:.3f})."
     except ValueError as error:
         yield f"The common {common} could not be tested. {error}"
+
+
+def _ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
+    """Yield sentences on what is assumed of the ranks, and on whether the data agree."""
+    if trusted:
+        yield (
+            "The analysis assumes perfect ranking, because the design does not measure every rank "
+            "equally often. If the ranking made mistakes, the estimate and the bound are biased."
+        )
+    else:
+        yield "The analysis allows for imperfect ranking, so it holds however good the ranking was."
+    for side, test in checks.ranking_test(**analyses.samples).items():
+        if np.ptp(analyses.samples[side].rank) == 0:
+            yield f"The ranking of the {side} cannot be tested, since every unit has the same rank."
+        else:
+            outcome = "rejected" if test.pvalue < _DOUBTFUL else "not contradicted"
+            yield f"Perfect ranking of the {side} is {outcome} (p = {test.pvalue:.3f})."
 
 
 def _findings(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
@@ -94,13 +112,14 @@ def _findings(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Itera
     yield sentence
 
 
-def _table(analyses: Analyses) -> str:
+def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
+    models = {name: {**options, **ranking} for name, options in USUAL.items()}
     names = "model", "AIC", "R", "R at least", "failure", "failure at most", "note"
     rows, left_out = [], defaultdict(list)
-    for row in analyses.summaries(USUAL):
+    for row in analyses.summaries(models):
         if pd.isna(row.reliability):
             # A negative value is no mistake here, since the chosen model has accepted it.
-            negative = isinstance(analyses.attempt(USUAL[row.model]), NotPositiveError)
+            negative = isinstance(analyses.attempt(models[row.model]), NotPositiveError)
             reason = "Such a model needs positive measurements." if negative else row.note
             left_out[reason].append(row.model)
             continue
@@ -132,12 +151,21 @@ def compose(
     """Return the report as HTML, and its headline as text."""
     with collected() as doubts:
         analyses = Analyses(data["stress"], data["strength"], level)
+        ranked = [sample for sample in analyses.samples.values() if sample.rank is not None]
+        robust = bool(ranked) and all(map(balanced, ranked))
+        ranking = {"ranking": "imperfect"} if robust else {}
+        options = {**options, **ranking}
         fit = analyses.fit(options)
-        bound = analyses.bound(fit)
-        findings, table = list(_findings(fit, options, analyses)), _table(analyses)
-    if bound.method in ("profile", "logit"):
-        findings.append("The bound is approximate. In small samples it tends to be too high.")
-    findings += dict.fromkeys(doubts)
+        bound, cautions = analyses.bound(fit)
+        findings = list(_findings(fit, options, analyses))
+        if ranked:
+            findings += _ranking(analyses, trusted=not robust)
+    # A doubt about another model must not be taken for one about this.
+    with collected():
+        table = _table(analyses, ranking)
+    if bound.method == "rstar":
+        findings.append("The bound is approximate, with a correction for the size of the samples.")
+    findings += dict.fromkeys([*cautions, *doubts])
     headline = (
         f"R is estimated at {describe(fit.reliability)}, and with {100 * level:g}% "
         f"confidence it is at least {_at_least(bound.low)}."
@@ -168,6 +196,8 @@ def report(
     names: tuple[str, str] = ("", ""),
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
+
+    Ranked samples are analysed with ``ranking="imperfect"`` if their design allows it.
 
     Parameters
     ----------

@@ -6,7 +6,7 @@ from scipy import optimize, special, stats
 
 import ssr
 
-METHODS = ["pivotal", "wald", "logit", "profile", "percentile", "basic", "studentized"]
+METHODS = ["pivotal", "wald", "logit", "profile", "rstar", "percentile", "basic", "studentized"]
 every_method = pytest.mark.parametrize("method", METHODS)
 both_ways = pytest.mark.parametrize("common", ["shape", None])
 
@@ -189,7 +189,7 @@ def test_a_large_batch_gets_exactly_the_pivotal_limits_of_its_samples():
 
 @both_ways
 @pytest.mark.parametrize("n", [8, 10])
-@pytest.mark.parametrize("method", METHODS[:4])
+@pytest.mark.parametrize("method", METHODS[:5])
 def test_swapping_the_samples_mirrors_the_interval(data, method, common, n):
     x, y = data["stress"][:n], data["strength"]
     one = ssr.fit(stress=x, strength=y, model="weibull", common=common).confidence_interval(
@@ -225,12 +225,13 @@ def test_the_default_is_named_and_repeats(data):
     fit = ssr.fit(**data, model="weibull", common="shape")
     assert fit.confidence_interval() == fit.confidence_interval(method="pivotal")
     assert fit.confidence_interval(rng=1) != fit.confidence_interval(rng=np.random.default_rng(2))
-    assert ssr.fit(**data, model="burr12", common="shape").confidence_interval().method == "logit"
+    assert ssr.fit(**data, model="burr12").confidence_interval().method == "rstar"
     large = {side: np.tile(x, 100) for side, x in data.items()}
-    assert ssr.fit(**large, model="weibull").confidence_interval().method == "profile"
+    assert ssr.fit(**large, model="weibull").confidence_interval().method == "pivotal"
+    assert fit.refit(**large).confidence_interval().method == "rstar"
 
 
-@pytest.mark.parametrize("method", METHODS[4:])
+@pytest.mark.parametrize("method", METHODS[5:])
 def test_degenerate_resamples_are_counted(data, method):
     fit = ssr.fit(stress=[1, 2, 3], strength=data["stress"], model="weibull")
     with pytest.warns(
@@ -253,7 +254,7 @@ def test_an_interval_of_zero_width_gets_a_warning():
 @pytest.mark.parametrize(
     ("stress", "options", "message"),
     [
-        ([1, 2], {"method": "bca"}, "no such method. Choose from 'pivotal', 'wald'"),
+        ([1, 2], {"method": "bca"}, "no such method. Choose from 'pivotal', 'rstar'"),
         ([1, 2], {"alternative": "lower"}, "'greater' for a lower bound"),
         ([1, 2], {"confidence_level": 95}, r"write 0\.95"),
         ([1, 2], {"n_resamples": 10}, "too few"),
@@ -263,7 +264,7 @@ def test_an_interval_of_zero_width_gets_a_warning():
         (
             ssr.Sample.censored([1, 2], failed=[1, 0]),
             {"method": "pivotal"},
-            "no pivot. Choose from 'logit'",
+            "no pivot. Choose from 'rstar'",
         ),
     ],
 )

@@ -2,7 +2,6 @@
 
 import ast
 import itertools
-import re
 
 import numpy as np
 import pytest
@@ -10,13 +9,19 @@ from scipy import stats
 
 import ssr
 from ssr._families.catalogue import FAMILIES
-from tools.contents import ROOT
+from tools.offers import SCHEMES, read_table
 
-pytestmark = pytest.mark.filterwarnings("ignore:.* resamples had no finite estimate")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.* resamples had no finite estimate", "ignore:.* upper tail of burr12"
+)
 
-SCHEMES = "simple", "censored", "ranked", "records"
-LETTERS = {"L": {"wald", "logit", "profile"}, "B": {"percentile", "basic", "studentized"}}
-METHODS = {"pivotal", "score", "bayes"} | LETTERS["L"] | LETTERS["B"]
+LETTERS = {
+    "L": {"wald", "logit", "profile", "rstar"},
+    "B": {"percentile", "basic", "studentized"},
+    "G": {"pivotal"},
+    "S": {"score"},
+}
+METHODS = {"bayes", "binomial"}.union(*LETTERS.values())
 REFUSAL = r"(not offered|has no posterior|cannot be paired|both sides)"
 REMEDY = r"(Use|Choose|Fit a|It takes) "
 # A Burr family has no scale, and has an estimate only for data of about its own form.
@@ -31,18 +36,7 @@ OWN = {
 }
 
 
-def read_table():
-    """Return a map from a model and its option to the cell for each scheme."""
-    page, table = (ROOT / "book" / "choosing.md").read_text("utf-8"), {}
-    for line in page.split("ssr-offers")[1].split(":::")[0].strip().splitlines()[2:]:
-        models, options, *cells = (cell.strip() for cell in line.strip("|").split("|"))
-        options = [option.strip("`") for option in options.replace("nothing", "").split(" or ")]
-        for key in itertools.product(re.findall(r"\w+", models), options):
-            table[key] = dict(zip(SCHEMES, cells, strict=True))
-    return table
-
-
-TABLE = read_table()
+TABLE = {key: cells for key, (_, cells) in read_table().items()}
 
 
 def typical(law, scheme):

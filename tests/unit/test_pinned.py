@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import ssr
+from ssr._families.gamma import Gamma
 from ssr._intervals import pivotal
 
 
@@ -87,3 +88,34 @@ def test_the_comparison_gives_each_models_own_figures(data, level):
     aic = 4 + 2 * (10 * np.log(x) + 8 * np.log(y) + 18)
     expected = aic, y / (x + y), x / (x + y), odds / (1 + odds), 1 / (1 + odds)
     assert row[1:6] == pytest.approx(expected)
+
+
+def test_a_unit_is_resampled_only_among_sets_of_its_own_size():
+    sample = ssr.Sample.ranked([1, 1, 5, 5], rank=[1] * 4, set_size=[3, 3, 2, 2])
+    fit = ssr.fit(stress=sample, strength=[2, 2], model="exponential")
+    with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
+        assert fit.confidence_interval(method="percentile").low == pytest.approx(fit.reliability)
+
+
+@pytest.mark.parametrize("shape", [0.15, 1.1, 8])
+def test_gamma_pivots_are_simulated_near_the_fitted_shape(shape):
+    assert shape / 1.8 < Gamma().pivot(np.log(shape), shape_known=False).shape < 1.8 * shape
+
+
+def test_the_ceiling_leaves_the_largest_value_as_soon_as_the_likelihood_rises_there():
+    design = ssr.Design.ranked(set_size=3, cycles=3)
+    y = design.draw(stats.powerlaw(2), size=300, rng=0)
+    fit = ssr.fit(stress=[0.1, 0.2], strength=y, model=("exponential", "power"))
+    shape, scale = (value[:, None] for value in fit.params["strength"].values())
+
+    def likelihood(scale):
+        law, k = stats.powerlaw(shape, scale=scale), design.ranks
+        tail = special.xlogy(3 - k, law.sf(y.values))
+        return (law.logpdf(y.values) + (k - 1) * law.logcdf(y.values) + tail).sum(1)
+
+    assert (likelihood(scale * (1 + 1e-4)) < likelihood(scale * (1 + 1e-12))).all()
+
+
+def test_a_lower_limit_never_rounds_up_to_certainty():
+    fit = ssr.fit(stress=[1, 2, 3], strength=[1e21, 2e21], model="exponential")
+    assert fit.confidence_interval().low < 1 == fit.reliability

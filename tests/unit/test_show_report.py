@@ -111,3 +111,34 @@ def test_a_few_failures_among_very_many_units(data):
 def test_a_doubt_about_the_fit_is_in_the_report():
     x, y = np.random.default_rng(0).normal([[1000], [1003]], 1, (2, 12))
     assert "floating point" in page({"stress": x, "strength": y}, model="gompertz").ul.text
+
+
+def test_the_limits_of_the_checks_are_stated(data):
+    assert "much below 1 in 8." in page(data, model="nonparametric").text
+    many = {"stress": np.random.default_rng(0).exponential(size=2500)}
+    text = page(data | many, model="exponential").text
+    assert text.count("on a random") == text.count("on a random 2,000 values") == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "ranking"), [("rss", "imperfect"), ("erss", "perfect"), ("mrss", "perfect")]
+)
+def test_ranks_are_trusted_only_if_the_design_leaves_no_choice(kind, ranking):
+    design, rng = ssr.Design.ranked(kind, set_size=5, cycles=8), np.random.default_rng(0)
+    data = {
+        side: design.draw(stats.weibull_min(2, scale=scale), ranking_correlation=0.3, rng=rng)
+        for side, scale in (("stress", 1), ("strength", 3))
+    }
+    shown = page(data, model="weibull", common="shape")
+    fit = ssr.fit(**data, model="weibull", common="shape", ranking=ranking)
+    low = _at_least(fit.confidence_interval(alternative="greater").low)
+    assert f"at least {low}." in shown.text
+    assert shown.find("td", string="Weibull, common shape").parent.select("td")[3].text == low
+    assert ("allows for imperfect ranking" in shown.text) == (kind == "rss")
+    assert ("assumes perfect ranking" in shown.text) == (kind != "rss")
+    assert ("cannot be tested" if kind == "mrss" else "of the stress is rejected") in shown.text
+
+
+def test_a_caution_about_the_bound_is_in_the_report():
+    text = report([1, 2, 4], ssr.Sample.censored([3, 5, 6, 6], failed=[1, 1, 0, 0]))
+    assert "<li>The rstar interval may be too narrow, because strength has fewer than 3" in text

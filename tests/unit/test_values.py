@@ -90,6 +90,7 @@ def test_every_other_result_survives_copying(data, duplicate):
     for result in (
         design,
         rule,
+        ssr.sequential.Nonparametric(half_width=0.2),
         rule.run(stress=[1, 3], strength=[2, 5]),
         ssr.GammaPrior(shape=(1, 2)),
         ssr.checks.compare_models(**data, models=["exponential"]),

@@ -1,0 +1,62 @@
+"""Time the default bounds, against their budgets and against the plain profile in the same run.
+
+Usage: make budgets
+"""
+
+import time
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import ssr
+
+_BATCH = 500
+
+
+def _seconds(fit: ssr.Fit, method: str | None = None) -> float:
+    start = time.perf_counter()
+    fit.confidence_interval(method=method, alternative="greater")
+    return time.perf_counter() - start
+
+
+def censored(rng: np.random.Generator) -> None:
+    """Time r* for 15 values a side, with the strengths censored at random."""
+    x, y, limits = rng.weibull(3, (3, _BATCH, 15)) * np.array([1, 1.8, 2.4])[:, None, None]
+    values, failed = np.minimum(y, limits), y <= limits
+    print("| Model | One bound (budget 300 ms) | Each in a batch (10 ms) | Against the profile |")
+    models: list[dict[str, Any]] = [
+        {"model": "weibull", "common": "shape"},
+        *({"model": name} for name in ("weibull", "normal", "gamma", "gompertz")),
+        {"model": "generalized_exponential"},
+    ]
+    for options in models:
+        batch = ssr.fit(stress=x, strength=ssr.Sample.censored(values, failed=failed), **options)
+        alone = [
+            batch.refit(stress=x[i], strength=ssr.Sample.censored(values[i], failed=failed[i]))
+            for i in range(9)
+        ]
+        one, whole = np.median([_seconds(fit) for fit in alone]), _seconds(batch)
+        ratio = whole / _seconds(batch, "profile")
+        print(f"| {batch.name} | {1000 * one:.0f} | {1000 * whole / _BATCH:.1f} | {ratio:.1f} |")
+
+
+def large(rng: np.random.Generator) -> None:
+    """Time a fit and its bound on large samples."""
+    loads, parts = rng.normal(200, 10, 1_000_000), [268, 291, 302, 326, 355]
+    ceiling = stats.nakagami(1.5).rvs(1500, rng), stats.powerlaw(1.5, scale=3).rvs(1500, rng)
+    cases: list[tuple[Any, Any, dict[str, Any]]] = [
+        (loads, parts, {"model": "normal"}),
+        (loads, parts, {"model": "weibull", "common": "shape"}),
+        (*ceiling, {"model": ("nakagami", "power")}),
+    ]
+    for x, y, options in cases:
+        start = time.perf_counter()
+        fit = ssr.fit(stress=x, strength=y, **options)
+        fit.confidence_interval(alternative="greater")
+        print(f"{fit.name}, ({len(x):,}, {len(y):,}): {time.perf_counter() - start:.2f} s")
+
+
+if __name__ == "__main__":
+    censored(np.random.default_rng(0))
+    large(np.random.default_rng(0))

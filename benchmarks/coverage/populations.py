@@ -1,0 +1,72 @@
+"""Distributions of stress and strength that give a chosen reliability."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import optimize, stats
+
+import ssr
+
+# Each family at a size s, in a wide and a narrow version. A larger s gives larger values.
+_FREE: dict[str, Callable[[float, bool], Any]] = {
+    "exponential": lambda s, _: stats.expon(scale=s),
+    "weibull": lambda s, wide: stats.weibull_min(2 if wide else 6, scale=s),
+    "inverse_weibull": lambda s, wide: stats.invweibull(3 if wide else 9, scale=s),
+    "normal": lambda s, wide: stats.norm(s, s * (0.25 if wide else 0.08)),
+    "lognormal": lambda s, wide: stats.lognorm(0.5 if wide else 0.17, scale=s),
+    "gumbel": lambda s, wide: stats.gumbel_r(s, s * (0.3 if wide else 0.1)),
+    "gamma": lambda s, wide: stats.gamma(3 if wide else 30, scale=s),
+    "nakagami": lambda s, wide: stats.nakagami(1 if wide else 8, scale=s),
+    "power": lambda s, wide: stats.powerlaw(2 if wide else 6, scale=s),
+    "gompertz": lambda s, wide: stats.gompertz(0.1 if wide else 0.002, scale=s),
+    "generalized_exponential": lambda s, wide: stats.exponweib(3 if wide else 30, 1, scale=s),
+    "burr12": lambda s, wide: stats.burr12(2 if wide else 4, 2 / s),
+    "burr3": lambda s, wide: stats.burr(2 if wide else 4, 2 * s),
+    "shifted_exponential": lambda s, wide: stats.expon(np.log(s), 1 if wide else 0.3),
+    # So near the exponential that the likelihood often has no peak at a positive shape.
+    "flat_gompertz": lambda s, _: stats.gompertz(2, scale=s),
+    # A strength of which one part in twenty is flawed, for the nonparametric model.
+    "flawed": lambda s, _: stats.Mixture(
+        [stats.Normal(mu=s, sigma=0.08 * s), stats.Normal(mu=s / 3, sigma=0.08 * s)],
+        weights=[0.95, 0.05],
+    ),
+}
+# The versions that keep a shape of 2, or a scale, the same at every size.
+_SHARED: dict[str, Callable[[float, bool], Any]] = {
+    "weibull": lambda s, _: stats.weibull_min(2, scale=s),
+    "inverse_weibull": lambda s, _: stats.invweibull(2, scale=s),
+    "normal": lambda s, _: stats.norm(np.log(s)),
+    "lognormal": lambda s, _: stats.lognorm(2, scale=s),
+    "gumbel": lambda s, _: stats.gumbel_r(np.log(s)),
+    "gamma": lambda s, _: stats.gamma(2, scale=s),
+    "nakagami": lambda s, _: stats.nakagami(2, scale=s),
+    "gompertz": lambda s, _: stats.gompertz(0.1 / s, scale=0.5),
+    "generalized_exponential": lambda s, _: stats.exponweib(3 * s, 1, scale=0.5),
+    "burr12": lambda s, _: stats.burr12(2, 2 / s),
+    "burr3": lambda s, _: stats.burr(2, 2 * s),
+    "shifted_exponential": lambda s, _: stats.expon(np.log(s)),
+}
+
+
+def populations(
+    names: tuple[str, str], shared: str | None, wide: tuple[bool, bool], reliability: float
+) -> tuple[Any, Any]:
+    """Return the stress and the strength. `shared` names what they have in common."""
+    if shared == "location":
+        return stats.expon(1), stats.expon(1, reliability / (1 - reliability))
+    one, two = ((_SHARED if shared else _FREE)[name] for name in names)
+
+    def pair(t: float) -> tuple[Any, Any]:
+        # A Burr XII strength has absurd tails when it is large, so the stress is made small.
+        lowered = {("burr3", "burr12"): 0.5}.get(names, float(names[1] == "burr12"))
+        return one(np.exp(-t * lowered), wide[0]), two(np.exp(t * (1 - lowered)), wide[1])
+
+    def excess(t: float) -> float:
+        stress, strength = pair(t)
+        return ssr.reliability(stress=stress, strength=strength) - reliability
+
+    end = 0.5 if excess(0) < 0 else -0.5
+    while excess(end) * end < 0:
+        end *= 1.5
+    return pair(optimize.brentq(excess, 0, end, xtol=1e-7))

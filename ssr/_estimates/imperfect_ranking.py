@@ -1,0 +1,66 @@
+"""Ranked samples whose ranks are not trusted.
+
+However badly they were ranked, the units of a balanced design are together a fair sample of the
+population. So they are fitted as simple samples. The ranks then serve only as strata, which remove
+the part of the estimate's variance that lies between them.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ssr._data import schemes
+from ssr._data.sample import Sample
+from ssr._estimates.parametric import Parametric
+from ssr._likelihood.pair import Pair
+from ssr._likelihood.target import compressed
+from ssr._numerics import newton
+from ssr._numerics.arrays import Floats
+
+
+def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, int]:
+    """Return the share of the units' variance that is within ranks, and its degrees of freedom."""
+    strata = schemes.of(sample).strata()
+    if sample.rank is None or strata is None or np.bincount(strata).min() < 2:
+        return np.ones(influence.shape[1]), len(influence) - 1
+    groups = [influence[strata == label] for label in range(strata.max() + 1)]
+    within = sum(len(group) * group.var(0, ddof=1) for group in groups) / len(influence)
+    return within / influence.var(0, ddof=1), len(influence) - len(groups)
+
+
+class Stratified(Parametric):
+    """A fit to samples taken as simple, whose intervals are narrowed by what the ranks explain."""
+
+    def __init__(self, pair: Pair, ranked: tuple[Sample, Sample], batch: tuple[int, ...]) -> None:
+        super().__init__(pair, (schemes.unranked(ranked[0]), schemes.unranked(ranked[1])), batch)
+        self._ranked = ranked
+
+    @cached_property
+    def _design_effect(self) -> tuple[Floats, int]:
+        """Return the variance of the estimate over that from simple samples, and the freedom."""
+        likelihood, parts, wholes, freedom = self.likelihood, [], [], 0
+        with np.errstate(all="ignore"):
+            information = likelihood.derivatives(self.theta)[2]
+            slope = compressed(likelihood, self.theta, information, curvature=False)[1]
+            weights = self.pair.matrix @ newton.solve(information, slope)
+            for i, (family, curve) in enumerate(zip(self.pair.families, self.curves, strict=True)):
+                data, own = likelihood.sides[i], weights[2 * i : 2 * i + 2]
+                influence = (own[:, None] * family.scores(curve, data)).sum(0)
+                share, degrees = _remaining(influence, self._ranked[i])
+                if self._ranked[i].rank is None:
+                    block = family.derivatives(curve.shape, curve.shift, data)[2]
+                    whole = np.einsum("ib,ijb,jb->b", own, block, own)
+                else:
+                    whole = len(influence) * influence.var(0, ddof=1)
+                parts.append(share * whole)
+                wholes.append(whole)
+                freedom += degrees
+            return np.fmin(np.sum(parts, axis=0) / np.sum(wholes, axis=0), 1), max(freedom, 1)
+
+    def critical_values(self, probabilities: Floats) -> Floats:
+        effect, freedom = self._design_effect
+        return special.stdtrit(freedom, probabilities)[:, None] * np.sqrt(effect)
+
+    def standard_error(self) -> Floats:
+        return super().standard_error() * np.sqrt(self._design_effect[0])

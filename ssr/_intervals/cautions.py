@@ -1,0 +1,41 @@
+"""The cases in which a default bound is known to miss its level, as `make coverage` shows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssr._data.sample import SIDES
+from ssr._estimates.estimate import Estimate
+from ssr._estimates.parametric import Parametric
+from ssr._numerics.arrays import Flags
+
+# r* needs this many failures on a side, and more if they end its test and alone show its shape.
+_FEWEST, _FEWEST_ENDING = 3, 5
+
+
+def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
+    pair = estimate.pair
+    for i, (side, data) in enumerate(zip(SIDES, estimate.likelihood.sides, strict=True)):
+        own_shape = pair.shapes[i] is None and not pair.common
+        few = np.broadcast_to(data.failures < _FEWEST, data.centre.shape)
+        yield few, f"may be too narrow, because {side} has fewer than {_FEWEST} uncensored values"
+        if own_shape and data.e is not None:
+            yield (
+                data.ends_at_failures() & (data.failures < _FEWEST_ENDING) & ~few,
+                f"may be too narrow, because the test of {side} ended at a failure before the "
+                f"{_FEWEST_ENDING}th",
+            )
+        if own_shape and (reason := pair.families[i].uninformed.get(estimate.samples[i].scheme)):
+            yield True, f"is likely to be much too wide, because {reason}"
+
+
+def of(estimate: Estimate, method: str) -> Iterator[tuple[Flags | bool, str]]:
+    """Yield which samples of a batch have a doubtful interval, and what to say of it."""
+    if estimate.ranks_ignored and estimate.n_parameters:
+        yield True, "is wider than it need be, because this model takes no credit for the ranks"
+    if not isinstance(estimate, Parametric):
+        return
+    if method == "rstar":
+        yield from _of_rstar(estimate)
+    elif estimate.irregular and (family := estimate.weak_pivot):
+        yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"

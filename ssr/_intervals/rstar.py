@@ -1,0 +1,96 @@
+"""Limits from Barndorff-Nielsen's (1986) modified likelihood root, r* = r + log(u / r) / r.
+
+The plain root r is off centre in a small sample, and r* is very nearly standard normal. Its u
+measures the same departure as r, but in the canonical parameter. With a for the gradient of R, j
+for the information, J for the information along the constraint, and B(M, v) = det(M) a' M^-1 v,
+
+    u = B(S, q) sqrt(det j) / (det I sqrt(B(J, a))),
+
+where q is the change in the canonical parameter from the constrained fit to the free one, and S and
+I are its gradients at the two.
+"""
+
+import numpy as np
+
+from ssr._estimates.parametric import Parametric
+from ssr._intervals.profile import profile
+from ssr._intervals.request import Limits, Request
+from ssr._likelihood.canonical import Canonical
+from ssr._likelihood.likelihood import Likelihood
+from ssr._likelihood.target import compressed
+from ssr._numerics import newton
+from ssr._numerics.arrays import Floats, Ints
+
+# Nearer the estimate than this, log(u / r) / r is lost in rounding error.
+_SMALLEST_ROOT = 0.05
+# A constrained shape can run to 0 or infinity, as the Gompertz c does. This stops it close by.
+_TETHER = 0.01
+
+
+def _det(matrix: Floats) -> Floats:
+    return np.linalg.det(matrix.T)
+
+
+def _bordered(matrix: Floats, column: Floats, row: Floats) -> Floats:
+    """Return det(matrix) row' matrix^-1 column."""
+    bottom = np.vstack([row, 0 * row[:1]])
+    return -_det(np.vstack([np.hstack([matrix, column[:, None]]), bottom[None]]))
+
+
+class _Correction:
+    """log(u / r) / |r|, for a batch of fits."""
+
+    def __init__(self, likelihood: Likelihood, theta: Floats) -> None:
+        self._likelihood, k = likelihood, range(len(theta))
+        sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
+        self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
+        information = likelihood.derivatives(theta)[2]
+        # Parameters are counted in standard errors, so that no determinant overflows.
+        self._unit = information[k, k] ** -0.5
+        rows = np.arange(likelihood.size)
+        self._fitted, self._gradient = self._canonical(rows, theta)
+        self._factor = np.sqrt(_det(information * self._unit * self._unit[:, None])) / _det(
+            self._gradient
+        )
+
+    def _canonical(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
+        """Return the canonical parameter of both sides together, and its gradient."""
+        part, matrix, unit = (
+            self._likelihood.take(rows),
+            self._likelihood.pair.matrix,
+            self._unit[:, rows],
+        )
+        x, y = (
+            side.at(rows, curve)
+            for side, curve in zip(self._sides, part.curves(theta), strict=True)
+        )
+        value, blocks = np.vstack([x[0], y[0]]), np.zeros((4, 4, rows.size))
+        blocks[:2, :2], blocks[2:, 2:] = x[1], y[1]
+        gradient = np.einsum("ik,ijb,jl->klb", matrix, blocks, matrix)
+        return matrix.T @ value * unit, gradient * unit * unit[:, None]
+
+    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
+        part, unit, k = self._likelihood.take(rows), self._unit[:, rows], range(len(theta))
+        _, gradient, information = part.derivatives(theta)
+        _, slope, bend = compressed(part, theta, information, curvature=True)
+        # The multiplier of the constraint is read from the shifts, which have no tether.
+        shifts = (np.array(part.pair.free) % 2 == 1)[:, None] * unit**2
+        multiplier = (shifts * gradient * slope).sum(0) / (shifts * slope**2).sum(0)
+        along = information - multiplier * bend
+        if (longest := part.pair.longest) is not None:
+            # Taking off the tether's force gives the curvature in c, or in 1 / c, and not in log c.
+            along[k, k] -= np.isfinite(longest) * np.abs(gradient - multiplier * slope)
+        value, jacobian = self._canonical(rows, theta)
+        a = slope * unit
+        u = _bordered(jacobian, self._fitted[:, rows] - value, a) * self._factor[rows]
+        curvature = _bordered(along * unit * unit[:, None], a, a)
+        # At the edge of the parameters J need not be positive. S' I^-1 S then stands in for it.
+        solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
+        expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
+        u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
+        return np.where(np.abs(root) < _SMALLEST_ROOT, np.nan, np.log(u / root) / np.abs(root))
+
+
+def rstar(estimate: Parametric, request: Request) -> Limits:
+    """Invert the test that takes r* to be standard normal."""
+    return profile(estimate, request, _Correction, _TETHER)

@@ -1,0 +1,165 @@
+"""The value of R at which the root of the likelihood ratio, corrected or not, reaches a goal.
+
+A maximum of the likelihood less a penalty on the distance of R from a target is a point of the
+profile, wherever the target is, and the penalty's force there is the profile's slope. So no
+constraint needs solving: Newton's method moves the target, inside a bracket, until the likelihood
+has dropped by the right amount.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ssr._likelihood.likelihood import Likelihood
+from ssr._likelihood.target import compressed, log_odds
+from ssr._numerics import newton
+from ssr._numerics.arrays import Flags, Floats, Ints
+from ssr._numerics.warning import warn
+
+# The pull towards a target, in units of the information about the log odds.
+_PULL = 4.0
+_MOST_TARGETS = 40
+# If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
+_FAR = 30.0
+
+# What to add to the size of the root for some rows, given their parameters and signed roots.
+Correction = Callable[[Ints, Floats, Floats], Floats]
+
+
+class _Point(NamedTuple):
+    """Where a search stands. Targets are counted in widths from the estimate."""
+
+    theta: Floats
+    target: Floats
+    limit: Floats
+    corrected: Flags
+
+
+class Search:
+    """A search on one side of each estimate of a batch: above it if `side` is 1, and below if -1.
+
+    `tether` is the greatest force with which a log shape is drawn back to its estimate.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, theta: Floats, se: Floats, side: float, tether: float = 0.0
+    ) -> None:
+        self._likelihood, self._theta, self._side = likelihood, theta, side
+        self._peak, _, self._information = likelihood.derivatives(theta)
+        estimate, longest = log_odds(likelihood, theta), likelihood.pair.longest
+        self._origin = np.arcsinh(estimate)
+        self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
+        self._tether = 0.0 if longest is None else tether * np.isfinite(longest)
+
+    def _objective(self, rows: Ints, target: Floats) -> newton.Objective:
+        """Return the likelihood, less the penalties."""
+        part, unit, home = self._likelihood.take(rows), self._unit[rows], self._theta[:, rows]
+        aim, pull, diagonal = self._origin[rows] + unit * target, _PULL / unit**2, range(len(home))
+
+        def objective(theta: Floats) -> newton.Derivatives:
+            value, gradient, information = part.derivatives(theta)
+            place, slope, bend = compressed(part, theta, information, curvature=True)
+            force, length = pull * (aim - place), np.hypot(1, theta - home)
+            information = information + pull * slope[:, None] * slope + force * bend
+            information[diagonal, diagonal] += self._tether / length**3
+            return (
+                value - force**2 / pull / 2 - (self._tether * (length - 1)).sum(0),
+                gradient + force * slope - self._tether * (theta - home) / length,
+                information,
+            )
+
+        return objective
+
+    def _pulled(self, rows: Ints, start: Floats, target: Floats) -> Floats:
+        """Return the penalised maximum."""
+        return newton.maximize(
+            lambda some: self._objective(rows[some], target[some]),
+            start,
+            concave=False,
+            longest=self._likelihood.pair.longest,
+        )
+
+    def _drop(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
+        """Return the size of the root, and how many widths R has moved."""
+        part = self._likelihood.take(rows)
+        root = np.sqrt(2 * np.maximum(self._peak[rows] - part.derivatives(theta)[0], 0))
+        return root, (np.arcsinh(log_odds(part, theta)) - self._origin[rows]) / self._unit[rows]
+
+    def _follow(self, rows: Ints, at: _Point, goals: Floats, correction: Correction | None) -> None:
+        """Move these rows of a point along the profile, in place, until they reach their goals."""
+        low, high = np.zeros(rows.size), np.full(rows.size, np.inf)
+        last_root, last_extra = np.full(rows.size, np.nan), np.zeros(rows.size)
+        for _ in range(_MOST_TARGETS):
+            if not rows.size:
+                break
+            target, goal, unit = at.target[rows], goals[rows], self._unit[rows]
+            found = self._pulled(rows, at.theta[:, rows], target)
+            root, reached = self._drop(rows, found)
+            extra = correction(rows, found, -self._side * root) if correction else last_extra
+            at.corrected[rows] |= np.isfinite(extra)
+            # Where the correction cannot be computed, the nearest one that could serves.
+            extra = np.where(np.isfinite(extra), extra, last_extra)
+            rate = np.nan_to_num(1 + (extra - last_extra) / (root - last_root), nan=1).clip(0.3, 3)
+            change, force = (goal - root - extra) / rate, _PULL * (target - reached)
+            wanted = reached + change * root / force
+            # A target that failed was too ambitious.
+            short = change > 0
+            low, high = np.where(short, target, low), np.where(short, high, target)
+            close, endless = np.abs(change) < 1e-4, short & (np.abs(unit) * reached > _FAR)
+            # The correction jumps where the maximum moves from one peak to another.
+            cornered = (high - low < 1e-4) & np.isfinite(root)
+            distance = np.where(close & (force > 0), wanted, reached)
+            limit = np.where(
+                endless, self._side * np.inf, np.sinh(self._origin[rows] + unit * distance)
+            )
+            going = ~(close | cornered | endless)
+            at.limit[rows[~going]] = limit[~going]
+            at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
+            proposal = wanted + force * (root + change) / root / _PULL
+            inside = (low < proposal) & (proposal < np.minimum(high, 2 * target))
+            proposal = np.where(inside, proposal, np.minimum((low + high) / 2, 2 * target))
+            at.target[rows[going]] = proposal[going]
+            rows, low, high = rows[going], low[going], high[going]
+            last_root, last_extra = root[going], extra[going]
+
+    def _exchanged(self, rows: Ints, theta: Floats) -> Floats:
+        """Return parameters at which each side has moved as far as the other has at `theta`."""
+        move, information = theta - self._theta[:, rows], self._information[..., rows]
+        of_stress = (np.array(self._likelihood.pair.free) < 2)[:, None]
+        parts = move * of_stress, move * ~of_stress
+        x, y = (np.sqrt(np.einsum("ib,ijb,jb->b", part, information, part)) for part in parts)
+        return self._theta[:, rows] + parts[0] * y / x + parts[1] * x / y
+
+    def _higher_peak(self, at: _Point) -> Ints:
+        """Move a point to a second peak wherever that is higher, and return those rows.
+
+        With separate shapes, either side can do most of the widening that moves R.
+        """
+        rows = np.flatnonzero(np.isfinite(at.limit))
+        if not rows.size:
+            return rows
+        target, first = at.target[rows], at.theta[:, rows]
+        second = self._pulled(rows, self._exchanged(rows, first), target)
+        heights = []
+        for theta in first, second:
+            root, reached = self._drop(rows, theta)
+            heights.append(-(root**2) - _PULL * (target - reached) ** 2)
+        higher = heights[1] > heights[0] + 1e-4
+        at.theta[:, rows[higher]] = second[:, higher]
+        return rows[higher]
+
+    def limits(self, goals: Floats, correction: Correction | None = None) -> Floats:
+        """Return the log odds at which the size of each root reaches its goal."""
+        first, pair = goals * (1 + 1 / _PULL), self._likelihood.pair
+        # A limit that is all but at the estimate has no need of a correction.
+        at = _Point(self._theta.copy(), first, np.full_like(goals, np.nan), goals < 0.1)
+        self._follow(np.flatnonzero(np.isfinite(self._unit + goals)), at, goals, correction)
+        if not (pair.tied or pair.common):
+            self._follow(self._higher_peak(at), at, goals, correction)
+        if plain := np.count_nonzero(np.isfinite(at.limit) & ~at.corrected):
+            warn(
+                f"The correction for small samples could not be computed for {plain:,} of the "
+                "limits. They are those of the profile likelihood, and may be too narrow."
+            )
+        return at.limit

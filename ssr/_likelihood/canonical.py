@@ -1,0 +1,107 @@
+"""The parameter in which a side's likelihood looks most like that of an exponential family.
+
+It is phi(theta), the rate at which the log-likelihood at theta changes as the distribution behind
+the data moves away from the fitted one. There are two ways to let the data move:
+
+- Skovgaard (1996) averages over new samples, so phi is the expectation of the fitted score times
+  the log-likelihood. That needs independent units, with censoring limits that owe nothing to them.
+- Fraser, Reid and Wu (1999) keep each unit at its own quantile. That suits ranks, records, and
+  tests that end at a failure.
+
+Either way phi is a log-likelihood with other points and other exponents, so the family's own
+`derivatives` give it and its gradient.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssr._data.batch import Batch
+from ssr._families.family import Curve, Family
+from ssr._numerics.arrays import Flags, Floats, Ints
+from ssr._numerics.quadrature import gauss
+
+# Gauss-Legendre nodes on the probabilities, crowded at the ends by the substitution 3t^2 - 2t^3.
+_T, _T_WEIGHTS = gauss(24)
+_SHARES, _WEIGHTS = 3 * _T**2 - 2 * _T**3, 6 * _T * (1 - _T) * _T_WEIGHTS
+# Censoring limits that differ are represented by this many of their quantiles.
+_LIMITS = 12
+# The step of the central difference in the data, in widths of the distribution.
+_STEP = 1e-3
+
+
+def _expected(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+    """Return points and exponents for the two components of Skovgaard's phi."""
+    limits = np.full((1, data.centre.size), np.inf)
+    if data.e is not None:
+        limits = data.limit_quantiles(_LIMITS)
+        limits = limits[:1] if (limits == limits[0]).all() else limits
+    ends = np.isfinite(limits)
+    limits = np.where(ends, limits, 0)
+    reach = np.where(ends, np.exp(family.log_tail(curve, limits, upper=False)), 1)
+    v = family.quantile(curve, -np.log1p(-np.kron(_SHARES[:, None], reach)))
+    points = Batch(v, data.centre, np.kron(_WEIGHTS[:, None], reach), None, None)
+    if data.e is not None:
+        b = np.vstack([0 * v, 1 - reach])
+        e = np.vstack([np.asarray(points.e), 0 * reach])
+        points = Batch(np.vstack([v, limits]), data.centre, e, None, b)
+    # Each point has just one exponent, so this is its probability times its score.
+    one, two = family.scores(curve, points) * len(data.v) / len(limits)
+    if points.b is None:
+        return points._replace(e=one), points._replace(e=two)
+    failure = np.arange(len(points.v))[:, None] < len(v)
+    return (
+        points._replace(e=one * failure, b=one * ~failure),
+        points._replace(e=two * failure, b=two * ~failure),
+    )
+
+
+def _moved(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+    """Return points and exponents for the two components of Fraser, Reid and Wu's phi."""
+    # How fast a quantile moves with each parameter: the slope of 1 - F over the density.
+    survivors = Batch(data.v, data.centre, 0 * data.v, None, 1 + 0 * data.v)
+    ratio = np.exp(family.log_tail(curve, data.v, upper=True) - family.log_density(curve, data.v))
+    step = _STEP * family.middle(curve)[1]
+    v = np.vstack([data.v + step, data.v - step])
+
+    def differenced(speed: Floats) -> Batch:
+        exponents = 1.0 if data.e is None else data.e, data.a, data.b
+        e, a, b = (None if w is None else np.vstack([w * speed, -w * speed]) for w in exponents)
+        return Batch(v, data.centre, e, a, b)
+
+    one, two = family.scores(curve, survivors) * ratio / (2 * step)
+    return differenced(one), differenced(two)
+
+
+class _Part(NamedTuple):
+    """The samples of a batch that take one of the two ways, and their components."""
+
+    used: Flags
+    components: tuple[Batch, Batch]
+
+
+class Canonical:
+    """phi for one side of each sample in a batch."""
+
+    def __init__(self, family: Family, fitted: Curve, data: Batch) -> None:
+        self._family = family
+        if data.e is None:
+            averaged = np.full(data.centre.size, data.a is None and data.b is None)
+        else:
+            averaged = ~data.ends_at_failures()
+        self._parts = [
+            _Part(used, way(family, fitted, data))
+            for used, way in ((averaged, _expected), (~averaged, _moved))
+            if used.any()
+        ]
+
+    def at(self, rows: Ints, curve: Curve) -> tuple[Floats, Floats]:
+        """Return phi for these rows, with shape (2, rows), and its gradient, (2, 2, rows)."""
+        value, gradient = np.zeros((2, rows.size)), np.zeros((2, 2, rows.size))
+        for used, components in self._parts:
+            here = used[rows]
+            for k, component in enumerate(components):
+                points = component.take(rows[here])
+                found = self._family.derivatives(curve.shape[here], curve.shift[here], points)
+                value[k, here], gradient[k][:, here] = found[:2]
+        return value, gradient
