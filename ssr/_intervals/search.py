@@ -20,6 +20,8 @@ from ssr._numerics.warning import warn
 # The pull towards a target, in units of the information about the log odds.
 _PULL = 4.0
 _MOST_TARGETS = 40
+# The derivatives of R are differences of integrals, so Newton's method cannot settle below this.
+_NOISE = 1e-6
 # If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
 _FAR = 30.0
 
@@ -78,6 +80,7 @@ class Search:
             start,
             concave=False,
             longest=self._likelihood.pair.longest,
+            noise=_NOISE,
         )
 
     def _drop(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:

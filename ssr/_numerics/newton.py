@@ -47,12 +47,18 @@ def solve(information: Floats, vector: Floats, *, concave: bool = True) -> Float
 
 
 def maximize(
-    restrict: Callable[[Ints], Objective], start: Floats, *, concave: bool, longest: Floats | None
+    restrict: Callable[[Ints], Objective],
+    start: Floats,
+    *,
+    concave: bool,
+    longest: Floats | None,
+    noise: float = 0.0,
 ) -> Floats:
     """Return the maximum of each problem, or NaN where there is none to be found.
 
     `restrict` gives the objective of the listed problems. Those that start at NaN are skipped.
     `longest` bounds each parameter's step, so that a search does not leap onto a distant plateau.
+    `noise` is the error of an objective that is not exact: a loss or a gain below it is nothing.
     """
     result = np.full_like(start, np.nan)
     rows = np.flatnonzero(np.isfinite(start).all(0))
@@ -70,13 +76,13 @@ def maximize(
             # NaN fails these tests too, so a step out of the parameter space is halved.
             better = (value >= best) & np.isfinite(value + np.sqrt(gain))
             # Rounding error must not count as a loss.
-            value = value - 1e-12 * np.abs(value)
+            value = value - 1e-12 * np.abs(value) - noise
             if np.count_nonzero(better) == better.size:
                 point, best, step = trial, value, ahead
             else:
                 point, best = np.where(better, trial, point), np.where(better, value, best)
                 step = np.where(better, ahead, step / 2)
-            done = going & better & (gain < _CONVERGED)
+            done = going & better & (gain < _CONVERGED + noise)
             if np.count_nonzero(done):
                 result[:, rows[done]] = (point + step)[:, done]
                 going &= ~done
