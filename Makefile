@@ -78,6 +78,6 @@ $(BIN)/uv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
-$(READY): requirements.txt pyproject.toml ssr/__init__.py | $(BIN)/uv
+$(READY): requirements.txt pyproject.toml ssr/_version.py | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
 	touch $@

@@ -13,6 +13,7 @@ parts:
       - file: notebooks/05-weibull-ranked-sets
       - file: notebooks/06-nakagami-power
       - file: notebooks/07-your-own-data
+      - file: notebooks/08-designing-for-a-target
   - caption: Appendices
     chapters:
       - file: book/notation

@@ -20,8 +20,9 @@ from ssr._limits import Interval
 from ssr._numerics.warning import ReliabilityWarning
 from ssr._planning import Candidate, plan
 from ssr._reading.read import read
-
-__version__ = "0.2.0"
+from ssr._sample_size import sample_size
+from ssr._tolerance import tolerance_bound
+from ssr._version import __version__ as __version__
 
 __all__ = [
     "Candidate",
@@ -41,7 +42,9 @@ __all__ = [
     "plan",
     "read",
     "reliability",
+    "sample_size",
     "sequential",
+    "tolerance_bound",
 ]
 
 

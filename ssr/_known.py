@@ -1,4 +1,4 @@
-"""R for two known distributions.
+"""R for two known sides.
 
 P(A > B) is the integral of A's density times B's distribution function. The axis is cut at
 quantiles of both, so that no feature of either can hide inside a panel, and panels are then halved
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssr._data.distribution import Distribution, adapt
+from ssr._data.distribution import Distribution
+from ssr._data.side import as_known
+from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.quadrature import gauss
 from ssr._numerics.warning import silenced, warn
@@ -78,7 +80,7 @@ def _usable(a: Distribution, b: Distribution, points: Floats) -> Flags:
     return ~np.isnan(a.cdf(points) + a.sf(points) + b.cdf(points))
 
 
-def _exceeds(a: Distribution, b: Distribution) -> float:
+def exceeds(a: Distribution, b: Distribution) -> float:
     """Return P(A > B)."""
     with np.errstate(all="ignore"), silenced():
         points = np.concatenate([_landmarks(a), _landmarks(b), [a.low, a.high, 0]])
@@ -107,13 +109,29 @@ def _exceeds(a: Distribution, b: Distribution) -> float:
     return min(max(float(value), 0.0), 1.0)
 
 
-def reliability(*, stress: Any, strength: Any) -> float:
-    """Return R = P(stress < strength) for two known, independent distributions.
+def _probability(stress: Any, strength: Any, n_loads: int, *, survival: bool) -> float:
+    """Return the chance of survival, or of failure."""
+    x, y, n = as_known("stress", stress), as_known("strength", strength), arguments.loads(n_loads)
+    if x.fixed and y.fixed:
+        return float((x.given < y.given) == survival)
+    lower, higher = (x, y) if survival else (y, x)
+    with np.errstate(all="ignore"):
+        if lower.fixed:
+            return float(higher.distribution(n).sf(lower.given))
+        if higher.fixed:
+            return float(lower.distribution(n).cdf(higher.given))
+    return exceeds(higher.distribution(n), lower.distribution(n))
+
+
+def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
+    """Return R = P(stress < strength) for two known, independent sides.
 
     Parameters
     ----------
-    stress, strength : SciPy distribution
-        Continuous distributions, classic or new style.
+    stress, strength : SciPy distribution or float
+        A continuous distribution, classic or new style, or a fixed value.
+    n_loads : int, default 1
+        How many independent loads a part meets, keeping its strength. The largest decides.
 
     Returns
     -------
@@ -132,16 +150,18 @@ def reliability(*, stress: Any, strength: Any) -> float:
     >>> round(ssr.reliability(stress=stats.expon(scale=1), strength=stats.expon(scale=3)), 8)
     0.75
     """
-    return _exceeds(adapt("strength", strength), adapt("stress", stress))
+    return _probability(stress, strength, n_loads, survival=True)
 
 
-def failure_probability(*, stress: Any, strength: Any) -> float:
+def failure_probability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
     """Return P(stress > strength). It is computed directly, so a tiny value keeps its digits.
 
     Parameters
     ----------
-    stress, strength : SciPy distribution
-        Continuous distributions, classic or new style.
+    stress, strength : SciPy distribution or float
+        A continuous distribution, classic or new style, or a fixed value.
+    n_loads : int, default 1
+        How many independent loads a part meets, keeping its strength. The largest decides.
 
     Returns
     -------
@@ -161,4 +181,4 @@ def failure_probability(*, stress: Any, strength: Any) -> float:
     >>> print(f"{p:.7e}")
     1.1045248e-05
     """
-    return _exceeds(adapt("stress", stress), adapt("strength", strength))
+    return _probability(stress, strength, n_loads, survival=False)

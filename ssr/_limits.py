@@ -50,6 +50,17 @@ class Interval(_Limits):
         """The same interval for 1 - R, which keeps its digits when R rounds to 1."""
         return 1 - self.high, 1 - self.low
 
+    @property
+    def reliability_index(self) -> tuple[Any, Any]:
+        """The same interval for the reliability index, which is the normal score of R."""
+        least, most = self.failure_probability
+        with np.errstate(divide="ignore"):
+            low, high = (
+                shaped(index(np.log(r) - np.log(q)), np.shape(r))
+                for r, q in ((self.low, most), (self.high, least))
+            )
+        return low, high
+
     def __repr__(self) -> str:
         return (
             f"Interval(low={describe(self.low)}, high={describe(self.high)}, "
@@ -68,6 +79,12 @@ class Interval(_Limits):
         return copy
 
     __replace__ = _replace
+
+
+def index(log_odds: Floats) -> Floats:
+    """Return the reliability index, from the smaller tail so that it keeps its digits."""
+    size = np.where(np.abs(log_odds) >= 1e300, np.inf, np.abs(log_odds))
+    return -np.sign(log_odds) * special.ndtri_exp(special.log_expit(-size))
 
 
 def describe(probability: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from tools.contents import ROOT
 
-SCHEMES = "simple", "censored", "ranked", "records"
+SCHEMES = "simple", "censored", "interval", "ranked", "records"
 
 
 def read_table() -> dict[tuple[str, str], tuple[dict[str, Any], dict[str, str]]]:

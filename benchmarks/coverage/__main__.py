@@ -9,7 +9,7 @@ import time
 from functools import partial
 from typing import Any
 
-from benchmarks.coverage import page
+from benchmarks.coverage import designing, page
 from benchmarks.coverage.measure import measure
 from benchmarks.coverage.settings import Setting, settings
 from tools.contents import ROOT
@@ -56,7 +56,7 @@ def _round(chosen: list[Setting], look: int) -> list[page.Result]:
 
 def main() -> None:
     """Measure everything, and then the extremes again."""
-    first = _round(settings(), 0)
+    first = _round(settings() + designing.settings(), 0)
     page.write(first, _round([result.setting for result in page.extremes(first)], 1))
     minutes = sum(counts["seconds"] for counts in _logged()) / 60
     print(f"That took {minutes:.0f} minutes of processor time.")

@@ -5,8 +5,10 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 import ssr
+from benchmarks.coverage.designing import INSPECTIONS
 from benchmarks.coverage.populations import populations
 from benchmarks.coverage.settings import Setting
 from ssr._families.catalogue import FAMILIES
@@ -30,9 +32,35 @@ def _censored(scheme: str, population: Any, values: Any, rng: np.random.Generato
     return ssr.Sample.censored(np.minimum(values, limits), failed=values <= limits)
 
 
-def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator) -> ssr.Sample:
-    """Draw a part of the replications of stress (0) or strength (1)."""
+def _inspected(scheme: str, population: Any, values: Any, rng: np.random.Generator) -> ssr.Sample:
+    """Keep only what inspections would show of a batch."""
+    if scheme == "detection limit":
+        limit = population.ppf(0.3)
+        low = np.where(values < limit, -np.inf, values)
+        return ssr.Sample.intervals(low=low, high=np.maximum(values, limit))
+    shares = np.linspace(0.1, 0.9, 5)[:, None, None]
+    if scheme != "5 inspections":
+        shares = rng.uniform(0.05, 0.95, (1 if scheme == "1 inspection" else 3, *values.shape))
+    times = population.ppf(shares)
+    low = np.where(times < values, times, -np.inf).max(0)
+    return ssr.Sample.intervals(low=low, high=np.where(times >= values, times, np.inf).min(0))
+
+
+def _pairs(setting: Setting, rng: np.random.Generator) -> tuple[Any, Any]:
+    """Draw a part of the replications of correlated stresses and strengths."""
+    rho, spread = setting.ranking_correlation, [1 if wide else 0.3 for wide in setting.wide]
+    common, own = rng.standard_normal((2, _PART, setting.sizes[0]))
+    x, y = spread[0] * common, spread[1] * (rho * common + np.sqrt(1 - rho**2) * own)
+    margin = np.sqrt(spread[0] ** 2 + spread[1] ** 2 - 2 * rho * spread[0] * spread[1])
+    y = y + margin * special.ndtri(setting.reliability)
+    return (np.exp(x), np.exp(y)) if setting.families[0] == "lognormal" else (x, y)
+
+
+def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator) -> Any:
+    """Draw a part of the replications of stress (0) or strength (1), unless it is known."""
     scheme, n = setting.scheme, setting.sizes[side]
+    if not n:
+        return population
     if scheme.endswith("RSS"):
         m = 5 if n % 5 == 0 else 3
         design = ssr.Design.ranked(scheme, set_size=m, cycles=n // m)
@@ -40,9 +68,10 @@ def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator
         design = ssr.Design.records(n) if scheme == "records" else ssr.Design.simple(n)
     rho = setting.ranking_correlation
     sample = design.draw(population, size=_PART, ranking_correlation=rho, rng=rng)
-    censored = setting.group in ("Censored", "Few failures")
-    if censored and (side == 1 or scheme.endswith("both")):
-        return _censored(scheme, population, sample.values, rng)
+    chosen = side == 1 or scheme.endswith("both") or not setting.sizes[1]
+    if chosen and scheme != "simple" and sample.scheme == "simple":
+        hide = _inspected if scheme in INSPECTIONS else _censored
+        return hide(scheme, population, sample.values, rng)
     return sample
 
 
@@ -54,16 +83,22 @@ def measure(setting: Setting, replications: int, seed: int) -> dict[str, Any]:
     one, two = (FAMILIES.get(name) for name in setting.families)
     # Where each candidate needs its own integral, take fewer, but new ones for each part.
     quick = one == two and one is not None and bool(one.linear or (one.scored() and shared))
+    quick = (quick and all(setting.sizes)) or "fixed" in setting.families
     counts: Counter[str] = Counter()
     with collected():
-        truths = populations(setting.families, shared, setting.wide, truth)
+        truths = populations(
+            setting.families, shared, setting.wide, truth, options.get("n_loads", 1)
+        )
         for _ in range(replications // _PART):
-            x, y = (_draw(setting, i, population, rng) for i, population in enumerate(truths))
+            if setting.scheme == "pairs":
+                x, y = _pairs(setting, rng)
+            else:
+                x, y = (_draw(setting, i, population, rng) for i, population in enumerate(truths))
             fit = ssr.fit(stress=x, strength=y, **options)
             draws: dict[str, Any] = {} if quick else {"n_resamples": _FEW_PIVOTS, "rng": rng}
             bound = fit.confidence_interval(alternative="greater", **draws)
             answered, warned = np.isfinite(bound.low), np.zeros(_PART, dtype=bool)
-            for flags, _ in cautions.of(fit._estimate, str(bound.method)):
+            for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bound.method)):
                 warned |= flags
             found = {"bounds": answered, "held": bound.low <= truth, "warned": warned & answered}
             found["fitted"] = np.isfinite(fit.reliability)

@@ -37,10 +37,12 @@ class Result(NamedTuple):
         names = [options["model"]] if isinstance(options["model"], str) else options["model"]
         extras = [f"{name} {value}" for name, value in options.items() if name != "model"]
         model = ", ".join([" against ".join(names).replace("_", " "), *extras])
-        data = [f"{setting.scheme} ({setting.sizes[0]:,}, {setting.sizes[1]:,})"]
-        if "ranking" in options:
+        known = "fixed" if "fixed" in setting.families else "known"
+        sizes = (f"{n:,}" if n else known for n in setting.sizes)
+        data = [f"{setting.scheme} ({', '.join(sizes)})"]
+        if "ranking" in options or "paired" in options:
             data.append(f"ρ = {setting.ranking_correlation:g}")
-        if set(setting.families) != set(names):
+        if set(setting.families) - {"fixed"} != set(names):
             data.append(" against ".join(dict.fromkeys(setting.families)).replace("_", " "))
         return [model, ", ".join(data), f"{setting.reliability:g}"]
 
@@ -59,7 +61,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _figure(groups: dict[str, list[Result]]) -> None:
     rng = np.random.default_rng(0)
     with styled():
-        figure = Figure((WIDTH, 5.6), layout="constrained")
+        figure = Figure((WIDTH, 7.6), layout="constrained")
         ax = figure.subplots()
         ax.axvspan(LEAST, MOST, color="0.92")
         ax.axvline(0.95, color="black", ls=":", lw=1)

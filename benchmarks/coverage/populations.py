@@ -50,12 +50,23 @@ _SHARED: dict[str, Callable[[float, bool], Any]] = {
 
 
 def populations(
-    names: tuple[str, str], shared: str | None, wide: tuple[bool, bool], reliability: float
+    names: tuple[str, str],
+    shared: str | None,
+    wide: tuple[bool, bool],
+    reliability: float,
+    n_loads: int = 1,
 ) -> tuple[Any, Any]:
     """Return the stress and the strength. `shared` names what they have in common."""
     if shared == "location":
         return stats.expon(1), stats.expon(1, reliability / (1 - reliability))
-    one, two = ((_SHARED if shared else _FREE)[name] for name in names)
+    families = _SHARED if shared else _FREE
+    if names[0] == "fixed":
+        strength = families[names[1]](1, wide[1])
+        return float(strength.isf(reliability)), strength
+    if names[1] == "fixed":
+        stress = families[names[0]](1, wide[0])
+        return stress, float(stress.ppf(reliability ** (1 / n_loads)))
+    one, two = (families[name] for name in names)
 
     def pair(t: float) -> tuple[Any, Any]:
         # A Burr XII strength has absurd tails when it is large, so the stress is made small.
@@ -64,7 +75,7 @@ def populations(
 
     def excess(t: float) -> float:
         stress, strength = pair(t)
-        return ssr.reliability(stress=stress, strength=strength) - reliability
+        return ssr.reliability(stress=stress, strength=strength, n_loads=n_loads) - reliability
 
     end = 0.5 if excess(0) < 0 else -0.5
     while excess(end) * end < 0:

@@ -10,8 +10,8 @@ from tools.offers import read_table
 RELIABILITIES = 0.5, 0.9, 0.99, 0.999
 _SIZES = (10, 10), (10, 40), (60, 10), (12, 20)
 _RECORDS = (10, 10), (10, 15), (15, 10)
-_WIDE = (True, True), (True, False), (False, True)
-_SCHEMES = {
+WIDE = (True, True), (True, False), (False, True)
+SCHEMES = {
     "simple": ["simple"],
     "censored": ["Type I", "Type II", "random", "Type I on both", "random on both"],
     "ranked": ["RSS", "ERSS", "MRSS"],
@@ -30,19 +30,24 @@ class Setting(NamedTuple):
     sizes: tuple[int, int]
     wide: tuple[bool, bool]
     reliability: float
+    #: Of the ranking with the truth, or of the two sides of a pair.
     ranking_correlation: float = 1.0
+
+
+def cells() -> list[tuple[str, dict[str, Any], str]]:
+    """Return the model, options and scheme of each cell that has a parametric bound."""
+    return [
+        (model, options, scheme)
+        for (model, _), (options, row) in read_table().items()
+        for scheme, cell in row.items()
+        if cell not in ("–", "estimate only") and model != "nonparametric" and scheme in SCHEMES
+    ]
 
 
 def _cells() -> Iterator[Setting]:
     """Give each cell every R, with the sizes, the spreads and the kinds of scheme taking turns."""
-    cells = [
-        (model, options, scheme)
-        for (model, _), (options, row) in read_table().items()
-        for scheme, cell in row.items()
-        if cell not in ("–", "estimate only") and model != "nonparametric"
-    ]
-    for i, (model, options, scheme) in enumerate(cells):
-        sizes, kinds = _RECORDS if scheme == "records" else _SIZES, _SCHEMES[scheme]
+    for i, (model, options, scheme) in enumerate(cells()):
+        sizes, kinds = _RECORDS if scheme == "records" else _SIZES, SCHEMES[scheme]
         for j, r in enumerate(RELIABILITIES):
             turn, other = i // 4 + j, i // 12 + j
             yield Setting(
@@ -51,7 +56,7 @@ def _cells() -> Iterator[Setting]:
                 {"model": model, **options},
                 kinds[(i // 4 + j) % len(kinds)],
                 sizes[turn % len(sizes)],
-                _WIDE[other % 3],
+                WIDE[other % 3],
                 r,
             )
 
@@ -63,7 +68,7 @@ def _pairs() -> Iterator[Setting]:
             r = RELIABILITIES[(i + i // 12) % 4]
             # With no scale to move, these two reach a higher R only with absurd tails.
             r = min(r, 0.9) if names == ("burr3", "burr12") else r
-            sizes, wide = _SIZES[i // 5 % 4], _WIDE[i % 3]
+            sizes, wide = _SIZES[i // 5 % 4], WIDE[i % 3]
             yield Setting("Two families", names, {"model": names}, "simple", sizes, wide, r)
 
 
@@ -95,7 +100,7 @@ def _imperfect() -> Iterator[Setting]:
                 {**options, "ranking": "imperfect"},
                 "RSS",
                 ((12, 12), (10, 10), (50, 50), (12, 30))[(i + j) % 4],
-                _WIDE[i % 3],
+                WIDE[i % 3],
                 RELIABILITIES[(i + 3 * j + i // 4) % 4],
                 rho,
             )
@@ -107,7 +112,7 @@ def _nonparametric() -> Iterator[Setting]:
     sizes = (10, 10), (8, 100), (100, 10), (100, 100), (10_000, 5), (5, 10_000)
     for i, (names, size) in enumerate(itertools.product(shapes, sizes)):
         for j, r in enumerate(RELIABILITIES):
-            wide = _WIDE[1 + (i + j) % 2]
+            wide = WIDE[1 + (i + j) % 2]
             yield Setting("No model", names, {"model": "nonparametric"}, "simple", size, wide, r)
 
 

@@ -12,9 +12,10 @@ from ssr._estimates.imperfect_ranking import Stratified
 @singledispatch
 def posterior(estimate: Estimate, prior: GammaPrior) -> Posterior:
     """Return the posterior of R, or raise an error that says why there is none."""
-    raise ValueError(
-        f"The {estimate.name} model has no posterior. Fit a parametric model for that."
-    )
+    remedy = "Use confidence_interval"
+    if not estimate.n_parameters:
+        remedy = "Fit a parametric model for that"
+    raise ValueError(f"The {estimate.name} model has no posterior. {remedy}.")
 
 
 @posterior.register

@@ -23,7 +23,9 @@ _CELLS = 2**20
 def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
     """Return the posterior, or raise an error if the rates are not conditionally gamma."""
     family = estimate.pair.tied
-    if not family or not (schemes := family.standard.gamma_schemes):
+    if estimate.pair.known or estimate.pair.n_loads > 1:
+        reason = "none is offered with a known side, or with n_loads"
+    elif not family or not (schemes := family.standard.gamma_schemes):
         reason = (
             "it needs one exponential form for both sides, with common='shape' or a known shape"
         )

@@ -9,9 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data import censoring, schemes
-from ssr._data.sample import Sample, survived_zero
+from ssr._data.sample import Sample, midpoints, survived_zero
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import summer
+
+
+class Cells(NamedTuple):
+    """The ends of each unit on a family's axis, and its weight, which is 0 if they are equal."""
+
+    low: Floats
+    high: Floats
+    weight: Floats
 
 
 class Batch(NamedTuple):
@@ -22,6 +30,7 @@ class Batch(NamedTuple):
     e: Floats | None
     a: Floats | None
     b: Floats | None
+    cells: Cells | None = None
 
     @staticmethod
     def of(sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool) -> "Batch":
@@ -33,6 +42,8 @@ class Batch(NamedTuple):
                 array = np.broadcast_to(array, (*shape, n))
             return array.reshape(-1, n).T
 
+        if sample.low is not None:
+            return Batch._of_ends(arrange(sample.low), arrange(sample.high), logarithmic)
         v = np.array(arrange(sample.values), order="C")
         exponents = schemes.of(sample).exponents()
         e, a, b = (w if w is None else w[:, None] if w.ndim == 1 else arrange(w) for w in exponents)
@@ -47,11 +58,40 @@ class Batch(NamedTuple):
         v -= centre
         return Batch(v, centre, e, a, b)
 
+    @staticmethod
+    def _of_ends(low: Floats, high: Floats, logarithmic: bool) -> "Batch":
+        """Arrange intervals. In a single sample, those that are alike become one."""
+        count: Floats = np.ones((len(low), 1))
+        if low.shape[1] == 1:
+            (low, high), tally = np.unique([low, high], axis=1, return_counts=True)
+            count = 1.0 * tally[:, None]
+        with np.errstate(all="ignore"):
+            if logarithmic:
+                low, high = np.log(np.maximum(low, 0)), np.log(high)
+            # A positive value that is known only to be above zero adds nothing.
+            void = np.isinf(low) & np.isinf(high)
+            v = np.where(void, 0, midpoints(low, high))
+        centre = (count * v).sum(0) / np.maximum((count * ~void).sum(0), 1)
+        cells = Cells(low - centre, high - centre, count * ((low < high) & ~void))
+        return Batch(
+            np.where(void, 0, v - centre), centre, count * (low == high), None, None, cells
+        )
+
+    @property
+    def exponents(self) -> schemes.Exponents:
+        """The exponents of the density, and of the lower and upper tails."""
+        return self.e, self.a, self.b
+
     def take(self, rows: Ints | slice) -> "Batch":
         """Return some samples of the batch."""
-        e, a, b = (w if w is None or w.shape[1] == 1 else w[:, rows] for w in self[2:])
+        e, a, b = (w if w is None or w.shape[1] == 1 else w[:, rows] for w in self.exponents)
         v = self.v[:, rows] if isinstance(rows, slice) else self.v.take(rows, axis=1)
-        return Batch(v, self.centre[rows], e, a, b)
+        cells = self.cells and Cells(*(part[:, rows] for part in self.cells))
+        return Batch(v, self.centre[rows], e, a, b, cells)
+
+    def rough(self) -> "Batch":
+        """Return the batch with each cell taken as a measurement, to find starting values."""
+        return self if self.cells is None else Batch(self.v, self.centre, None, None, None)
 
     def over_failures(self, terms: Floats) -> Floats:
         """Sum a term for each unit over those that were observed exactly."""
@@ -63,8 +103,19 @@ class Batch(NamedTuple):
         return len(self.v) if self.e is None else self.e.sum(0)
 
     @property
+    def bracketed(self) -> tuple[Floats | int, Floats | int]:
+        """The number of units with a lower end, and with an upper one. A shift needs both."""
+        if self.cells is None:
+            return len(self.v), self.failures
+        low, high, weight = self.cells
+        lower, upper = (self.failures + (weight * np.isfinite(end)).sum(0) for end in (low, high))
+        return lower, upper
+
+    @property
     def varied(self) -> Any:
         """Whether any value lies above a failure, without which a shape has no finite estimate."""
+        if self.cells is not None:
+            return self.cells.low.max(0) > self.cells.high.min(0)
         failures = self.v if self.e is None else np.where(self.e > 0, self.v, np.inf)
         return self.v.max(0) > failures.min(0)
 

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssr._numerics import largest
 from ssr._numerics.arrays import Floats
 
-_CLASSIC = "pdf", "cdf", "sf", "ppf", "isf"
-_NEW = "pdf", "cdf", "ccdf", "icdf", "iccdf"
+_CLASSIC = "pdf", "cdf", "sf", "ppf", "isf", "logcdf", "logsf"
+_NEW = "pdf", "cdf", "ccdf", "icdf", "iccdf", "logcdf", "logccdf"
 
 
 def scipy_stats() -> Any:
@@ -26,6 +27,8 @@ class Distribution(NamedTuple):
     sf: Callable[[Any], Floats]
     ppf: Callable[[Any], Floats]
     isf: Callable[[Any], Floats]
+    logcdf: Callable[[Any], Floats]
+    logsf: Callable[[Any], Floats]
     low: float
     high: float
 
@@ -36,12 +39,39 @@ class Distribution(NamedTuple):
         values[~upper] = self.ppf(-np.expm1(-hazard[~upper]))
         return values
 
+    def largest(self, n: int) -> "Distribution":
+        """Return the distribution of the largest of n independent values."""
+        if n == 1:
+            return self
+
+        def tails(x: Floats) -> tuple[Floats, Floats]:
+            return largest.log_tails(self.logcdf(x), self.logsf(x), n)
+
+        def quantile(log_share: Floats) -> Floats:
+            return self.from_hazard(np.asarray(largest.hazard_of_one(log_share, n)))
+
+        return self._replace(
+            pdf=lambda x: float(n) * self.pdf(x) * np.exp(tails(x)[0] * (1 - 1 / n)),
+            cdf=lambda x: np.exp(tails(x)[0]),
+            sf=lambda x: np.exp(tails(x)[1]),
+            ppf=lambda share: quantile(np.log(share)),
+            isf=lambda share: quantile(np.log1p(-share)),
+            logcdf=lambda x: tails(x)[0],
+            logsf=lambda x: tails(x)[1],
+        )
+
+
+def is_distribution(given: Any) -> bool:
+    """Say whether something is meant as a distribution, whether or not it can be used."""
+    kind = given if isinstance(given, type) else type(given)
+    return hasattr(kind, "ppf") or hasattr(kind, "icdf")
+
 
 def adapt(name: str, given: Any) -> Distribution:
     """Return the functions of a distribution. Errors call it `name`."""
     kinds = {kind.__name__ for kind in type(getattr(given, "dist", given)).__mro__}
     names = _CLASSIC if hasattr(given, "ppf") else _NEW
-    usable = all(hasattr(given, method) for method in (*names, "support"))
+    usable = all(hasattr(given, method) for method in (*names[:5], "support"))
     unfrozen = isinstance(given, type) or getattr(given, "numargs", 0) > 0
     if not usable or unfrozen or kinds & {"rv_discrete", "DiscreteDistribution"}:
         raise ValueError(
@@ -54,5 +84,7 @@ def adapt(name: str, given: Any) -> Distribution:
         raise ValueError(f"{name} has arrays as parameters. Give one distribution at a time.")
     if np.isnan(support).any():
         raise ValueError(f"{name} has parameters that SciPy rejects. Check their signs.")
-    pdf, cdf, sf, ppf, isf = (getattr(given, method) for method in names)
-    return Distribution(pdf, cdf, sf, ppf, isf, *support.tolist())
+    pdf, cdf, sf, ppf, isf = (getattr(given, method) for method in names[:5])
+    logcdf = getattr(given, names[5], lambda x: np.log(cdf(x)))
+    logsf = getattr(given, names[6], lambda x: np.log(sf(x)))
+    return Distribution(pdf, cdf, sf, ppf, isf, logcdf, logsf, *support.tolist())

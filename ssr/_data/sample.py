@@ -11,6 +11,10 @@ from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.warning import warn
 
 SIDES = ("stress", "strength")
+# Counts are spelled out, a value to each unit, and more than this would fill the memory.
+_MOST_UNITS = 10**7
+# An interval narrower than this share of its sample's range is taken as a measurement.
+_NARROWEST = 1e-6
 
 
 def _measurements(name: str, values: ArrayLike) -> Floats:
@@ -33,27 +37,69 @@ def _measurements(name: str, values: ArrayLike) -> Floats:
     return array
 
 
+def _units(count: ArrayLike | None, n: int) -> Ints | slice:
+    """Return the position of each unit among n values that stand for `count` units each."""
+    if count is None:
+        return slice(None)
+    counts = arguments.counts("count", count)
+    if counts.shape != (n,):
+        raise ValueError(
+            f"count has shape {counts.shape}, but there are {n} values. Give one for each value."
+        )
+    if counts.sum() > _MOST_UNITS:
+        raise ValueError(
+            f"count adds up to {counts.sum():,.0f} units, but a sample holds {_MOST_UNITS:,} at "
+            "most. Check the counts, or give a random part of the units."
+        )
+    return np.repeat(np.arange(n), counts.astype(np.int64))
+
+
+def _checked_ends(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
+    first, last = arguments.numeric("low", low), arguments.numeric("high", high)
+    if first.shape != last.shape or not first.ndim or not first.size:
+        raise ValueError(
+            f"low has shape {first.shape} and high has shape {last.shape}. Give two lists of equal "
+            "length, with the two ends for each unit."
+        )
+    for name, end, open_end in ("low", first, -np.inf), ("high", last, np.inf):
+        wrong = np.isnan(end) | (end == -open_end)
+        arguments.refuse(name, end, wrong, f"give a number, or {open_end} for an open end.")
+    reverse = "it is above its high end, so the interval is reversed. Check the two entries."
+    arguments.refuse("low", first, first > last, reverse)
+    empty = "its high end is open too, so nothing is known of the unit. Leave it out."
+    arguments.refuse("low", first, np.isinf(first) & np.isinf(last), empty)
+    return first, last
+
+
+def midpoints(low: Floats, high: Floats) -> Floats:
+    """Return the middle of each interval, or its one finite end."""
+    return np.where(np.isinf(low), high, low) / 2 + np.where(np.isinf(high), low, high) / 2
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Sample:
     """The measurements of one side, stress or strength, with the scheme that produced them.
 
     ``Sample(values)`` is a simple random sample, for which a plain list does as well. `censored`,
-    `ranked` and `records` make the other kinds.
+    `intervals`, `ranked` and `records` make the other kinds.
 
     Parameters
     ----------
     values : array_like
         The measurements, along the last axis. Any axes before it make a batch of samples, which
         `fit` treats one by one in a single call.
+    count : array_like of int, optional
+        How many units gave each value, up to ten million in all. By default, one.
 
     Attributes
     ----------
     values : ndarray
-        A read-only copy of the measurements.
+        A read-only copy of the measurements, with one for each unit. An interval is given by its
+        middle, or by its one finite end.
     scheme : str
-        ``"simple"``, ``"censored"``, ``"ranked"`` or ``"records"``.
-    failed, rank, set_size : ndarray or None
-        As given to `censored` and `ranked`.
+        ``"simple"``, ``"censored"``, ``"interval"``, ``"ranked"`` or ``"records"``.
+    failed, low, high, rank, set_size : ndarray or None
+        As given to `censored`, `intervals` and `ranked`.
 
     Examples
     --------
@@ -67,13 +113,16 @@ class Sample:
     values: Floats
     scheme: str = "simple"
     failed: Flags | None = None
+    low: Floats | None = None
+    high: Floats | None = None
     rank: Ints | None = None
     set_size: Ints | None = None
     #: How many units each survivor of a condensed sample stands for. It is 1 for a failure.
     _count: Floats | None = None
 
-    def __init__(self, values: ArrayLike) -> None:
-        object.__setattr__(self, "values", _measurements("values", values))
+    def __init__(self, values: ArrayLike, *, count: ArrayLike | None = None) -> None:
+        array = _measurements("values", values)
+        self.__setstate__({"values": array[..., _units(count, array.shape[-1])]})
 
     def __repr__(self) -> str:
         *batch, n = self.values.shape
@@ -94,7 +143,9 @@ class Sample:
         return copy
 
     @classmethod
-    def censored(cls, values: ArrayLike, *, failed: ArrayLike) -> "Sample":
+    def censored(
+        cls, values: ArrayLike, *, failed: ArrayLike, count: ArrayLike | None = None
+    ) -> "Sample":
         """Make a right-censored sample, in which some units had not failed when testing ended.
 
         Parameters
@@ -103,6 +154,8 @@ class Sample:
             The value at which each unit failed, or the largest that it was seen to survive.
         failed : array_like of bool
             True or 1 where the unit failed, and False or 0 where it survived.
+        count : array_like of int, optional
+            How many units each value stands for.
 
         Returns
         -------
@@ -122,9 +175,48 @@ class Sample:
                 f"failed has shape {flags.shape}, but values has shape {sample.values.shape}. "
                 "Give one flag for each value."
             )
-        if flags.all():
-            return sample
-        return sample._with(scheme="censored", failed=np.broadcast_to(flags, sample.values.shape))
+        sample = sample._with(scheme="censored", failed=np.broadcast_to(flags, sample.values.shape))
+        return sample._subset(_units(count, flags.shape[-1]))
+
+    @classmethod
+    def intervals(
+        cls, *, low: ArrayLike, high: ArrayLike, count: ArrayLike | None = None
+    ) -> "Sample":
+        """Make a sample of units that are known only to lie between two ends, as by inspection.
+
+        A `scipy.stats.CensoredData` serves as well, wherever a sample is asked for.
+
+        Parameters
+        ----------
+        low, high : array_like
+            Each unit's value is above `low`, and at most `high`. Give ``-inf`` as `low` for one
+            that had failed when first seen, ``inf`` as `high` for one that never failed, and equal
+            ends for one that was measured.
+        count : array_like of int, optional
+            How many units each interval holds.
+
+        Returns
+        -------
+        Sample
+            Of the simplest scheme that can hold the data.
+
+        Examples
+        --------
+        Of twelve parts, two broke below 260, and four held at 300.
+
+        >>> import ssr
+        >>> from math import inf
+        >>> ssr.Sample.intervals(low=[-inf, 260, 300], high=[260, 300, inf], count=[2, 6, 4])
+        Sample(interval, 12 values)
+        """
+        first, last = _checked_ends(low, high)
+        values = midpoints(first, last)
+        exact = last - first <= _NARROWEST * np.ptp(values, axis=-1, keepdims=True)
+        if (exact | np.isinf(last)).all():
+            return cls.censored(values, failed=exact, count=count)
+        first, last = (np.where(exact, values, end) for end in (first, last))
+        sample = cls(values)._with(scheme="interval", low=first, high=last)
+        return sample._subset(_units(count, values.shape[-1]))
 
     @classmethod
     def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":
@@ -224,9 +316,9 @@ class Sample:
         arguments.warn_if_sorted("series", values, "Its records")
         return cls.records(np.unique(np.maximum.accumulate(values)))
 
-    def _subset(self, units: Ints) -> "Sample":
+    def _subset(self, units: Ints | slice) -> "Sample":
         """Return the chosen units."""
-        names = "values", "failed", "rank", "set_size", "_count"
+        names = "values", "failed", "low", "high", "rank", "set_size", "_count"
         fields = {name: getattr(self, name) for name in names}
         kept = {name: array[..., units] for name, array in fields.items() if array is not None}
         part = self._with(**kept)
@@ -234,25 +326,34 @@ class Sample:
             return part._with(scheme="simple", failed=None)
         return part
 
-    def _resampled(self, batch: tuple[int, ...], rows: slice, chosen: Ints) -> "Sample":
-        """Return resamples of some samples of a batch, with shape (rows, resamples, units).
+    def _rows(self, batch: tuple[int, ...], rows: Any, chosen: Any = slice(None)) -> "Sample":
+        """Return some samples of a flattened batch, or resamples of them with the chosen units.
 
         Ranks stay in their places, so a unit must be replaced by one of its own rank.
         """
         shape = (*batch, self.values.shape[-1])
-        fields = {name: getattr(self, name) for name in ("values", "failed")}
+        fields = {name: getattr(self, name) for name in ("values", "failed", "low", "high")}
         return self._with(
             **{
-                name: np.broadcast_to(array, shape).reshape(-1, shape[-1])[rows][:, chosen]
+                name: np.broadcast_to(array, shape).reshape(-1, shape[-1])[rows][..., chosen]
                 for name, array in fields.items()
                 if array is not None
             }
         )
 
 
+def ends(sample: Sample) -> tuple[Floats, Floats]:
+    """Return what each unit is known to be at least, and at most."""
+    if sample.low is not None and sample.high is not None:
+        return sample.low, sample.high
+    if sample.failed is None:
+        return sample.values, sample.values
+    return sample.values, np.where(sample.failed, sample.values, np.inf)
+
+
 def uncensored(sample: Sample) -> Floats:
     """Return the values of a single sample that were observed exactly."""
-    return sample.values if sample.failed is None else sample.values[sample.failed]
+    return sample.values[np.equal(*ends(sample))]
 
 
 def survived_zero(sample: Sample) -> Flags:
@@ -280,10 +381,23 @@ def check_scheme(
         )
 
 
+def _from_scipy(name: str, data: Any) -> Sample:
+    """Convert a `scipy.stats.CensoredData`, which has no public way to read it."""
+    exact, left, right, both = data._uncensored, data._left, data._right, data._interval
+    if not len(data):
+        raise ValueError(f"{name} is empty. Give at least one measurement.")
+    return Sample.intervals(
+        low=np.concatenate([exact, left - np.inf, both[:, 0], right]),
+        high=np.concatenate([exact, left, both[:, 1], right + np.inf]),
+    )
+
+
 def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
     """Return `data` as a sample. Errors call it `name`."""
     if isinstance(data, Sample):
         return data
+    if type(data).__name__ == "CensoredData":
+        return _from_scipy(name, data)
     values = _measurements(name, data)
     if values.ndim > 1 and values.shape[-1] == 1:
         raise ValueError(

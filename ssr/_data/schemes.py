@@ -13,7 +13,7 @@ from scipy import special
 
 from ssr._data import censoring
 from ssr._data.distribution import Distribution
-from ssr._data.sample import Sample
+from ssr._data.sample import Sample, ends
 from ssr._numerics.arrays import Floats, Ints
 
 #: e, a and b, where a unit adds e log f + a log F + b log(1 - F) to the likelihood. None stands for
@@ -102,6 +102,17 @@ class Censored(Simple):
         return self.sample._with(values=np.minimum(values, limits), failed=values <= limits)
 
 
+class Inspected(Simple):
+    """Independent units, each known to lie between two ends. Only equal ends are a measurement.
+
+    The inspections that a unit would have had are not known, so such a sample cannot be drawn
+    again. `inspection.completed` makes of it one that can.
+    """
+
+    def exponents(self) -> Exponents:
+        return 1.0 * np.equal(*ends(self.sample)), None, None
+
+
 class Ranked(Scheme):
     """Each unit is the k-th of m, and the k-th of m uniform values is Beta(k, m - k + 1)."""
 
@@ -147,6 +158,7 @@ class Records(Scheme):
 _SCHEMES: dict[str, type[Scheme]] = {
     "simple": Simple,
     "censored": Censored,
+    "interval": Inspected,
     "ranked": Ranked,
     "records": Records,
 }

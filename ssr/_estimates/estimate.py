@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from ssr._data.sample import Sample
+from ssr._data.sample import SIDES, Sample
+from ssr._data.side import Known
 from ssr._numerics.arrays import Floats
 
 
@@ -11,10 +12,17 @@ class Options(NamedTuple):
     """The arguments of `fit` that say what to fit."""
 
     model: Any
-    common: str | None
-    shape: float | None
-    method: str
-    ranking: str
+    common: str | None = None
+    shape: float | None = None
+    method: str = "ml"
+    ranking: str = "perfect"
+    known: Known | None = None
+    n_loads: int = 1
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The names of the sides that have samples."""
+        return tuple(side for side in SIDES if not self.known or side != self.known.name)
 
     def refuse_shape_and_method(self) -> None:
         """Raise an error if either is given, for a model that has no use for them."""
@@ -26,7 +34,9 @@ class Estimate(ABC):
     """A model fitted to a batch of samples. Arrays are flat, with NaN where a sample has no fit."""
 
     name: str
-    samples: tuple[Sample, Sample]
+    options: Options
+    #: One for each measured side, as are `parameters` and the sides of `distribution`.
+    samples: tuple[Sample, ...]
     batch: tuple[int, ...]
     n_parameters: int
     #: Why the large-sample theory of the likelihood does not hold, or None if it does.
@@ -36,7 +46,7 @@ class Estimate(ABC):
 
     @property
     def units(self) -> int:
-        """The number of values on both sides together."""
+        """The number of values on all sides together."""
         return sum(sample.values.shape[-1] for sample in self.samples)
 
     @property
@@ -55,11 +65,11 @@ class Estimate(ABC):
     @property
     @abstractmethod
     def parameters(self) -> list[dict[str, Floats]]:
-        """The parameters of stress and of strength."""
+        """The parameters of each side."""
 
     @abstractmethod
     def distribution(self, side: int) -> Any:
-        """Return the SciPy distribution of stress (0) or strength (1)."""
+        """Return the SciPy distribution of the side in this place."""
 
     @abstractmethod
     def failures(self) -> tuple[int, str]:

@@ -12,7 +12,9 @@ from scipy import special
 
 from ssr._data import schemes
 from ssr._data.sample import Sample
+from ssr._estimates.estimate import Options
 from ssr._estimates.parametric import Parametric
+from ssr._likelihood import cells
 from ssr._likelihood.pair import Pair
 from ssr._likelihood.target import compressed
 from ssr._numerics import newton
@@ -22,7 +24,7 @@ from ssr._numerics.arrays import Floats
 def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, int]:
     """Return the share of the units' variance that is within ranks, and its degrees of freedom."""
     strata = schemes.of(sample).strata()
-    if sample.rank is None or strata is None or np.bincount(strata).min() < 2:
+    if strata is None or np.bincount(strata).min() < 2:
         return np.ones(influence.shape[1]), len(influence) - 1
     groups = [influence[strata == label] for label in range(strata.max() + 1)]
     within = sum(len(group) * group.var(0, ddof=1) for group in groups) / len(influence)
@@ -32,8 +34,10 @@ def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, int]:
 class Stratified(Parametric):
     """A fit to samples taken as simple, whose intervals are narrowed by what the ranks explain."""
 
-    def __init__(self, pair: Pair, ranked: tuple[Sample, Sample], batch: tuple[int, ...]) -> None:
-        super().__init__(pair, (schemes.unranked(ranked[0]), schemes.unranked(ranked[1])), batch)
+    def __init__(
+        self, options: Options, pair: Pair, ranked: tuple[Sample, ...], batch: tuple[int, ...]
+    ) -> None:
+        super().__init__(options, pair, tuple(map(schemes.unranked, ranked)), batch)
         self._ranked = ranked
 
     @cached_property
@@ -46,13 +50,15 @@ class Stratified(Parametric):
             weights = self.pair.matrix @ newton.solve(information, slope)
             for i, (family, curve) in enumerate(zip(self.pair.families, self.curves, strict=True)):
                 data, own = likelihood.sides[i], weights[2 * i : 2 * i + 2]
-                influence = (own[:, None] * family.scores(curve, data)).sum(0)
-                share, degrees = _remaining(influence, self._ranked[i])
-                if self._ranked[i].rank is None:
-                    block = family.derivatives(curve.shape, curve.shift, data)[2]
+                sample = self._ranked[i]
+                if sample.rank is None:
+                    block = cells.derivatives(family, curve.shape, curve.shift, data)[2]
                     whole = np.einsum("ib,ijb,jb->b", own, block, own)
+                    share, degrees = np.ones_like(whole), sample.values.shape[-1] - 1
                 else:
+                    influence = (own[:, None] * family.scores(curve, data)).sum(0)
                     whole = len(influence) * influence.var(0, ddof=1)
+                    share, degrees = _remaining(influence, sample)
                 parts.append(share * whole)
                 wholes.append(whole)
                 freedom += degrees

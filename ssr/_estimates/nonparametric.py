@@ -1,15 +1,20 @@
-"""The Mann-Whitney estimate, which assumes no distribution."""
+"""Estimates that assume no distribution: the share of the units, or of the pairs, that survive."""
 
+from abc import abstractmethod
 from typing import Any, NoReturn
 
 import numpy as np
+from scipy import special
 
 from ssr._data.distribution import scipy_stats
-from ssr._data.sample import SIDES, Sample, check_scheme
+from ssr._data.sample import Sample, check_scheme, ends
+from ssr._data.side import Known
 from ssr._estimates.estimate import Estimate, Options
+from ssr._numerics import arguments, largest
 from ssr._numerics.arrays import Floats
 
 NAME = "nonparametric"
+_REMEDY = "Use a parametric model, such as 'weibull'."
 
 
 def _lacks(what: str) -> NoReturn:
@@ -17,53 +22,141 @@ def _lacks(what: str) -> NoReturn:
 
 
 class Nonparametric(Estimate):
-    """The share of all pairs of a stress and a strength in which strength wins. A tie is a half."""
+    """A share that survives one load, from which R follows."""
 
     name, n_parameters = NAME, 0
     irregular = "it needs a parametric model, or collapses when the samples do not overlap"
+    #: Arrays whose rows add up to the numbers that survive one load, and that do not.
+    _wins: Floats
+    _losses: Floats
+    #: The power that turns the share into R.
+    _power = 1
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]
+        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
     ) -> None:
         options.refuse_shape_and_method()
         if options.common is not None:
             raise ValueError(
                 f"{NAME} has no parameter to share. Leave out common={options.common!r}."
             )
-        for name, sample in zip(SIDES, samples, strict=True):
-            remedy = "Use a parametric model, such as 'weibull'."
-            check_scheme(name, sample, ("simple",), NAME, remedy)
-        self.samples, self.batch, rank = samples, batch, scipy_stats().rankdata
-        self._m, self._n = m, n = [sample.values.shape[-1] for sample in samples]
-        x, y = (
-            np.broadcast_to(s.values, (*batch, k)).reshape(-1, k)
-            for s, k in zip(samples, (m, n), strict=True)
-        )
-        pooled = rank(np.hstack([x, y]), axis=1)
-        # For each value, how many of the other side lie below it.
-        self._losses, self._wins = pooled[:, :m] - rank(x, axis=1), pooled[:, m:] - rank(y, axis=1)
+        self.options, self.samples, self.batch = options, samples, batch
+        self.sizes = [sample.values.shape[-1] for sample in samples]
+        self._count()
+
+    @abstractmethod
+    def _count(self) -> None:
+        """Find the wins and the losses."""
+
+    @abstractmethod
+    def variance(self) -> Floats:
+        """Return the variance of the share that survives one load."""
+
+    def _check_plain(self, when: str = "") -> None:
+        for name, sample in zip(self.options.measured, self.samples, strict=True):
+            check_scheme(name, sample, ("simple",), NAME + when, _REMEDY)
+
+    def _flat(self, values: Any) -> Any:
+        n = values.shape[-1]
+        return np.broadcast_to(values, (*self.batch, n)).reshape(-1, n)
 
     @property
-    def log_odds(self) -> Floats:
+    def share(self) -> Floats:
+        """The log odds of surviving one load."""
         with np.errstate(divide="ignore"):
             return np.log(self._wins.sum(1)) - np.log(self._losses.sum(1))
 
+    def over_life(self, share: Floats) -> Floats:
+        """Turn log odds of surviving one load into those of R."""
+        if self._power == 1:
+            return share
+        below, above = special.log_expit([share, -share])
+        survival, failure = largest.log_tails(below, above, self._power)
+        return survival - failure
+
+    @property
+    def log_odds(self) -> Floats:
+        return self.over_life(self.share)
+
     def standard_error(self) -> Floats:
-        # The formula of DeLong, DeLong and Clarke-Pearson (1988).
-        if min(self._m, self._n) < 2:
+        if min(self.sizes) < 2:
             raise ValueError("A standard error needs at least two values on each side.")
-        one, two = (self._losses / self._n).var(1, ddof=1), (self._wins / self._m).var(1, ddof=1)
-        return np.sqrt(one / self._m + two / self._n)
+        n = float(self._power)
+        return n * special.expit(self.share) ** (n - 1) * np.sqrt(self.variance())
 
     def log_likelihood(self) -> Floats:
         _lacks("likelihood")
 
     @property
     def parameters(self) -> list[dict[str, Floats]]:
-        return [{}, {}]
+        return [{} for _ in self.samples]
 
     def distribution(self, side: int) -> Any:
         _lacks("fitted distribution")
 
     def failures(self) -> tuple[int, str]:
         return 0, ""
+
+
+class MannWhitney(Nonparametric):
+    """The share of all pairs of a stress and a strength in which strength wins. A tie is a half."""
+
+    def _count(self) -> None:
+        self._check_plain()
+        rank, m = scipy_stats().rankdata, self.sizes[0]
+        x, y = (self._flat(sample.values) for sample in self.samples)
+        pooled = rank(np.hstack([x, y]), axis=1)
+        # For each value, how many of the other side lie below it.
+        self._losses, self._wins = pooled[:, :m] - rank(x, axis=1), pooled[:, m:] - rank(y, axis=1)
+
+    def variance(self) -> Floats:
+        # The formula of DeLong, DeLong and Clarke-Pearson (1988).
+        m, n = self.sizes
+        return (self._losses / n).var(1, ddof=1) / m + (self._wins / m).var(1, ddof=1) / n
+
+
+class AgainstKnown(Nonparametric):
+    """The mean of each unit's chance against a known side. Against a fixed one, a tie fails."""
+
+    def _count(self) -> None:
+        known, sample = self.options.known, self.samples[0]
+        assert known is not None
+        if known.fixed:
+            below, above = self._proof(known)
+        else:
+            self._check_plain(" against a known distribution")
+            other = known.distribution(self.options.n_loads)
+            below, above = other.sf(sample.values), other.cdf(sample.values)
+        wins, losses = (above, below) if known.name == "stress" else (below, above)
+        self._wins, self._losses = self._flat(wins), self._flat(losses)
+        if known.name == "strength":
+            self._power = self.options.n_loads
+
+    def _proof(self, known: Known) -> tuple[Floats, Floats]:
+        """Return 1 for each unit that is below the fixed value, and 1 for each that is above."""
+        name, sample, value = self.options.measured[0], self.samples[0], known.given
+        check_scheme(name, sample, ("simple", "censored", "interval"), NAME, _REMEDY)
+        low, high = ends(sample)
+        below = high <= value
+        if name == "stress":
+            below &= low < value
+        problem = (
+            f"it is censored, so it may lie on either side of the fixed {known.name}, {value:g}. "
+            f"With no model, that must be known of every unit. {_REMEDY}"
+        )
+        arguments.refuse(name, sample.values, (low < value) & (value < high), problem)
+        return 1.0 * below, 1.0 * ~below
+
+    def variance(self) -> Floats:
+        return self._losses.var(1, ddof=1) / self.sizes[0]
+
+
+def of(options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Nonparametric:
+    """Return the estimate that suits the sides."""
+    known = options.known
+    if options.n_loads > 1 and not (known and (known.fixed or known.name == "stress")):
+        raise ValueError(
+            f"{NAME} is not offered with n_loads, unless the stress is known or the strength is "
+            f"fixed: a sample says too little of the largest of many loads. {_REMEDY}"
+        )
+    return (AgainstKnown if known else MannWhitney)(options, samples, batch)

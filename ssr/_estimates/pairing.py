@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from ssr._data.side import Known
 from ssr._estimates import nonparametric, shifted_exponential
 from ssr._estimates.estimate import Options
 from ssr._families.catalogue import FAMILIES
@@ -54,13 +55,37 @@ def _shared_shape(x: Family, y: Family, common: str | None, shape: float | None)
     return arguments.between("shape", shape, 0, math.inf, "Leave it out to estimate it.")
 
 
+def _against_known(options: Options, known: Known) -> Family:
+    """Return the family of the one measured side."""
+    side = options.measured[0]
+    if isinstance(options.model, tuple):
+        raise ValueError(
+            f"A pair of models is not offered when {known.name} is known. Give only that of {side}."
+        )
+    if options.common is not None:
+        raise ValueError(
+            f"common={options.common!r} is not offered when {known.name} is known, since only "
+            f"{side} is fitted. Leave it out."
+        )
+    family = _family(options.model)
+    top = known.given if known.fixed else known.distribution(1).high
+    if family.logarithmic and top <= 0:
+        raise arguments.NotPositiveError(
+            f"{known.name} is never above {top:g}, but under the {family.name} model {side} is "
+            "always positive, so the data have no say in R. Check the entry, or use a model such "
+            "as 'normal'."
+        )
+    return family
+
+
 def pair(options: Options) -> Pair:
     """Return the pair that these arguments name."""
-    model, common, shape, method, _ = options
-    one, two = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
-    x, y = _family(one), _family(two)
+    model, common, shape, method, _, known, n_loads = options
+    models = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
+    families = (_against_known(options, known),) if known else tuple(map(_family, models))
+    x, y = families[0], families[-1]
     shape = _shared_shape(x, y, common, shape)
-    shapes = x.known_shape or shape, y.known_shape or shape
+    shapes = tuple(family.known_shape or shape for family in families)
     # Pivots are the only way to an interval when a range ends at a parameter.
     if (x.bounded or y.bounded) and any(f.no_pivot(shape_known=False) for f in (x, y)):
         raise ValueError(f"{x.name} and {y.name} cannot be paired. Use another model for one side.")
@@ -71,5 +96,6 @@ def pair(options: Options) -> Pair:
             "method='mml' needs a location-scale model whose shape is unknown, such as 'weibull'. "
             "Use method='ml'."
         )
-    make = _kept if isinstance(one, str) and isinstance(two, str) else Pair
-    return make((x, y), shapes, common is not None and shapes[0] is None, method)
+    named = isinstance(models[0], str) and isinstance(models[1], str)
+    make = _kept if named and not known else Pair
+    return make(families, shapes, common is not None and shapes[0] is None, method, known, n_loads)

@@ -6,11 +6,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from ssr._data import schemes
-from ssr._data.sample import SIDES, Sample, check_scheme, survived_zero, without_survivors_of_zero
+from ssr._data.sample import Sample, check_scheme, survived_zero, without_survivors_of_zero
 from ssr._estimates import pairing
 from ssr._estimates.estimate import Estimate, Options
-from ssr._families.family import Curve, Family
+from ssr._estimates.no_estimate import why_none
+from ssr._families.family import Family
+from ssr._families.variable import Curve
 from ssr._likelihood import target
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
@@ -20,8 +21,12 @@ from ssr._numerics.arrays import Floats, shaped
 
 def _admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
     """Return the sample as the family will take it, or raise an error if it will not."""
-    if family.logarithmic and sample.values.min() <= 0:
-        model = f"the {family.name} model"
+    model = f"the {family.name} model"
+    if family.logarithmic and sample.low is not None and sample.high is not None:
+        arguments.positive(f"{name}.high", sample.high, model)
+        open_end = (sample.low == 0) | np.isinf(sample.low)
+        arguments.positive(f"{name}.low", sample.low, model, exempt=open_end)
+    elif family.logarithmic and sample.values.min() <= 0:
         arguments.positive(name, sample.values, model, exempt=survived_zero(sample))
         sample = without_survivors_of_zero(sample)
     if method == "mml":
@@ -37,8 +42,10 @@ def _admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
 class Parametric(Estimate):
     """An estimate by maximum likelihood, or by its modified form."""
 
-    def __init__(self, pair: Pair, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> None:
-        self.pair, self.samples, self.batch = pair, samples, batch
+    def __init__(
+        self, options: Options, pair: Pair, samples: tuple[Sample, ...], batch: tuple[int, ...]
+    ) -> None:
+        self.options, self.pair, self.samples, self.batch = options, pair, samples, batch
         self.name, self.n_parameters, self.irregular = pair.name, len(pair.free), pair.irregular
         self.likelihood = Likelihood.of(pair, samples, batch)
         #: The free parameters, with the batch flattened into the last axis.
@@ -47,14 +54,14 @@ class Parametric(Estimate):
         self.curves = self.likelihood.curves(self.theta)
 
     @classmethod
-    def of(cls, options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> Self:
+    def of(cls, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Self:
         """Check a user's model and samples, and fit them."""
         pair = pairing.pair(options)
-        x, y = (
+        admitted = (
             _admitted(name, sample, family, pair.method)
-            for name, sample, family in zip(SIDES, samples, pair.families, strict=True)
+            for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
-        return cls(pair, (x, y), batch)
+        return cls(options, pair, tuple(admitted), batch)
 
     @property
     def weak_pivot(self) -> Family | None:
@@ -65,7 +72,7 @@ class Parametric(Estimate):
 
     @cached_property
     def log_odds(self) -> Floats:
-        return target.of_curves(self.pair, *self.curves)
+        return target.of_curves(self.pair, self.curves)
 
     @cached_property
     def log_odds_se(self) -> Floats:
@@ -99,47 +106,7 @@ class Parametric(Estimate):
 
     def failures(self) -> tuple[int, str]:
         failed = np.isnan(self.theta[0]).nonzero()[0]
-        return failed.size, self._why_none(self.likelihood.take(failed[:1])) if failed.size else ""
-
-    def _why_none(self, one: Likelihood) -> str:
-        """Say why one sample of the batch has no estimate."""
-        pair, flat = self.pair, {}
-        for i, (name, data) in enumerate(zip(SIDES, one.sides, strict=True)):
-            pair.families[i].check(name, data, pair.shapes[i])
-            if not np.all(data.failures):
-                return (
-                    f"{name} has no failure: every value is censored, so the likelihood rises for "
-                    "ever as the distribution moves up. At least one failure is needed."
-                )
-            if pair.shapes[i] is None and not data.varied.all():
-                flat[name] = self.samples[i]
-        # A common shape can come from either side.
-        if len(flat) == 2 or (flat and not pair.common):
-            return self._too_alike(flat)
-        hints = [hint for hint in dict.fromkeys(f.hint for f in pair.families) if hint]
-        return " ".join(
-            [
-                "The search found no maximum at a finite, positive shape: the likelihood may keep "
-                "rising as the shape runs towards 0 or infinity.",
-                *hints,
-                "Give shape= a value, or choose another model.",
-            ]
-        )
-
-    def _too_alike(self, flat: dict[str, Sample]) -> str:
-        """Say that these sides have too few different values to show a shape."""
-        who = " and ".join(flat)
-        if all(schemes.of(sample).noun == "records" for sample in flat.values()):
-            needs = "each side whose shape is unknown"
-            if self.pair.common:
-                needs = "one side, and so 3 in all"
-            return f"This model needs at least 2 records on {needs}, but there is only 1 in {who}."
-        shape = self.pair.families[SIDES.index(next(iter(flat)))].shape_name
-        verb, remedy = "have", ""
-        if len(flat) == 1:
-            verb, remedy = "has", f"share the {shape} with common={shape!r}, "
-        return (
-            f"{who} {verb} no spread, so the {shape} has no finite estimate: the likelihood rises "
-            f"for ever as the distribution narrows. Give at least two different values, {remedy}or "
-            "use a model with a known shape."
-        )
+        if not failed.size:
+            return 0, ""
+        samples = dict(zip(self.options.measured, self.samples, strict=True))
+        return failed.size, why_none(self.likelihood.take(failed[:1]), samples)

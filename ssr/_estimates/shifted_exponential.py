@@ -64,9 +64,15 @@ class ShiftedExponential(Estimate):
     irregular = "the range begins at a parameter, so the estimate is not nearly normal"
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]
+        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
     ) -> None:
         options.refuse_shape_and_method()
+        if options.known or options.n_loads > 1:
+            raise ValueError(
+                f"{NAME} is not offered with a known side, or with n_loads. Use another model, "
+                "such as 'weibull'."
+            )
+        self.options = options
         self.common = common = options.common
         if common not in (None, "location", "scale"):
             raise ValueError(

@@ -4,27 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ssr._data.batch import Batch
 from ssr._families.standard import Standard
-from ssr._families.value import Value
+from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Floats, Ints
 from ssr._numerics.newton import Derivatives, Objective, maximize
-
-
-class Curve(NamedTuple):
-    """A batch of distributions from one family, in the parameters that the solver works with."""
-
-    shape: Floats
-    shift: Floats
-    centre: Floats
-
-    def take(self, rows: Ints | int) -> "Curve":
-        """Return some distributions of the batch."""
-        return Curve(self.shape[..., rows], self.shift[..., rows], self.centre[..., rows])
 
 
 @dataclass(frozen=True)
@@ -49,25 +37,20 @@ class Pivot(ABC):
         """Return the true distributions under which these errors would give this real fit."""
 
 
-class Family(Value, ABC):
+class Family(Variable):
     """Distributions with a shape and a shift.
 
-    They are functions of v: the measurement, or its logarithm, less a centre taken from the data.
     Centring keeps the two parameters nearly uncorrelated, and makes the arithmetic the same in
     every unit.
     """
 
     name: str
-    #: Whether the axis is the logarithm of the measurement, which must then be positive.
-    logarithmic: bool
     #: What users call the solver's shape: "shape", which they may fix, or "scale".
     shape_name: str
     #: Whether the log-likelihood is concave in the solver's parameters.
     concave: bool
     #: Whether the score is a straight line in v, over the whole axis.
     linear: bool = False
-    #: Whether the range ends at a parameter. Such a family is centred on the largest value.
-    bounded: bool = False
     #: A shape that the family itself fixes.
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.
@@ -110,20 +93,8 @@ class Family(Value, ABC):
         """Return a starting value for the shift."""
 
     @abstractmethod
-    def log_density(self, curve: Curve, v: Floats) -> Floats:
-        """Return the log-density on the family's axis."""
-
-    @abstractmethod
-    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
-        """Return the logarithm of the probability above v, or below it."""
-
-    @abstractmethod
     def quantile(self, curve: Curve, hazard: Floats) -> Floats:
         """Return the v at which -log(1 - F) equals `hazard`."""
-
-    @abstractmethod
-    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
-        """Return a v in the bulk of the distribution, and roughly its width there."""
 
     @abstractmethod
     def no_pivot(self, *, shape_known: bool) -> str | None:
@@ -137,21 +108,8 @@ class Family(Value, ABC):
         """Return the family itself if it has a score."""
         return None
 
-    def closed_form(self, own: Curve, strength: "Family", theirs: Curve) -> Floats | None:
-        """Return the log odds of R with this family as the stress, if a formula gives them."""
-        return None
-
     def check(self, name: str, data: Batch, shape: float | None) -> None:
         """Raise an error if the family cannot describe these data, which have no estimate."""
-
-    def upper_limit(self, curve: Curve) -> Floats:
-        """Return where the distribution ends on the family's axis."""
-        return np.full_like(curve.centre, np.inf)
-
-    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
-        """Map the real line onto the distribution's range. Return v and the log of dv/ds."""
-        middle, width = self.middle(curve)
-        return middle + width * np.sinh(s), np.log(width * np.cosh(s))
 
     def scores(self, curve: Curve, data: Batch) -> Floats:
         """Return the gradient of each unit's term in the likelihood, as (2, units, batch)."""

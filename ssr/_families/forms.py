@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ssr._data.batch import Batch
-from ssr._families.family import Curve, Pivot, Scored
+from ssr._families.family import Pivot, Scored
 from ssr._families.location_scale import ScorePivot, Scores
+from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 from ssr._numerics.newton import Derivatives
 
@@ -66,6 +67,11 @@ class Form(Scored):
                 v, step = np.where(self.any_score(curve, v) < goal, v + step, v - step), step / 2
         return v
 
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        # A user's g may be defined on part of the axis only.
+        z = self.any_score(curve, v).clip(-1e300, 1e300) + 0 * curve.shift
+        return (self.standard.above if upper else self.standard.below)(z)[0]
+
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         zero = np.zeros_like(curve.centre)
         return zero, np.exp(-self.log_slope(curve.shape, curve.centre, zero))
@@ -88,7 +94,7 @@ class Form(Scored):
 
         def likelihood(shape: Floats) -> Floats:
             z = self.stretch(shape, data.centre, data.v) - shift
-            value, slope, bend = (part.sum(0) for part in self.standard.terms(z, *data[2:]))
+            value, slope, bend = (part.sum(0) for part in self.standard.terms(z, *data.exponents))
             return np.array([value + self._jacobian(shape, data), slope, bend])
 
         (value, slope, bend), (rise, cross, _), (curve, _, _) = differences(likelihood)
@@ -100,7 +106,7 @@ class Form(Scored):
 
     def _rough_likelihood(self, shape: Floats, data: Batch) -> Floats:
         z = self.stretch(shape, data.centre, data.v)
-        value = self.standard.terms(z - self.standard.shift(z), *data[2:])[0].sum(0)
+        value = self.standard.terms(z - self.standard.shift(z), *data.exponents)[0].sum(0)
         return value + self._jacobian(shape, data)
 
     def first_shape(self, sides: list[Batch]) -> Floats:

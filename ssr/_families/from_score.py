@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from ssr._families.family import Curve, Scored
+from ssr._families.family import Scored
+from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 
 

@@ -8,9 +8,10 @@ from scipy import special
 
 from ssr._data.batch import Batch
 from ssr._data.distribution import scipy_stats
-from ssr._families.family import Curve, Family, Pivot
+from ssr._families.family import Family, Pivot
 from ssr._families.location_scale import location
 from ssr._families.power import Power
+from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Floats
 from ssr._numerics.incomplete_gamma import log_gamma_tails
 from ssr._numerics.newton import Derivatives
@@ -113,7 +114,8 @@ class _PoweredGamma(Family):
         """Return a log F + b log(1 - F), its slope in the shift, and minus its curvature."""
         a, total = np.exp(shape), np.zeros((3, *t.shape))
         height, growth = _log_height(a, t), -a * np.expm1(t)
-        for weight, sign, log in zip(data[3:], (1, -1), log_gamma_tails(a, shape + t), strict=True):
+        tails = log_gamma_tails(a, shape + t)
+        for weight, sign, log in zip((data.a, data.b), (1, -1), tails, strict=True):
             if weight is not None:
                 ratio = sign * np.exp(height - log)
                 total += weight * np.array([log, -ratio, ratio * (ratio - growth)])
@@ -136,7 +138,7 @@ class _PoweredGamma(Family):
         near = 3.0 ** min(max(round(shape / np.log(3)), -2), 2)
         return _GammaPivot(Gamma(), float(np.exp(shape)) if shape_known else near)
 
-    def closed_form(self, own: Curve, strength: Family, theirs: Curve) -> Floats | None:
+    def closed_form(self, own: Curve, strength: Variable, theirs: Curve) -> Floats | None:
         if strength == self:
             return self._below_its_like(own, theirs)
         return self._below_power(own, theirs) if strength == Power() else None

@@ -10,8 +10,9 @@ import numpy as np
 
 from ssr._data.batch import Batch
 from ssr._data.distribution import scipy_stats
-from ssr._families.family import Curve, Pivot, Scored
+from ssr._families.family import Pivot, Scored
 from ssr._families.standard import Standard
+from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 from ssr._numerics.newton import Derivatives
 from ssr._numerics.quadrature import summer

@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssr._families.family import Curve, Family
+from ssr._data.sample import Sample
 from ssr._families.location_scale import Linear, LocationScale, ShapeScale, distance
 from ssr._families.standard import Standard, Terms, mirror
+from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Floats
+
+_FAR = 100.0
 
 
 class Gaussian(Standard):
@@ -35,11 +38,26 @@ class Gaussian(Standard):
     def log_odds(self, gap: Floats) -> Floats:
         return special.log_ndtr(gap / np.sqrt(2)) - special.log_ndtr(-gap / np.sqrt(2))
 
+    def exact_scores(
+        self, fitted: Floats, sample: Sample, shares: Floats, *, shape_known: bool
+    ) -> Floats | None:
+        n = sample.values.shape[-1]
+        if sample.scheme != "simple":
+            return None
+        if shape_known:
+            return fitted + special.ndtri(shares) / np.sqrt(n)
+        # The fitted score times the root of n - 1 is a noncentral t variable. Far out, where SciPy
+        # cannot invert that, only the error of the scale counts.
+        t = fitted.clip(-_FAR, _FAR) * np.sqrt(n - 1)
+        near = special.nctdtrinc(n - 1, 1 - shares, t)
+        far = fitted * np.sqrt(special.chdtri(n - 1, np.where(fitted > 0, 1 - shares, shares)))
+        return np.where(np.abs(fitted) < _FAR, near, far) / np.sqrt(n)
+
 
 class _NormalOnItsAxis(Linear):
     standard: Gaussian = Gaussian()
 
-    def closed_form(self, own: Curve, strength: Family, theirs: Curve) -> Floats | None:
+    def closed_form(self, own: Curve, strength: Variable, theirs: Curve) -> Floats | None:
         if strength != self:
             return None
         return self.standard.log_odds(np.sqrt(2) * distance(own, theirs))

@@ -5,9 +5,10 @@ from types import MappingProxyType
 import numpy as np
 
 from ssr._data.batch import Batch
-from ssr._families.family import Curve, Pivot
+from ssr._families.family import Pivot
 from ssr._families.location_scale import ScorePivot, ShapeScale, location
 from ssr._families.standard import Standard, Terms
+from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 
 
@@ -50,7 +51,12 @@ class Power(ShapeScale):
 
     name, scipy_name, standard = "power", "powerlaw", Bounded()
     bounded, linear = True, False
-    refuses = MappingProxyType({"records": "the likelihood is infinite at the largest record"})
+    refuses = MappingProxyType(
+        {
+            "records": "the likelihood is infinite at the largest record",
+            "interval": "intervals do not show where its range ends",
+        }
+    )
 
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
         return ScorePivot(_PowerScores(), 1.0)

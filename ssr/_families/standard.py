@@ -3,7 +3,9 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from scipy import special
 
+from ssr._data.sample import Sample
 from ssr._families.value import Value
 from ssr._numerics.arrays import Floats
 from ssr._numerics.quadrature import log_sum
@@ -51,6 +53,17 @@ class Standard(Value, ABC):
         """Return the log odds that Z1 < Z2 + gap, if a formula gives them."""
         # The logarithm of the ratio of two exponential variables is logistic.
         return gap if self.sign else None
+
+    def exact_scores(
+        self, fitted: Floats, sample: Sample, shares: Floats, *, shape_known: bool
+    ) -> Floats | None:
+        """Return confidence limits for the score of a fixed value, if a formula gives them."""
+        if not (shape_known and sample.scheme in self.gamma_schemes):
+            return None
+        # The true rate over the fitted one is the mean of n standard exponential variables.
+        n = sample.values.shape[-1]
+        mean = (special.gammaincinv if self.sign > 0 else special.gammainccinv)(n, shares) / n
+        return fitted + self.sign * np.log(mean)
 
     def terms(self, z: Floats, e: Floats | None, a: Floats | None, b: Floats | None) -> Terms:
         """Return the terms of e log f + a log F + b log(1 - F), the book's one likelihood."""

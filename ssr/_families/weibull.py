@@ -1,8 +1,8 @@
 """The Weibull family, its inverse and the exponential."""
 
-from ssr._families.family import Curve
 from ssr._families.location_scale import ShapeScale
 from ssr._families.standard import MAXIMUM, MINIMUM
+from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 
 

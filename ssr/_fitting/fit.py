@@ -3,48 +3,63 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ssr._data import schemes
-from ssr._data.sample import SIDES, Sample, as_sample
+from ssr._data.sample import Sample
+from ssr._data.side import Known, as_side
 from ssr._estimates import nonparametric, pairing, shifted_exponential
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.imperfect_ranking import Stratified
+from ssr._estimates.no_estimate import how_to_fix
+from ssr._estimates.paired import Paired
 from ssr._estimates.pairing import Model
 from ssr._estimates.parametric import Parametric
 from ssr._fitting.result import Fit
+from ssr._numerics import arguments
 from ssr._numerics.warning import warn
 
 # The models that are not a family for each side.
 _WHOLE: dict[str, Callable[..., Estimate]] = {
     shifted_exponential.NAME: shifted_exponential.ShiftedExponential,
-    nonparametric.NAME: nonparametric.Nonparametric,
+    nonparametric.NAME: nonparametric.of,
 }
 _SMALLEST = np.finfo(float).tiny
+# Rounding can make this many measurements equal.
+_ALIKE = 4
+BOTH_KNOWN = (
+    "stress and strength are both known, so there is nothing to estimate. Use "
+    "ssr.reliability(stress=..., strength=...), or give measurements for one side."
+)
 
 
 def fit(
     *,
-    stress: Sample | ArrayLike,
-    strength: Sample | ArrayLike,
+    stress: Any,
+    strength: Any,
     model: Model | tuple[Model, Model],
     common: str | None = None,
     shape: float | None = None,
     method: str = "ml",
     ranking: str = "perfect",
+    n_loads: int = 1,
+    paired: bool = False,
 ) -> Fit:
     """Estimate R = P(stress < strength) by maximum likelihood.
 
     Parameters
     ----------
-    stress, strength : array_like or Sample
-        Independent samples in one unit. With more than one axis they are a batch, whose
-        measurements run along the last axis. A model for positive values ignores a unit that is
-        censored at 0.
+    stress, strength : array_like, Sample, float or SciPy distribution
+        Samples in one unit. With more than one axis they are a batch, whose measurements run along
+        the last axis. A `scipy.stats.CensoredData` is a sample too. A model for positive values
+        ignores a unit that is censored at 0.
+
+        Either side may be known, and is then not estimated: a number is a fixed load or strength,
+        and a distribution is taken as exact.
     model : str, ExponentialForm, InverseExponentialForm or tuple
-        The family of both sides, or a pair with one for each. With c for the shape:
+        The family of the measured sides, or a pair with one for each. With c for the shape:
 
         - ``"exponential"``: 1 - F = exp(-x / scale).
         - ``"shifted_exponential"``: 1 - F = exp(-(x - location) / scale). It serves both sides.
@@ -61,7 +76,9 @@ def fit(
         - ``"nakagami"``: (x / scale)^2 is gamma with shape c and mean 1.
         - ``"power"``: F = (x / scale)^c, up to the scale.
         - ``"nonparametric"``: none, on either side. R is the share of all pairs in which strength
-          exceeds stress, with a tie counted as a half.
+          exceeds stress, with a tie counted as a half. Against a fixed side it is a proof test: R
+          is the share of units that survive, a tie fails, and a unit may be censored as long as its
+          outcome is known.
 
         The two Burr families have no scale, so their results depend on the unit.
     common : {None, "shape", "location", "scale"}
@@ -77,6 +94,13 @@ def fit(
         Whether the ranks of a ranked sample are true. ``"imperfect"`` gives intervals that hold
         however good or bad the ranking was. It needs a balanced design, in which every rank is
         measured equally often.
+    n_loads : int, default 1
+        How many independent loads a part meets in its life, keeping its strength. R is then the
+        chance that it survives the largest. The stress that you give is that of one load.
+    paired : bool, default False
+        Whether each stress and the strength in the same place were measured on one unit. R then
+        comes from the margins, and allows for dependence. The model must be ``"normal"``,
+        ``"lognormal"`` or ``"nonparametric"``.
 
     Returns
     -------
@@ -93,27 +117,30 @@ def fit(
     -----
     ReliabilityWarning
         If some samples of a batch have no estimate. Their results are NaN. Also if a side is a
-        whole data frame, or a parameter is too large or too small for floating point.
+        whole data frame or one value repeated, or a parameter is too large or too small for
+        floating point.
 
     Examples
     --------
     >>> import ssr
     >>> ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape")
     Fit(weibull, common shape, reliability=0.4831)
+    >>> ssr.fit(stress=250, strength=[291, 334, 268, 312, 355, 302, 247, 326], model="weibull")
+    Fit(weibull, reliability=0.9305)
     """
-    samples = as_sample("stress", stress), as_sample("strength", strength)
-    shapes = [sample.values.shape[:-1] for sample in samples]
-    try:
-        batch = shapes[0] if shapes[0] == shapes[1] else np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise ValueError(
-            f"stress is a batch of shape {shapes[0]} and strength of shape {shapes[1]}. "
-            "Give both the same number of samples."
-        ) from None
-    options = Options(
-        tuple(model) if isinstance(model, list) else model, common, shape, method, ranking
-    )
-    estimate = _estimate(options, samples, batch)
+    sides = as_side("stress", stress), as_side("strength", strength)
+    samples = tuple(side for side in sides if isinstance(side, Sample))
+    known = next((side for side in sides if isinstance(side, Known)), None)
+    batch, n_loads = _batch(samples), arguments.loads(n_loads)
+    model = tuple(model) if isinstance(model, list) else model
+    options = Options(model, common, shape, method, ranking, known, n_loads)
+    if not isinstance(paired, bool | np.bool_):
+        raise ValueError(f"paired must be True or False, not {paired!r}.")
+    if ranking not in ("perfect", "imperfect"):
+        raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
+    estimate = (Paired if paired else _estimate)(options, samples, batch)
+    if n_loads > 1:
+        estimate.name += f", {n_loads:,} loads"
     count, reason = estimate.failures()
     if count and not batch:
         raise ValueError(reason)
@@ -123,17 +150,43 @@ def fit(
             f"NaN. For the first: {reason}"
         )
     _warn_of_overflow(estimate)
-    return Fit(estimate, partial(fit, **options._asdict()))
+    if not known:
+        _warn_of_repeats(estimate)
+    return _result(estimate, samples)
 
 
-def _estimate(options: Options, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> Estimate:
+def _batch(samples: tuple[Sample, ...]) -> tuple[int, ...]:
+    """Return the shape of the batch that the samples make together."""
+    shapes = [sample.values.shape[:-1] for sample in samples]
+    if not shapes:
+        raise ValueError(BOTH_KNOWN)
+    try:
+        return shapes[0] if shapes[0] == shapes[-1] else np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            f"stress is a batch of shape {shapes[0]} and strength of shape {shapes[1]}. "
+            "Give both the same number of samples."
+        ) from None
+
+
+def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
+    """Wrap an estimate, with the call that made it from these samples."""
+    call = estimate.options._asdict()
+    call.update(zip(estimate.options.measured, samples, strict=True))
+    if known := call.pop("known"):
+        call[known.name] = known.given
+    if not isinstance(estimate, Paired):
+        return Fit(estimate, partial(fit, **call))
+    margin = _result(estimate.margin, estimate.margin.samples)
+    return Fit(estimate, partial(fit, **call, paired=True), margin)
+
+
+def _estimate(options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Estimate:
     """Fit the kind of model that the options name."""
-    if options.ranking not in ("perfect", "imperfect"):
-        raise ValueError(f"ranking={options.ranking!r} is not known. Use 'perfect' or 'imperfect'.")
     whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
     if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
         return (whole or Parametric.of)(options, samples, batch)
-    for name, sample in zip(SIDES, samples, strict=True):
+    for name, sample in zip(options.measured, samples, strict=True):
         if not schemes.balanced(sample):
             raise ValueError(
                 f"ranking='imperfect' is not offered for an unbalanced design, such as {name}: "
@@ -141,7 +194,7 @@ def _estimate(options: Options, samples: tuple[Sample, Sample], batch: tuple[int
                 "the population. Use ranking='perfect' if the ranks can be trusted."
             )
     if whole or pairing.pair(options).irregular:
-        simple = schemes.unranked(samples[0]), schemes.unranked(samples[1])
+        simple = tuple(map(schemes.unranked, samples))
         estimate = (whole or Parametric.of)(options, simple, batch)
         estimate.ranks_ignored = True
     else:
@@ -150,9 +203,20 @@ def _estimate(options: Options, samples: tuple[Sample, Sample], batch: tuple[int
     return estimate
 
 
+def _warn_of_repeats(estimate: Estimate) -> None:
+    """Warn of a side that looks like a fixed value, and has been given a distribution."""
+    for side, sample in zip(estimate.options.measured, estimate.samples, strict=True):
+        several = sample.values.shape[-1] > _ALIKE
+        if estimate.n_parameters and several and (advice := how_to_fix(side, sample)):
+            warn(
+                f"Every value of {side} is the same, but it was fitted as a sample that scatters, "
+                f"which can put the bound far too high. {advice}"
+            )
+
+
 def _warn_of_overflow(estimate: Estimate) -> None:
     """Warn of each positive parameter that floating point cannot hold."""
-    for side, parameters in zip(SIDES, estimate.parameters, strict=True):
+    for side, parameters in zip(estimate.options.measured, estimate.parameters, strict=True):
         for name, values in parameters.items():
             if name != "location" and np.count_nonzero((values < _SMALLEST) | (values == np.inf)):
                 warn(

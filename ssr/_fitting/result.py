@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from ssr._bayes import dispatch
@@ -15,7 +14,7 @@ from ssr._data.sample import SIDES, Sample
 from ssr._estimates.estimate import Estimate
 from ssr._intervals import cautions, methods
 from ssr._intervals.request import Request
-from ssr._limits import Interval, describe, interval
+from ssr._limits import Interval, describe, index, interval
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Seed, shaped
 from ssr._numerics.warning import warn
@@ -27,6 +26,12 @@ class Fit:
 
     For a batch, every number is an array with the shape of the batch. Each is a copy, so
     editing it changes nothing.
+
+    Attributes
+    ----------
+    margin : Fit or None
+        With ``paired=True``, the fit that decides R. Its strength is each unit's strength less its
+        stress, against a fixed 0. For the lognormal it is their ratio, against 1.
 
     Examples
     --------
@@ -40,6 +45,7 @@ class Fit:
 
     _estimate: Estimate
     _refit: Callable[..., "Fit"]
+    margin: "Fit | None" = None
 
     def __repr__(self) -> str:
         return f"Fit({self.name}, reliability={describe(self.reliability)})"
@@ -56,9 +62,15 @@ class Fit:
     def samples(self) -> dict[str, Sample]:
         """The samples as they were fitted, under ``"stress"`` and ``"strength"``.
 
-        They lack what the model ignores: ranks that are not trusted, and units censored at 0.
+        A known side has none. They lack what the model ignores: ranks that are not trusted, and
+        units censored at 0.
         """
-        return dict(zip(SIDES, self._estimate.samples, strict=True))
+        return dict(zip(self._estimate.options.measured, self._estimate.samples, strict=True))
+
+    @property
+    def n_loads(self) -> int:
+        """The number of loads that a part must survive."""
+        return self._estimate.options.n_loads
 
     @property
     def n_parameters(self) -> int:
@@ -76,6 +88,11 @@ class Fit:
         return self._shaped(special.expit(-self._estimate.log_odds))
 
     @property
+    def reliability_index(self) -> Any:
+        """The estimate of beta, the normal score of R. A failure probability of 0.001 is 3.09."""
+        return self._shaped(index(self._estimate.log_odds))
+
+    @property
     def standard_error(self) -> Any:
         """The large-sample standard error of `reliability`, from the observed information."""
         return self._shaped(self._estimate.standard_error())
@@ -87,29 +104,36 @@ class Fit:
 
     @property
     def params(self) -> dict[str, dict[str, Any]]:
-        """The parameters of each side, as in ``params["stress"]["shape"]``."""
+        """The parameters of each measured side, as in ``params["stress"]["shape"]``."""
+        found = dict(zip(self.samples, self._estimate.parameters, strict=True))
         return {
-            side: {name: self._shaped(v) for name, v in parameters.items()}
-            for side, parameters in zip(SIDES, self._estimate.parameters, strict=True)
+            side: {name: self._shaped(v) for name, v in found.get(side, {}).items()}
+            for side in SIDES
         }
+
+    def _side(self, name: str) -> Any:
+        options = self._estimate.options
+        if options.known and options.known.name == name:
+            return options.known.given
+        return self._estimate.distribution(options.measured.index(name))
 
     @property
     def stress(self) -> Any:
-        """The fitted distribution of stress, as a SciPy distribution."""
-        return self._estimate.distribution(0)
+        """The fitted SciPy distribution of one load, or the stress as given if it is known."""
+        return self._side("stress")
 
     @property
     def strength(self) -> Any:
-        """The fitted distribution of strength, as a SciPy distribution."""
-        return self._estimate.distribution(1)
+        """The fitted SciPy distribution of strength, or the strength as given if it is known."""
+        return self._side("strength")
 
-    def refit(self, *, stress: Sample | ArrayLike, strength: Sample | ArrayLike) -> "Fit":
-        """Fit the same model, in the same way, to other samples.
+    def refit(self, *, stress: Any = None, strength: Any = None) -> "Fit":
+        """Fit the same model, in the same way, to other data.
 
         Parameters
         ----------
-        stress, strength : array_like or Sample
-            As for `fit`.
+        stress, strength : optional
+            As for `fit`. A side that is left out stays as it was.
 
         Returns
         -------
@@ -123,7 +147,8 @@ class Fit:
         >>> fit.refit(stress=[1, 2, 3], strength=[4, 8])
         Fit(exponential, reliability=0.75)
         """
-        return self._refit(stress=stress, strength=strength)
+        sides = zip(SIDES, (stress, strength), strict=True)
+        return self._refit(**{side: data for side, data in sides if data is not None})
 
     def confidence_interval(
         self,
@@ -142,12 +167,13 @@ class Fit:
             How often such an interval should contain R.
         method : str, optional
             By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
-            also the default for a common shape with more than 1,000 values, and for gamma or
-            Nakagami records. The result says which was used.
+            also the default for a common shape with more than 1,000 values, for gamma or
+            Nakagami records, and against a known side unless the pivot is exact. The result says
+            which was used.
 
             - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
-              the shape is common or known. It is the only method for the power model and for
-              ``method="mml"``.
+              the shape is common or known, or one side is fixed. It is the only method for the
+              power model and for ``method="mml"``.
             - ``"rstar"``: the profile interval, corrected for the size of the samples by the
               modified likelihood root.
             - ``"profile"``: the values of R that a likelihood-ratio test accepts.
@@ -195,6 +221,11 @@ class Fit:
         >>> round(bound.low, 2), bound.method
         (0.38, 'pivotal')
         """
+        if self.margin:
+            options: dict[str, Any] = {"n_resamples": n_resamples, "rng": rng}
+            return self.margin.confidence_interval(
+                confidence_level, method, alternative=alternative, **options
+            )
         chosen = methods.choose(self._estimate, method)
         count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
         seed = 0 if rng is None else rng
@@ -227,7 +258,8 @@ class Fit:
         """Return the posterior distribution of R.
 
         It is offered for the exponential models, for the general forms with a common or known
-        shape, and for the Gumbel with a common scale.
+        shape, and for the Gumbel with a common scale. Both sides must be measured, and there must
+        be one load.
 
         Parameters
         ----------

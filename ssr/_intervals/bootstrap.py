@@ -46,14 +46,15 @@ def _resample(
 ) -> Floats:
     """Return the statistic of each resample, with shape (rows, resamples)."""
     # Every sample of a batch gets the resamples that it would get alone.
-    generators = np.random.default_rng(seed).spawn(2)
+    generators = np.random.default_rng(seed).spawn(len(estimate.samples))
     step, parts = max(_CHUNK // estimate.units, 1), []
     for start in range(0, count, step):
-        x, y = (
-            sample._resampled(estimate.batch, rows, _choose(sample, min(step, count - start), rng))
+        drawn = tuple(
+            sample._rows(estimate.batch, rows, _choose(sample, min(step, count - start), rng))
             for sample, rng in zip(estimate.samples, generators, strict=True)
         )
-        parts.append(statistic(Parametric(estimate.pair, (x, y), x.values.shape[:2]), rows))
+        again = Parametric(estimate.options, estimate.pair, drawn, drawn[0].values.shape[:2])
+        parts.append(statistic(again, rows))
     return np.hstack(parts)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssr._data.sample import SIDES
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.parametric import Parametric
 from ssr._numerics.arrays import Flags
@@ -14,10 +13,14 @@ _FEWEST, _FEWEST_ENDING = 3, 5
 
 
 def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
-    pair = estimate.pair
-    for i, (side, data) in enumerate(zip(SIDES, estimate.likelihood.sides, strict=True)):
+    pair, names = estimate.pair, estimate.options.measured
+    for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
         own_shape = pair.shapes[i] is None and not pair.common
-        few = np.broadcast_to(data.failures < _FEWEST, data.centre.shape)
+        few = np.broadcast_to(np.minimum(*data.bracketed) < _FEWEST, data.centre.shape)
+        if data.cells is not None:
+            seen = f"fewer than {_FEWEST} units of {side} were seen to fail, or to pass"
+            yield few, f"may be too narrow, because {seen}"
+            continue
         yield few, f"may be too narrow, because {side} has fewer than {_FEWEST} uncensored values"
         if own_shape and data.e is not None:
             yield (

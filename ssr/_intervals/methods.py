@@ -23,7 +23,7 @@ class Method(NamedTuple):
     """A way to an interval, for one kind of estimate."""
 
     name: str
-    serves: type[Estimate]
+    serves: type
     limits: Callable[[Any, Request], Limits]
     #: Gives the reason why an estimate of that kind cannot use it, or None if it can.
     obstacle: Obstacle
@@ -61,7 +61,7 @@ METHODS = (
         credible.ASK_THE_POSTERIOR,
     ),
     Method("binomial", Nonparametric, binomial.binomial, lambda _: None, _NEEDS_NO_MODEL),
-    Method("score", Nonparametric, score.score, lambda _: None, _NEEDS_NO_MODEL),
+    Method("score", Nonparametric, score.score, score.obstacle, _NEEDS_NO_MODEL),
 )
 
 
@@ -74,6 +74,9 @@ def default(estimate: Estimate) -> str:
     assert isinstance(estimate, Parametric)
     if estimate.irregular:
         return "pivotal"
+    if estimate.pair.known and not estimate.pair.tied:
+        # The pivot is not exact here, and against a distribution it is slow.
+        return "rstar"
     slow = estimate.pair.common and estimate.units > _LARGE
     return "rstar" if slow or estimate.weak_pivot or _pivoting(estimate) else "pivotal"
 

@@ -1,8 +1,8 @@
 """Limits from pivots: Weerahandi's generalized confidence interval.
 
 Each simulated pivot turns the fitted distributions into a candidate for the true ones, and the
-limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, and
-approximate otherwise.
+limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, or one
+side is fixed, and approximate otherwise.
 """
 
 from functools import lru_cache
@@ -11,13 +11,15 @@ import numpy as np
 from scipy import ndimage, special
 
 from ssr._estimates.parametric import Parametric
-from ssr._families.family import Curve, Family, Scored
+from ssr._families.family import Scored
 from ssr._families.location_scale import distance
+from ssr._families.variable import Curve, Variable
 from ssr._intervals import spacings
 from ssr._intervals.request import Limits, Request
 from ssr._intervals.standard_fits import Layout, Side, simulate
 from ssr._likelihood import overlap, target
 from ssr._likelihood.pair import Pair
+from ssr._likelihood.variables import largest_of
 from ssr._numerics.arrays import Floats
 
 # The table of log odds spans these logarithms of the ratio of shapes, and asinh of the distance.
@@ -35,7 +37,7 @@ def _by_spacings(estimate: Parametric) -> bool:
 
 def obstacle(estimate: Parametric) -> str | None:
     """Return the reason why a fit has no pivot, or None if it has one."""
-    if any(sample.failed is not None for sample in estimate.samples):
+    if any(sample.scheme in ("censored", "interval") for sample in estimate.samples):
         return "censored data have no pivot"
     if _by_spacings(estimate):
         return None
@@ -43,14 +45,6 @@ def obstacle(estimate: Parametric) -> str | None:
         if reason := family.no_pivot(shape_known=shape is not None):
             return reason
     return None
-
-
-def closed_form(estimate: Parametric) -> bool:
-    """Say whether the error of the log odds is that of a beta variable, as for the exponential."""
-    family = estimate.pair.tied
-    if not family or estimate.pair.common or obstacle(estimate):
-        return False
-    return all(sample.scheme in family.standard.gamma_schemes for sample in estimate.samples)
 
 
 def _order_statistic(at: Floats, slope: Floats, intercept: Floats, k: int) -> Floats:
@@ -77,19 +71,41 @@ def _places(probabilities: Floats, size: int) -> list[int]:
     return np.where(probabilities < 0.5, beyond, size - 1 - beyond).tolist()
 
 
-def _tied(family: Scored, estimate: Parametric, errors: Floats, probabilities: Floats) -> Floats:
-    """Return limits when each candidate's gap between the scores is linear in the fitted gap."""
-    gap = target.gap(family, *estimate.curves)
-    rows = np.argsort(gap)[: np.isfinite(gap).sum()]
-    slope, intercept = 1 / errors[0], (errors[1] - errors[3]) / errors[0]
-    limits = np.full((probabilities.size, gap.size), np.nan)
+def _by_formula(family: Scored, estimate: Parametric, probabilities: Floats) -> Floats | None:
+    """Return limits for the gap of a tied pair, if a formula gives them."""
+    pair, samples, standard = estimate.pair, estimate.samples, family.standard
+    gap, shares = target.gap(pair, estimate.curves), probabilities[:, None]
+    if pair.known:
+        sign, shares = (-1, 1 - shares) if pair.stress_is_known else (1, shares)
+        known = pair.shapes[0] is not None
+        scores = standard.exact_scores(sign * gap, samples[0], shares, shape_known=known)
+        return None if scores is None else sign * scores
+    if _by_spacings(estimate):
+        return spacings.limits(estimate, probabilities)
+    if pair.common or any(sample.scheme not in standard.gamma_schemes for sample in samples):
+        return None
+    # The error of the gap is the log odds of a beta variable, as for the exponential.
+    sizes = [sample.values.shape[-1] for sample in samples]
+    a, b = sizes if standard.sign > 0 else reversed(sizes)
+    return gap + special.logit(special.betaincinv(a, b, shares)) - np.log(a / b)
+
+
+def _by_errors(estimate: Parametric, errors: Floats, probabilities: Floats) -> Floats:
+    """Return limits for the gap of a tied pair. Each candidate is linear in the fitted gap."""
+    gap = target.gap(estimate.pair, estimate.curves)
+    rows = np.flatnonzero(np.isfinite(gap))
+    rows = rows[np.argsort(gap[rows])]
+    shifts = dict(zip(estimate.options.measured, errors[:, 1], strict=True))
+    slope = 1 / errors[0, 0]
+    intercept = (shifts.get("stress", 0) - shifts.get("strength", 0)) / errors[0, 0]
+    limits = np.tile(gap, (probabilities.size, 1))
     for limit, k in zip(limits, _places(probabilities, slope.size), strict=True):
         limit[rows] = _order_statistic(gap[rows], slope, intercept, k)
-    return target.of_gap(family, limits)
+    return limits
 
 
 @lru_cache
-def _table(stress: Family, strength: Family) -> Floats:
+def _table(stress: Variable, strength: Variable) -> Floats:
     """Return asinh of the log odds, by log(strength's shape / stress's) and the `distance`."""
     ratio, apart = np.meshgrid(_RATIOS, np.sinh(_DISTANCES), indexing="ij")
     zero, shape = np.zeros(ratio.size), np.exp(ratio.ravel())
@@ -97,64 +113,57 @@ def _table(stress: Family, strength: Family) -> Floats:
     return np.arcsinh(overlap.log_odds(stress, x, strength, y)).reshape(ratio.shape)
 
 
-def _rough_log_odds(pair: Pair, sides: list[Side], x: Curve, y: Curve) -> Floats:
+def _rough_log_odds(pair: Pair, sides: tuple[Side, ...], curves: list[Curve]) -> Floats:
     """Return numbers that are in the order of the candidates' log odds, as cheaply as may be.
 
     For two linear families on one axis, R depends on two numbers only, and a table over them spares
     most of the integrals.
     """
-    one, two = pair.families
-    if not (one.linear and two.linear and one.logarithmic == two.logarithmic):
-        return target.of_curves(pair, x, y)
+    one, two = pair.families[0], pair.families[-1]
+    if pair.known or not (one.linear and two.linear and one.logarithmic == two.logarithmic):
+        return target.of_curves(pair, curves)
+    x, y = curves
     where = np.log(y.shape / x.shape), np.arcsinh(distance(x, y))
     cells = [
         (at - grid[0]) / (grid[1] - grid[0])
         for at, grid in zip(where, (_RATIOS, _DISTANCES), strict=True)
     ]
-    table = _table(*(side.pivot.family for side in sides))
+    table = _table(largest_of(sides[0].pivot.family, pair.n_loads), sides[1].pivot.family)
     rough = ndimage.map_coordinates(table, cells, order=1, cval=np.nan)
     if (outside := np.flatnonzero(np.isnan(rough))).size:
-        rough[outside] = np.arcsinh(target.of_curves(pair, x.take(outside), y.take(outside)))
+        rough[outside] = np.arcsinh(target.of_curves(pair, [x.take(outside), y.take(outside)]))
     return rough
-
-
-def _beta(family: Scored, estimate: Parametric, probabilities: Floats) -> Floats:
-    """Return the limits in closed form."""
-    sizes = [sample.values.shape[-1] for sample in estimate.samples]
-    a, b = sizes if family.standard.sign > 0 else reversed(sizes)
-    error = special.logit(special.betaincinv(a, b, probabilities)) - np.log(a / b)
-    return estimate.log_odds + error[:, None]
 
 
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
     pair, probabilities, rng = estimate.pair, request.probabilities, request.rng
-    if pair.tied and closed_form(estimate):
-        return _beta(pair.tied, estimate, probabilities), 0
-    if _by_spacings(estimate):
-        return spacings.limits(estimate, probabilities), 0
+    if pair.tied and (gaps := _by_formula(pair.tied, estimate, probabilities)) is not None:
+        return target.of_gap(pair, gaps), 0
     count = request.draws(int(np.clip(4e6 / estimate.units, 1e4, 1e5)) if pair.tied else 10_000)
     seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
     layouts = [Layout.of(sample) for sample in estimate.samples]
 
-    def simulated(row: int) -> tuple[list[Side], Floats]:
+    def simulated(row: int) -> tuple[tuple[Side, ...], Floats]:
         """Return the pivots that suit one fit of the batch, and their errors."""
         sides = []
         for i, family in enumerate(pair.families):
             known = pair.shapes[i] is not None
             pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
             sides.append(Side(pivot, known, layouts[i]))
-        return sides, simulate(sides[0], sides[1], pair.common, pair.method, count, seed)
+        return tuple(sides), simulate(tuple(sides), pair.common, pair.method, count, seed)
 
     if pair.tied:
-        return _tied(pair.tied, estimate, simulated(0)[1], probabilities), 0
-    chosen = np.full((2, 3, probabilities.size, estimate.likelihood.size), np.nan)
+        return target.of_gap(pair, _by_errors(estimate, simulated(0)[1], probabilities)), 0
+    chosen = np.full((len(layouts), 3, probabilities.size, estimate.likelihood.size), np.nan)
     for row in np.flatnonzero(np.isfinite(estimate.theta[0])).tolist():
         sides, errors = simulated(row)
-        x = sides[0].pivot.candidates(estimate.curves[0].take(row), *errors[:2])
-        y = sides[1].pivot.candidates(estimate.curves[1].take(row), *errors[2:])
-        places = _places(probabilities, errors.shape[1])
-        picked = np.argpartition(_rough_log_odds(pair, sides, x, y), places)[places]
-        chosen[..., row] = x.take(picked), y.take(picked)
-    x, y = (Curve(*side.reshape(3, -1)) for side in chosen)
-    return target.of_curves(pair, x, y).reshape(chosen.shape[2:]), 0
+        candidates = [
+            side.pivot.candidates(curve.take(row), *own)
+            for side, curve, own in zip(sides, estimate.curves, errors, strict=True)
+        ]
+        places = _places(probabilities, errors.shape[-1])
+        picked = np.argpartition(_rough_log_odds(pair, sides, candidates), places)[places]
+        chosen[..., row] = [curve.take(picked) for curve in candidates]
+    curves = [Curve(*side.reshape(3, -1)) for side in chosen]
+    return target.of_curves(pair, curves).reshape(chosen.shape[2:]), 0

@@ -54,18 +54,17 @@ class _Correction:
         )
 
     def _canonical(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
-        """Return the canonical parameter of both sides together, and its gradient."""
+        """Return the canonical parameter of all sides together, and its gradient."""
         part, matrix, unit = (
             self._likelihood.take(rows),
             self._likelihood.pair.matrix,
             self._unit[:, rows],
         )
-        x, y = (
-            side.at(rows, curve)
-            for side, curve in zip(self._sides, part.curves(theta), strict=True)
-        )
-        value, blocks = np.vstack([x[0], y[0]]), np.zeros((4, 4, rows.size))
-        blocks[:2, :2], blocks[2:, 2:] = x[1], y[1]
+        k = len(matrix)
+        value, blocks = np.zeros((k, rows.size)), np.zeros((k, k, rows.size))
+        for i, curve in enumerate(part.curves(theta)):
+            own = slice(2 * i, 2 * i + 2)
+            value[own], blocks[own, own] = self._sides[i].at(rows, curve)
         gradient = np.einsum("ik,ijb,jl->klb", matrix, blocks, matrix)
         return matrix.T @ value * unit, gradient * unit * unit[:, None]
 

@@ -13,9 +13,14 @@ from ssr._intervals.request import Limits, Request
 from ssr._numerics.arrays import Floats
 
 
+def obstacle(estimate: Nonparametric) -> str | None:
+    """Return the reason why the method cannot be used, or None if it can."""
+    return "it compares two independent samples" if estimate.options.known else None
+
+
 def score(estimate: Nonparametric, request: Request) -> Limits:
     """Return the values of R that lie the right number of their own standard errors away."""
-    m, n = (sample.values.shape[-1] for sample in estimate.samples)
+    m, n = estimate.sizes
 
     def excess(log_odds: Floats, fitted: Floats, z: Floats) -> Floats:
         r, q = special.expit(log_odds), special.expit(-log_odds)

@@ -24,6 +24,8 @@ _MOST_TARGETS = 40
 _NOISE = 1e-6
 # If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
 _FAR = 30.0
+# Inspections alone do not keep a shape from 0, as a measurement does. This share of one does.
+_BARRIER = 0.003
 
 # What to add to the size of the root for some rows, given their parameters and signed roots.
 Correction = Callable[[Ints, Floats, Floats], Floats]
@@ -53,6 +55,13 @@ class Search:
         self._origin = np.arcsinh(estimate)
         self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
         self._tether = 0.0 if longest is None else tether * np.isfinite(longest)
+        self._barred = [
+            place
+            for place, i in enumerate(likelihood.pair.free)
+            if i % 2 == 0
+            and likelihood.pair.families[i // 2].linear
+            and likelihood.sides[i // 2].cells is not None
+        ]
 
     def _objective(self, rows: Ints, target: Floats) -> newton.Objective:
         """Return the likelihood, less the penalties."""
@@ -64,6 +73,10 @@ class Search:
             place, slope, bend = compressed(part, theta, information, curvature=True)
             force, length = pull * (aim - place), np.hypot(1, theta - home)
             information = information + pull * slope[:, None] * slope + force * bend
+            for i in self._barred:
+                value = value + _BARRIER * (np.log(theta[i] / home[i]) - theta[i] / home[i] + 1)
+                gradient[i] += _BARRIER * (1 / theta[i] - 1 / home[i])
+                information[i, i] += _BARRIER / theta[i] ** 2
             information[diagonal, diagonal] += self._tether / length**3
             return (
                 value - force**2 / pull / 2 - (self._tether * (length - 1)).sum(0),
@@ -158,7 +171,7 @@ class Search:
         # A limit that is all but at the estimate has no need of a correction.
         at = _Point(self._theta.copy(), first, np.full_like(goals, np.nan), goals < 0.1)
         self._follow(np.flatnonzero(np.isfinite(self._unit + goals)), at, goals, correction)
-        if not (pair.tied or pair.common):
+        if not (pair.tied or pair.common or pair.known):
             self._follow(self._higher_peak(at), at, goals, correction)
         if plain := np.count_nonzero(np.isfinite(at.limit) & ~at.corrected):
             warn(

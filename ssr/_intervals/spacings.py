@@ -88,6 +88,6 @@ class _Candidates(BetaMixture):
 
 
 def limits(estimate: Parametric, probabilities: Floats) -> Floats:
-    """Return quantiles of the candidates for R. They are summed over a grid, and not drawn."""
+    """Return quantiles of the candidates' gap. They are summed over a grid, and not drawn."""
     with np.errstate(all="ignore"):
         return _Candidates(estimate)._quantiles(probabilities)[0]

@@ -63,28 +63,31 @@ class Side(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _fitted_errors(x: Side, y: Side, common: bool, method: str, count: int, seed: int) -> Floats:
-    """Return the two errors of stress, then of strength, from about `count` fits.
+def _fitted_errors(
+    sides: tuple[Side, ...], common: bool, method: str, count: int, seed: int
+) -> Floats:
+    """Return the two errors of each side, from about `count` fits, with shape (sides, 2, fits).
 
     Exchanging the sides exchanges the errors, so that it mirrors the interval exactly.
     """
-    if y.order() < x.order():
-        return _fitted_errors(y, x, common, method, count, seed)[[2, 3, 0, 1]]
-    one, two = (side.pivot.shape if side.shape_known else None for side in (x, y))
-    pair = Pair((x.pivot.family, y.pivot.family), (one, two), common, method)
+    if sides[-1].order() < sides[0].order():
+        return _fitted_errors(sides[::-1], common, method, count, seed)[::-1]
+    shapes = tuple(side.pivot.shape if side.shape_known else None for side in sides)
+    pair = Pair(tuple(side.pivot.family for side in sides), shapes, common, method)
     rng, parts = np.random.default_rng(seed), []
     # Alike sides can change places, so half as many fits will do.
-    needed = (count + 1) // 2 if x == y else count
-    step = max(_CHUNK // (x.layout.n + y.layout.n), 1)
+    alike = len(sides) == 2 and sides[0] == sides[1]
+    needed = (count + 1) // 2 if alike else count
+    step = max(_CHUNK // sum(side.layout.n for side in sides), 1)
     for start in range(0, needed, step):
         batch = (min(step, needed - start),)
-        a, b = (schemes.draw(side.layout.pattern(), side.pivot, batch, rng) for side in (x, y))
-        likelihood = Likelihood.of(pair, (a, b), batch)
-        stress, strength = likelihood.curves(likelihood.maximize())
-        parts.append([*x.pivot.errors(stress), *y.pivot.errors(strength)])
-    errors = np.concatenate(parts, axis=1)
-    errors = errors[:, np.isfinite(errors).all(0)]
-    return np.hstack([errors, errors[[2, 3, 0, 1]]]) if x == y else errors
+        drawn = tuple(schemes.draw(side.layout.pattern(), side.pivot, batch, rng) for side in sides)
+        likelihood = Likelihood.of(pair, drawn, batch)
+        fitted = zip(sides, likelihood.curves(likelihood.maximize()), strict=True)
+        parts.append([side.pivot.errors(curve) for side, curve in fitted])
+    errors = np.concatenate(parts, axis=2)
+    errors = errors[..., np.isfinite(errors).all((0, 1))]
+    return np.concatenate([errors, errors[::-1]], axis=2) if alike else errors
 
 
 def _shrunk(errors: Floats, ratio: float) -> Floats:
@@ -92,14 +95,14 @@ def _shrunk(errors: Floats, ratio: float) -> Floats:
     return ratio * errors.mean() + np.sqrt(ratio) * (errors - errors.mean())
 
 
-def simulate(x: Side, y: Side, common: bool, method: str, count: int, seed: int) -> Floats:
+def simulate(sides: tuple[Side, ...], common: bool, method: str, count: int, seed: int) -> Floats:
     """Return the errors for samples of any size, at no more than the cost of small ones."""
     # A common shape ties one side's errors to the other's size, and mml's bias does not fade.
-    if common or method != "ml" or max(x.layout.n, y.layout.n) <= _LARGEST:
-        return _fitted_errors(x, y, common, method, count, seed)
-    small = [side._replace(layout=side.layout.cut(_LARGEST)) for side in (x, y)]
-    errors = _fitted_errors(*small, common, method, count, seed).copy()
-    for side, short, (slope, shift) in zip((x, y), small, errors.reshape(2, 2, -1), strict=True):
+    if common or method != "ml" or max(side.layout.n for side in sides) <= _LARGEST:
+        return _fitted_errors(sides, common, method, count, seed)
+    small = tuple(side._replace(layout=side.layout.cut(_LARGEST)) for side in sides)
+    errors = _fitted_errors(small, common, method, count, seed).copy()
+    for side, short, (slope, shift) in zip(sides, small, errors, strict=True):
         ratio, ranks = short.layout.n / side.layout.n, side.layout.ranks
         slope[:] = np.exp(_shrunk(np.log(slope), ratio))
         # The largest value closes in on a ceiling as 1 / n, if any unit is the top of its set.

@@ -1,14 +1,16 @@
 """The parameter in which a side's likelihood looks most like that of an exponential family.
 
 It is phi(theta), the rate at which the log-likelihood at theta changes as the distribution behind
-the data moves away from the fitted one. There are two ways to let the data move:
+the data moves away from the fitted one. There are three ways to let the data move:
 
 - Skovgaard (1996) averages over new samples, so phi is the expectation of the fitted score times
   the log-likelihood. That needs independent units, with censoring limits that owe nothing to them.
 - Fraser, Reid and Wu (1999) keep each unit at its own quantile. That suits ranks, records, and
   tests that end at a failure.
+- Severini (1999) takes Skovgaard's average over the units at hand. That suits inspections, whose
+  schedules the data do not show.
 
-Either way phi is a log-likelihood with other points and other exponents, so the family's own
+Each way, phi is a log-likelihood with other points and other exponents, so the family's own
 `derivatives` give it and its gradient.
 """
 
@@ -17,7 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssr._data.batch import Batch
-from ssr._families.family import Curve, Family
+from ssr._families.family import Family
+from ssr._families.variable import Curve
+from ssr._likelihood import cells
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import gauss
 
@@ -73,8 +77,19 @@ def _moved(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
     return differenced(one), differenced(two)
 
 
+def _observed(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+    """Return points and exponents for the two components of Severini's phi."""
+    assert data.cells is not None
+    inside = cells.terms(family, curve, data.cells)[1] * data.cells.weight
+    one, two = (
+        data._replace(e=exact, cells=data.cells._replace(weight=weight))
+        for exact, weight in zip(family.scores(curve, data), inside, strict=True)
+    )
+    return one, two
+
+
 class _Part(NamedTuple):
-    """The samples of a batch that take one of the two ways, and their components."""
+    """The samples of a batch that take one of the ways, and their components."""
 
     used: Flags
     components: tuple[Batch, Batch]
@@ -85,15 +100,15 @@ class Canonical:
 
     def __init__(self, family: Family, fitted: Curve, data: Batch) -> None:
         self._family = family
-        if data.e is None:
-            averaged = np.full(data.centre.size, data.a is None and data.b is None)
+        everywhere = np.ones(data.centre.size, dtype=bool)
+        if data.cells is not None:
+            ways = [(everywhere, _observed)]
+        elif data.e is None:
+            ways = [(everywhere, _expected if data.a is None and data.b is None else _moved)]
         else:
-            averaged = ~data.ends_at_failures()
-        self._parts = [
-            _Part(used, way(family, fitted, data))
-            for used, way in ((averaged, _expected), (~averaged, _moved))
-            if used.any()
-        ]
+            ending = data.ends_at_failures()
+            ways = [(~ending, _expected), (ending, _moved)]
+        self._parts = [_Part(used, way(family, fitted, data)) for used, way in ways if used.any()]
 
     def at(self, rows: Ints, curve: Curve) -> tuple[Floats, Floats]:
         """Return phi for these rows, with shape (2, rows), and its gradient, (2, 2, rows)."""
@@ -102,6 +117,8 @@ class Canonical:
             here = used[rows]
             for k, component in enumerate(components):
                 points = component.take(rows[here])
-                found = self._family.derivatives(curve.shape[here], curve.shift[here], points)
+                found = cells.derivatives(
+                    self._family, curve.shape[here], curve.shift[here], points
+                )
                 value[k, here], gradient[k][:, here] = found[:2]
         return value, gradient

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from ssr._data.batch import Batch
 from ssr._data.sample import Sample
-from ssr._families.family import Curve, Scored
-from ssr._likelihood import modified
+from ssr._families.family import Scored
+from ssr._families.variable import Curve
+from ssr._likelihood import cells, modified
 from ssr._likelihood.pair import Pair
 from ssr._numerics import newton
 from ssr._numerics.arrays import Floats, Ints
@@ -26,16 +27,16 @@ class Likelihood:
     """The joint likelihood of a batch of samples. Parameters have shape (free, batch)."""
 
     pair: Pair
-    sides: tuple[Batch, Batch]
+    sides: tuple[Batch, ...]
 
     @staticmethod
-    def of(pair: Pair, samples: tuple[Sample, Sample], batch: tuple[int, ...]) -> "Likelihood":
+    def of(pair: Pair, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> "Likelihood":
         """Bind a model to samples."""
-        x, y = (
+        sides = (
             Batch.of(sample, batch, logarithmic=family.logarithmic, top=family.bounded)
             for sample, family in zip(samples, pair.families, strict=True)
         )
-        return Likelihood(pair, (x, y))
+        return Likelihood(pair, tuple(sides))
 
     @property
     def size(self) -> int:
@@ -44,7 +45,7 @@ class Likelihood:
 
     def take(self, rows: Ints | slice) -> "Likelihood":
         """Return the likelihood of some samples of the batch."""
-        return Likelihood(self.pair, (self.sides[0].take(rows), self.sides[1].take(rows)))
+        return Likelihood(self.pair, tuple(side.take(rows) for side in self.sides))
 
     def chunks(self) -> Iterator[tuple[slice, "Likelihood"]]:
         """Split the batch into pieces that keep memory flat."""
@@ -53,29 +54,29 @@ class Likelihood:
             rows = slice(start, start + step)
             yield rows, self if step >= self.size else self.take(rows)
 
-    def curves(self, theta: Floats) -> tuple[Curve, Curve]:
-        """Return the distributions of stress and strength."""
-        four = self.pair.matrix.dot(theta) + self.pair.offset
-        x, y = self.sides
-        return Curve(four[0], four[1], x.centre), Curve(four[2], four[3], y.centre)
+    def curves(self, theta: Floats) -> list[Curve]:
+        """Return the distribution of each side."""
+        full = self.pair.matrix.dot(theta) + self.pair.offset
+        return [Curve(full[2 * i], full[2 * i + 1], x.centre) for i, x in enumerate(self.sides)]
 
     def derivatives(self, theta: Floats) -> Derivatives:
         """Return the log-likelihood on the families' axes, with its derivatives."""
-        (one, two), matrix, k = self.pair.families, self.pair.matrix, len(theta)
-        four = theta if k == 4 else matrix.dot(theta) + self.pair.offset
-        x = one.derivatives(four[0], four[1], self.sides[0])
-        y = two.derivatives(four[2], four[3], self.sides[1])
-        blocks = np.zeros((4, 4, theta.shape[1]))
-        blocks[:2, :2], blocks[2:, 2:] = x[2], y[2]
-        gradient = np.concatenate([x[1], y[1]])
-        if k == 4:
-            return x[0] + y[0], gradient, blocks
+        matrix, (k, size) = self.pair.matrix, theta.shape
+        full = theta if k == len(matrix) else matrix.dot(theta) + self.pair.offset
+        value: Any = 0.0
+        gradient, blocks = np.empty_like(full), np.zeros((len(full), len(full), size))
+        for i, family in enumerate(self.pair.families):
+            own = slice(2 * i, 2 * i + 2)
+            found = cells.derivatives(family, full[2 * i], full[2 * i + 1], self.sides[i])
+            value, gradient[own], blocks[own, own] = value + found[0], found[1], found[2]
+        if k == len(matrix):
+            return value, gradient, blocks
         if self.pair.common:
             gradient[0] += gradient[2]
             blocks[0] += blocks[2]
             blocks[:, 0] += blocks[:, 2]
         free = self.pair.free
-        return x[0] + y[0], gradient.take(free, 0), blocks.take(free, 0).take(free, 1)
+        return value, gradient.take(free, 0), blocks.take(free, 0).take(free, 1)
 
     def restrict(self, rows: Ints) -> Objective:
         """Return `derivatives` for some samples of the batch."""
@@ -83,18 +84,20 @@ class Likelihood:
 
     def start(self) -> Floats:
         """Return starting values, which are NaN for a sample that has no finite estimate."""
-        four = self.pair.offset.repeat(self.size, axis=1)
+        full = self.pair.offset.repeat(self.size, axis=1)
         for group in self.pair.groups:
             family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
             if self.pair.shapes[group[0]] is None:
                 varied = sides[0].varied | sides[-1].varied if len(sides) > 1 else sides[0].varied
-                shape = np.where(varied, family.first_shape(sides), np.nan)
+                shape = np.where(varied, family.first_shape([x.rough() for x in sides]), np.nan)
                 for i in group:
-                    four[2 * i] = shape
+                    full[2 * i] = shape
         for i, (family, data) in enumerate(zip(self.pair.families, self.sides, strict=True)):
-            shift = family.first_shift(four[2 * i], data)
-            four[2 * i + 1] = shift if data.e is None else np.where(data.failures, shift, np.nan)
-        return four[self.pair.free]
+            shift = family.first_shift(full[2 * i], data.rough())
+            if data.e is not None:
+                shift = np.where(np.minimum(*data.bracketed), shift, np.nan)
+            full[2 * i + 1] = shift
+        return full[self.pair.free]
 
     def maximize(self) -> Floats:
         """Return the estimates, or NaN where there is none."""

@@ -1,11 +1,12 @@
-"""The log odds of R for any two fitted distributions."""
+"""The log odds of R for any two distributions."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ssr._families.family import Curve, Family
+from ssr._families.variable import Curve, Variable
+from ssr._likelihood.variables import Given
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import Rule, log_integral
 
@@ -17,9 +18,9 @@ _CHUNK = 1024
 class _Integral(NamedTuple):
     """The chance that one variable is above another, or below it, over the other's density."""
 
-    over: Family
+    over: Variable
     own: Curve
-    other: Family
+    other: Variable
     theirs: Curve
     upper: bool
 
@@ -75,7 +76,7 @@ class _Integral(NamedTuple):
         return (log - np.log(-np.expm1(log))) * (1 if self.upper else -1)
 
 
-def _over_the_whole_line(positive: Family, own: Curve, whole: Family, theirs: Curve) -> Flags:
+def _over_the_whole_line(positive: Variable, own: Curve, whole: Variable, theirs: Curve) -> Flags:
     """Say where to integrate over a family on the whole line, when the other one is positive.
 
     The positive distribution has a kink at zero, so that serves only far from there.
@@ -87,8 +88,12 @@ def _over_the_whole_line(positive: Family, own: Curve, whole: Family, theirs: Cu
     )
 
 
-def _over_stress(stress: Family, x: Curve, strength: Family, y: Curve) -> Flags:
+def _over_stress(stress: Variable, x: Curve, strength: Variable, y: Curve) -> Flags:
     """Say where to integrate over the stress, and not over the strength."""
+    if isinstance(stress, Given):
+        return stress.is_sharper(strength, y)
+    if isinstance(strength, Given):
+        return ~strength.is_sharper(stress, x)
     if stress.logarithmic and not strength.logarithmic:
         return ~_over_the_whole_line(stress, x, strength, y)
     if strength.logarithmic and not stress.logarithmic:
@@ -100,7 +105,7 @@ def _over_stress(stress: Family, x: Curve, strength: Family, y: Curve) -> Flags:
 
 
 def _integrals(
-    stress: Family, x: Curve, strength: Family, y: Curve, wanted: Flags
+    stress: Variable, x: Curve, strength: Variable, y: Curve, wanted: Flags
 ) -> Iterator[tuple[Ints, int, _Integral]]:
     """Yield rows, 1 if their integral is over the stress and otherwise -1, and the integral."""
     first = _over_stress(stress, x, strength, y)
@@ -120,7 +125,7 @@ def _integrals(
                 yield some, sign, whole.take(some)._replace(upper=upper)
 
 
-def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
+def log_odds(stress: Variable, x: Curve, strength: Variable, y: Curve) -> Floats:
     """Return the log odds of P(stress < strength), integrating where no formula gives them."""
     with np.errstate(all="ignore"):
         result = stress.closed_form(x, strength, y)
@@ -133,7 +138,7 @@ def log_odds(stress: Family, x: Curve, strength: Family, y: Curve) -> Floats:
     return np.clip(result, -1e300, 1e300)
 
 
-def nearby(stress: Family, xs: Curve, strength: Family, ys: Curve) -> Floats:
+def nearby(stress: Variable, xs: Curve, strength: Variable, ys: Curve) -> Floats:
     """Return the log odds for each curve of stress against each of strength, by integration.
 
     The curves run along the first axis, all very near the first. No range may end at a parameter.

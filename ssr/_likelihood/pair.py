@@ -5,22 +5,46 @@ from functools import cached_property
 
 import numpy as np
 
+from ssr._data.side import Known
 from ssr._families.family import Family, Scored
+from ssr._families.variable import Variable
+from ssr._likelihood.variables import Given, largest_of
 from ssr._numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
 class Pair:
-    """A family for each side, and what is known or shared of their shapes.
+    """A family for each measured side, with what is known or shared of the shapes.
 
-    The four parameters, in the order shape and shift of stress, then of strength, are a linear
-    function of the free ones.
+    The parameters, a shape and then a shift for each family, are a linear function of the free
+    ones. The likelihood has no use for `known` and `n_loads`, which enter only through R.
     """
 
-    families: tuple[Family, Family]
-    shapes: tuple[float | None, float | None]
+    families: tuple[Family, ...]
+    shapes: tuple[float | None, ...]
     common: bool
     method: str = "ml"
+    known: Known | None = None
+    n_loads: int = 1
+
+    @property
+    def stress_is_known(self) -> bool:
+        """Whether the one family is that of the strength."""
+        return self.known is not None and self.known.name == "stress"
+
+    @cached_property
+    def measured(self) -> tuple[Variable, ...]:
+        """The families, with that of stress taken over all of the loads."""
+        if self.stress_is_known:
+            return self.families
+        return largest_of(self.families[0], self.n_loads), *self.families[1:]
+
+    @property
+    def given(self) -> Given | None:
+        """The side that is a known distribution, if there is one."""
+        if self.known is None or self.known.fixed:
+            return None
+        return Given(self.known.distribution(self.n_loads))
 
     @cached_property
     def name(self) -> str:
@@ -50,10 +74,12 @@ class Pair:
 
     @cached_property
     def tied(self) -> Scored | None:
-        """The family of both sides, if their scores differ by a constant that alone decides R."""
-        known = self.shapes[0] is not None and self.shapes[0] == self.shapes[1]
+        """The family, if one gap between scores decides R: the other side is alike, or fixed."""
+        if self.known:
+            return self.families[0].scored() if self.known.fixed else None
         one, two = self.families
-        return one.scored() if one == two and (self.common or known) else None
+        shared = self.common or (self.shapes[0] is not None and self.shapes[0] == self.shapes[1])
+        return one.scored() if one == two and shared else None
 
     @cached_property
     def concave(self) -> bool:
@@ -64,34 +90,36 @@ class Pair:
     @cached_property
     def longest(self) -> Floats | None:
         """The longest step for each free parameter. Only a log shape has a limit."""
-        four = [
+        steps = [
             step for family in self.families for step in (np.inf if family.concave else 2, np.inf)
         ]
-        return None if self.concave else np.array(four)[self.free, None]
+        return None if self.concave else np.array(steps)[self.free, None]
 
     @property
     def groups(self) -> list[list[int]]:
         """The sides, gathered by the shapes that they share."""
-        return [[0, 1]] if self.common else [[0], [1]]
+        return [[0, 1]] if self.common else [[i] for i in range(len(self.families))]
 
     @cached_property
     def free(self) -> list[int]:
-        """The positions of the free parameters among the four."""
-        is_free = self.shapes[0] is None, True, self.shapes[1] is None and not self.common, True
-        return np.flatnonzero(is_free).tolist()
+        """The positions of the free parameters among all."""
+        tied = {2 * i for i, shape in enumerate(self.shapes) if shape is not None}
+        if self.common:
+            tied.add(2)
+        return [place for place in range(2 * len(self.families)) if place not in tied]
 
     @cached_property
     def matrix(self) -> Floats:
-        """The derivative of the four parameters with respect to the free ones."""
-        matrix = np.eye(4)[:, self.free]
+        """The derivative of all the parameters with respect to the free ones."""
+        matrix = np.eye(2 * len(self.families))[:, self.free]
         if self.common:
             matrix[2, 0] = 1
         return matrix
 
     @cached_property
     def offset(self) -> Floats:
-        """The known shapes, in their places among the four parameters."""
-        offset = np.zeros((4, 1))
+        """The known shapes, in their places among all the parameters."""
+        offset = np.zeros((2 * len(self.families), 1))
         for side, (family, shape) in enumerate(zip(self.families, self.shapes, strict=True)):
             if shape is not None:
                 offset[2 * side] = family.encode(shape)

@@ -1,63 +1,120 @@
 """The target of the inference, R, as a function of the parameters. It is carried as log odds."""
 
+from collections.abc import Sequence
+from typing import cast
+
 import numpy as np
 
-from ssr._families.family import Curve, Scored
-from ssr._families.location_scale import Scores
+from ssr._data.side import Known
+from ssr._families.family import Scored
+from ssr._families.variable import Curve, Variable
 from ssr._likelihood import overlap
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
+from ssr._likelihood.variables import largest_of
 from ssr._numerics import newton
 from ssr._numerics.arrays import Floats
 
 
-def gap(family: Scored, x: Curve, y: Curve) -> Floats:
-    """Return the score of stress less that of strength, which is constant for tied sides."""
+def _at_fixed(pair: Pair, curve: Curve) -> Floats:
+    """Return the place of the fixed side on the axis of the measured one."""
+    value = cast(Known, pair.known).given
+    return (np.log(value) if pair.families[0].logarithmic else value) - curve.centre
+
+
+def _against(pair: Pair, variable: Variable, curve: Curve, v: Floats) -> Floats:
+    """Return the log odds of R for a measured side, when the other is fixed at v."""
     with np.errstate(all="ignore"):
-        return family.score(x, y.centre - x.centre) + y.shift
+        below, above = (variable.log_tail(curve, v, upper=upper) for upper in (False, True))
+        return np.clip(above - below if pair.stress_is_known else below - above, -1e300, 1e300)
 
 
-def of_gap(family: Scored, gaps: Floats) -> Floats:
-    """Return the log odds of R for tied sides, from the gap between their scores."""
-    if (known := family.standard.log_odds(gaps)) is not None:
-        return known
-    scores, zero = Scores(family.standard), np.zeros(gaps.size)
-    x, y = Curve(zero + 1, zero, zero), Curve(zero + 1, gaps.ravel(), zero)
-    return overlap.log_odds(scores, x, scores, y).reshape(gaps.shape)
+def gap(pair: Pair, curves: Sequence[Curve]) -> Floats:
+    """Return the number that decides R for a tied pair, and rises with it.
+
+    It is the score that a value has as a stress, less the one that it has as a strength. A fixed
+    side gives its own value the score 0.
+    """
+    family, x = cast(Scored, pair.tied), curves[0]
+    with np.errstate(all="ignore"):
+        if pair.known is None:
+            return family.score(x, curves[1].centre - x.centre) + curves[1].shift
+        score = family.any_score(x, _at_fixed(pair, x)) + 0 * x.shift
+    return -score if pair.stress_is_known else score
 
 
-def of_curves(pair: Pair, x: Curve, y: Curve) -> Floats:
-    """Return the log odds of R for distributions of stress and strength."""
+def of_gap(pair: Pair, gaps: Floats) -> Floats:
+    """Return the log odds of R for a tied pair."""
+    family = cast(Scored, pair.tied)
+    standard = family.standard
+    if not pair.known and pair.n_loads == 1 and (found := standard.log_odds(gaps)) is not None:
+        return found
+    # The family that a pivot fits is that of the scores themselves.
+    scores = family.pivot(1.0, shape_known=True).family
+    flat, zero = gaps.ravel(), np.zeros(gaps.size)
+    plain, loads = Curve(zero + 1, zero, zero), largest_of(scores, pair.n_loads)
+    if pair.stress_is_known:
+        found = _against(pair, scores, plain, -flat)
+    elif pair.known:
+        found = _against(pair, loads, plain, flat)
+    else:
+        found = overlap.log_odds(loads, plain, scores, Curve(zero + 1, flat, zero))
+    return found.reshape(gaps.shape)
+
+
+def _both(pair: Pair, curves: Sequence[Curve]) -> tuple[Variable, Curve, Variable, Curve]:
+    """Return the stress and the strength, neither of which is fixed, each with its curves."""
+    if (given := pair.given) is None:
+        return pair.measured[0], curves[0], pair.measured[1], curves[1]
+    own, zero = (pair.measured[0], curves[0]), np.zeros_like(curves[0].centre)
+    shape = zero if curves[0].shape.ndim == 1 else zero[None]
+    other = given, Curve(shape, shape, zero)
+    return (*other, *own) if pair.stress_is_known else (*own, *other)
+
+
+def of_curves(pair: Pair, curves: Sequence[Curve]) -> Floats:
+    """Return the log odds of R for distributions of the measured sides."""
     if pair.tied:
-        return of_gap(pair.tied, gap(pair.tied, x, y))
-    return overlap.log_odds(pair.families[0], x, pair.families[1], y)
+        return of_gap(pair, gap(pair, curves))
+    if pair.known and pair.known.fixed:
+        return _against(pair, pair.measured[0], curves[0], _at_fixed(pair, curves[0]))
+    return overlap.log_odds(*_both(pair, curves))
 
 
 def log_odds(likelihood: Likelihood, theta: Floats) -> Floats:
     """Return the log odds of R at the free parameters."""
-    return of_curves(likelihood.pair, *likelihood.curves(theta))
+    return of_curves(likelihood.pair, likelihood.curves(theta))
+
+
+def _integrated(pair: Pair, curves: Sequence[Curve]) -> bool:
+    """Say whether R needs an integral over the measurements."""
+    if pair.known:
+        return not pair.known.fixed
+    stress, strength = pair.measured
+    return not pair.tied and stress.closed_form(curves[0], strength, curves[1]) is None
 
 
 def _around(likelihood: Likelihood, theta: Floats, moves: Floats, steps: Floats) -> Floats:
     """Return the log odds after each column of `moves`, in `steps`. The first is no move."""
     pair, middles = likelihood.pair, likelihood.curves(theta)
-    four = np.einsum("ik,km,kb->imb", pair.matrix, moves, steps)
-    x, y = (
+    changes = np.split(np.einsum("ik,km,kb->imb", pair.matrix, moves, steps), len(middles))
+    moved = [
         Curve(curve.shape + shape, curve.shift + shift, curve.centre)
-        for curve, (shape, shift) in zip(middles, (four[:2], four[2:]), strict=True)
-    )
-    stress, strength = pair.families
-    if pair.tied or stress.closed_form(middles[0], strength, middles[1]) is not None:
-        x, y = (Curve(*(part.ravel() for part in np.broadcast_arrays(*curve))) for curve in (x, y))
-        return of_curves(pair, x, y).reshape(-1, likelihood.size)
+        for curve, (shape, shift) in zip(middles, changes, strict=True)
+    ]
+    if not _integrated(pair, middles):
+        flat = [Curve(*(part.ravel() for part in np.broadcast_arrays(*curve))) for curve in moved]
+        return of_curves(pair, flat).reshape(-1, likelihood.size)
+    if pair.known:
+        return overlap.nearby(*_both(pair, moved)).reshape(-1, likelihood.size)
     # Most moves leave one side where it was, so each side has few different curves.
     curves, places = [], []
-    for curve, own in zip((x, y), np.split(pair.matrix @ moves, 2), strict=True):
+    for curve, own in zip(moved, np.split(pair.matrix @ moves, 2), strict=True):
         keys = [tuple(move) for move in own.T]
         different = [keys.index(key) for key in dict.fromkeys(keys)]
         curves.append(Curve(curve.shape[different], curve.shift[different], curve.centre))
         places.append([different.index(keys.index(key)) for key in keys])
-    return overlap.nearby(stress, curves[0], strength, curves[1])[places[0], places[1]]
+    return overlap.nearby(*_both(pair, curves))[places[0], places[1]]
 
 
 def compressed(

@@ -21,6 +21,11 @@ def _is_number(value: object) -> bool:
     )
 
 
+def is_scalar(value: object) -> bool:
+    """Say whether a value is one number, perhaps in an array with no axes."""
+    return _is_number(value[()] if isinstance(value, np.ndarray) and not value.ndim else value)
+
+
 def between(name: str, value: float, low: float, high: float, example: str) -> float:
     """Return `value` as a float if it lies strictly between `low` and `high`."""
     if isinstance(value, list | tuple | np.ndarray):
@@ -59,6 +64,14 @@ def whole(name: str, value: float, least: int) -> int:
         shown = value if _is_number(value) else repr(value)
         raise ValueError(f"{name} must be a whole number of at least {least}, not {shown}.")
     return int(value)
+
+
+def loads(value: float) -> int:
+    """Return a valid number of loads."""
+    count = whole("n_loads", value, 1)
+    if count > 1e30:
+        raise ValueError(f"n_loads must be at most 1e30, not {count:.3g}. Check the entry.")
+    return count
 
 
 def numeric(name: str, values: ArrayLike) -> Floats:

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ssr._data.sample import Sample, as_sample
+from ssr._data.distribution import adapt
+from ssr._data.sample import Sample, ends
+from ssr._data.side import as_side
+from ssr._estimates.paired import MODELS as PAIRED_MODELS
+from ssr._fitting.fit import BOTH_KNOWN
 from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit
+from ssr._known import exceeds
 from ssr._limits import Interval
 from ssr._numerics import arguments
-from ssr._numerics.quadrature import gauss
 from ssr._numerics.warning import collected
-from ssr.checks._residuals import single
+from ssr.checks._residuals import checked
 
 USUAL: dict[str, dict[str, Any]] = {
     "Weibull": {"model": "weibull"},
@@ -62,12 +65,29 @@ class ModelSummary(NamedTuple):
     note: str = ""
 
 
+def _failing_between(fit: Fit, low: float, high: float) -> float:
+    """Return the chance that low < strength < stress < high."""
+    if isinstance(fit.stress, float):
+        return float(fit.strength.cdf(fit.stress) - fit.strength.cdf(low))
+    x = adapt("stress", fit.stress).largest(fit.n_loads)
+    if isinstance(fit.strength, float):
+        return float(x.sf(fit.strength) - x.sf(high))
+    y = adapt("strength", fit.strength)
+    unseen = y.cdf(low) if "strength" in fit.samples else 0.0
+    low, high = max(low, x.low), min(high, x.high)
+    if low >= high:
+        return 0.0
+    # A few digits are enough for a share.
+    with collected():
+        return exceeds(x._replace(low=low, high=high), y._replace(cdf=lambda v: y.cdf(v) - unseen))
+
+
 def extrapolation(fit: Fit) -> float:
     """Return the share of the fitted failure probability that lies beyond the data.
 
     A failure lies beyond the data if it needs a stress above the largest that was measured, or a
     strength below the smallest. Near 1, the answer comes from the assumed shape of the tails, which
-    no test on these data can check.
+    no test on these data can check. A known side has no such limit.
 
     Parameters
     ----------
@@ -85,33 +105,46 @@ def extrapolation(fit: Fit) -> float:
     >>> ssr.checks.extrapolation(ssr.fit(stress=[1, 2, 3], strength=[7, 8, 9], model="normal"))
     1.0
     """
-    x, y = single(fit).samples.values()
-    low, high = y.values.min(), x.values.max()
+    fit, reach = checked(fit)[0], {"stress": math.inf, "strength": -math.inf}
+    for side, sample in fit.samples.items():
+        seen = np.concatenate(ends(sample))
+        reach[side] = (np.max if side == "stress" else np.min)(seen[np.isfinite(seen)])
+    low, high = reach["strength"], reach["stress"]
     if low >= high or not fit.failure_probability:
         return 1.0
-    # Over quantiles of the stress, counted from the top, where they keep their digits.
-    (near, far), (nodes, weights) = fit.stress.sf([high, low]), gauss(200)
-    stresses = np.clip(fit.stress.isf(near + (far - near) * nodes), low, high)
-    seen = (far - near) * weights @ (fit.strength.cdf(stresses) - fit.strength.cdf(low))
-    return float(np.clip(1 - seen / fit.failure_probability, 0, 1))
+    with np.errstate(all="ignore"):
+        return float(np.clip(1 - _failing_between(fit, low, high) / fit.failure_probability, 0, 1))
 
 
 class Analyses:
-    """Models fitted to one pair of samples. None is fitted, or bounded, more than once."""
+    """Models fitted to one set of data. None is fitted, or bounded, more than once."""
 
     def __init__(
-        self, stress: Sample | ArrayLike, strength: Sample | ArrayLike, level: float
+        self, stress: Any, strength: Any, level: float, n_loads: int = 1, paired: bool = False
     ) -> None:
-        self.samples: dict[str, Any] = {
-            "stress": as_sample("stress", stress),
-            "strength": as_sample("strength", strength),
-        }
+        sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
+        self.samples = {name: side for name, side in sides.items() if isinstance(side, Sample)}
+        self.data: dict[str, Any] = {"stress": stress, "strength": strength} | self.samples
         self.level = arguments.level(level)
+        self._shared: dict[str, Any] = {"n_loads": arguments.loads(n_loads), "paired": paired}
+        if not self.samples:
+            raise ValueError(BOTH_KNOWN)
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
             raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
         # A model need not be hashable, so this is a list.
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
         self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}
+
+    def usual(self) -> dict[str, dict[str, Any]]:
+        """Return the models that are compared by default, less those that such data rule out."""
+        if self._shared["paired"]:
+            return {name: {"model": name} for name in PAIRED_MODELS}
+        models = dict(USUAL)
+        if len(self.samples) == 1:
+            del models["Weibull, common shape"]
+        if "strength" not in self.samples or self._shared["n_loads"] > 1:
+            models["Gumbel"] = {"model": "gumbel"}
+        return models
 
     def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
         """Return the fit with these arguments, or the error that refuses it."""
@@ -120,7 +153,7 @@ class Analyses:
             if earlier == given:
                 return outcome
         try:
-            outcome = fit_model(**self.samples, **options)
+            outcome = fit_model(**(self.data | self._shared | dict(options)))
         except ValueError as error:
             outcome = error
         self._fits.append((given, outcome))
@@ -164,21 +197,24 @@ class Analyses:
 
 def compare_models(
     *,
-    stress: Sample | ArrayLike,
-    strength: Sample | ArrayLike,
+    stress: Any,
+    strength: Any,
     models: Mapping[str, Mapping[str, Any]] | Iterable[str] | None = None,
     confidence_level: float = 0.95,
+    n_loads: int = 1,
+    paired: bool = False,
 ) -> list[ModelSummary]:
     """Fit several models, and set their fit and their answers side by side.
 
     Parameters
     ----------
-    stress, strength : array_like or Sample
-        One pair of samples.
+    stress, strength, n_loads, paired
+        As for `fit`, with no batch.
     models : mapping or iterable of str, optional
         Names of models, or a mapping from a label to the arguments of `fit`. By default the Weibull
         with and without a common shape, the lognormal, normal, inverse Weibull and exponential, and
-        the nonparametric estimate.
+        the nonparametric estimate, as far as they suit the data. The Gumbel joins them where the
+        tail of the stress decides: against a known strength, or with many loads.
     confidence_level : float, default 0.95
         The level of the bounds.
 
@@ -194,9 +230,9 @@ def compare_models(
     >>> [(row.model, round(row.aic, 1)) for row in rows]
     [('weibull', 819.4), ('exponential', 828.0)]
     """
-    analyses = Analyses(stress, strength, confidence_level)
+    analyses = Analyses(stress, strength, confidence_level, n_loads, paired)
     if models is None:
-        models = USUAL
+        models = analyses.usual()
     elif not isinstance(models, Mapping):
         models = {
             name: {"model": name} for name in ([models] if isinstance(models, str) else models)

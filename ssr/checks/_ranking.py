@@ -1,11 +1,13 @@
 """A test of whether the ranks of a ranked sample are true."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ssr._data import schemes
 from ssr._data.distribution import adapt, scipy_stats
-from ssr._data.sample import SIDES, Sample, as_sample
+from ssr._data.sample import Sample
+from ssr._data.side import as_side
 from ssr._data.thinning import thinned
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
@@ -32,8 +34,8 @@ def _test(sample: Sample, size: int, rng: np.random.Generator) -> TestResult:
 
 def ranking_test(
     *,
-    stress: Sample | ArrayLike,
-    strength: Sample | ArrayLike,
+    stress: Any,
+    strength: Any,
     n_resamples: int = 999,
     rng: Seed = None,
 ) -> dict[str, TestResult]:
@@ -46,8 +48,8 @@ def ranking_test(
 
     Parameters
     ----------
-    stress, strength : array_like or Sample
-        One pair of samples, at least one of them ranked.
+    stress, strength
+        As for `fit`, with no batch, and at least one of them ranked.
     n_resamples : int, default 999
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
@@ -68,10 +70,8 @@ def ranking_test(
     """
     size = arguments.whole("n_resamples", n_resamples, 19)
     generator = np.random.default_rng(0 if rng is None else rng)
-    samples = {
-        side: as_sample(side, data) for side, data in zip(SIDES, (stress, strength), strict=True)
-    }
-    ranked = {side: sample for side, sample in samples.items() if sample.rank is not None}
+    sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
+    ranked = {name: s for name, s in sides.items() if isinstance(s, Sample) and s.rank is not None}
     if not ranked:
         raise ValueError("Neither side is ranked. Give the ranks with ssr.Sample.ranked.")
     if any(sample.values.ndim > 1 for sample in ranked.values()):

@@ -1,11 +1,11 @@
 """Turning a sample of any scheme into values that are uniform if the model is right."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data import censoring, schemes
-from ssr._data.sample import Sample, uncensored
+from ssr._data import censoring, inspection, schemes
+from ssr._data.sample import Sample, ends, uncensored
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Flags, Floats
 
@@ -19,6 +19,13 @@ def single(fit: Fit) -> Fit:
     if not fit.n_parameters:
         raise ValueError("The nonparametric model assumes nothing, so there is nothing to check.")
     return fit
+
+
+def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
+    """Return the fit whose model decides R, and what to call each of its measured sides."""
+    if margin := single(fit).margin:
+        return margin, {"strength": "margin"}
+    return fit, {side: side for side in fit.samples}
 
 
 def residuals(distribution: Any, sample: Sample) -> tuple[Floats, Flags, Floats]:
@@ -44,11 +51,47 @@ def anderson_darling(distribution: Any, sample: Sample) -> Floats:
     return censoring.counts(sample).sum(-1) * (pieces - np.diff(edges)).sum(-1)
 
 
+class Points(NamedTuple):
+    """A sample's own estimate of its distribution function."""
+
+    measured: Floats
+    #: The share at or below each value, and the size of a simple sample that would give it as well.
+    share: Floats
+    size: Floats
+
+
+def _inspected_points(sample: Sample) -> Points:
+    measured, share = inspection.turnbull(sample)
+    low, high = (np.sort(end) for end in ends(sample))
+    if np.isfinite(np.subtract(*ends(sample))).any():
+        # Units whose outcome is known at that value.
+        size = np.searchsorted(high, measured, "right") + low.size - np.searchsorted(low, measured)
+    else:
+        # With one inspection each, the error of the estimate falls only as the cube root of n.
+        seen = np.sort(sample.values)
+        size = np.searchsorted(seen, measured, "right") - np.searchsorted(seen, measured)
+        size = np.maximum(size, low.size ** (2 / 3))
+    return Points(measured, share, 1.0 * size)
+
+
+def points(distribution: Any, sample: Sample) -> Points:
+    """Return the points of a probability plot of a single sample."""
+    if sample.scheme == "interval":
+        return _inspected_points(sample)
+    u, failed, survival = residuals(distribution, sample)
+    beyond = (np.append(1, survival[:-1]) + survival)[failed] / 2
+    plain = sample.scheme in ("simple", "censored")
+    measured = np.sort(uncensored(sample)) if plain else distribution.ppf(u)
+    # Peto's effective size: those still under test, over the share that they stand for.
+    return Points(measured, 1 - beyond, (np.arange(u.size, 0, -1)[failed] - 0.5) / beyond)
+
+
 def probability_points(fit: Fit) -> dict[str, tuple[Floats, Floats]]:
     """Return the points of a probability plot, which lie near the diagonal if the model fits.
 
     Censored units have no point, but they move the others, through the Kaplan-Meier estimate. A
     ranked value or a record is replaced by the plain value that would be equally surprising.
+    Intervals give a point at each inspection, through Turnbull's estimate.
 
     Parameters
     ----------
@@ -58,7 +101,8 @@ def probability_points(fit: Fit) -> dict[str, tuple[Floats, Floats]]:
     Returns
     -------
     dict
-        For ``"stress"`` and ``"strength"``, the fitted quantiles and the measured values.
+        For each measured side, or for the ``"margin"`` of a paired fit, the fitted quantiles and
+        the measured values.
 
     Examples
     --------
@@ -68,12 +112,8 @@ def probability_points(fit: Fit) -> dict[str, tuple[Floats, Floats]]:
     >>> measured[:2].round(2)
     array([43.93, 50.16])
     """
-    points = {}
-    for side, sample in single(fit).samples.items():
-        distribution = getattr(fit, side)
-        u, failed, survival = residuals(distribution, sample)
-        positions = 1 - (np.append(1, survival[:-1]) + survival)[failed] / 2
-        plain = sample.scheme in ("simple", "censored")
-        measured = np.sort(uncensored(sample)) if plain else distribution.ppf(u)
-        points[side] = distribution.ppf(positions), measured
-    return points
+    (fit, names), found = checked(fit), {}
+    for side, sample in fit.samples.items():
+        measured, share, _ = points(getattr(fit, side), sample)
+        found[names[side]] = getattr(fit, side).ppf(share), measured
+    return found

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr._data import censoring, schemes
+from ssr._data import censoring, inspection, schemes
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample
 from ssr._data.thinning import thinned
@@ -15,7 +15,7 @@ from ssr._fitting.result import Fit
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
 from ssr._numerics.warning import collected
-from ssr.checks._residuals import anderson_darling, single
+from ssr.checks._residuals import anderson_darling, checked, single
 
 # A sample with more failures is tested on a random part. With so many, any real misfit shows.
 MOST = 2000
@@ -50,10 +50,13 @@ class TestResult(NamedTuple):
 
 
 def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
-    """Return the fit, to thinned samples if they are large, and its fits to simulated data."""
+    """Return the fit, to samples that can be simulated, and its fits to simulated data."""
     size = arguments.whole("n_resamples", n_resamples, 19)
     generator = np.random.default_rng(0 if rng is None else rng)
-    samples = {side: thinned(sample, MOST, generator) for side, sample in fit.samples.items()}
+    samples = {}
+    for side, sample in fit.samples.items():
+        placed = inspection.completed(sample, adapt(side, getattr(fit, side)), generator)
+        samples[side] = thinned(placed, MOST, generator)
     # Simulated samples with no estimate are counted in the result.
     with collected():
         if samples != fit.samples:
@@ -79,7 +82,9 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     """Test each side against its fitted distribution, by the Anderson-Darling statistic.
 
     The p-value allows for the parameters having been fitted, and for the sampling scheme. A large
-    one does not prove the model: a small sample says almost nothing about the tails.
+    one does not prove the model: a small sample says almost nothing about the tails. A failure
+    that is known only to lie in an interval is first placed there at random, by the fitted
+    distribution, so the test is weaker the wider the intervals are.
 
     Parameters
     ----------
@@ -93,7 +98,7 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     Returns
     -------
     dict of TestResult
-        For ``"stress"`` and ``"strength"``.
+        For each measured side, or for the ``"margin"`` of a paired fit.
 
     Examples
     --------
@@ -102,10 +107,11 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     >>> ssr.checks.goodness_of_fit(fit)["stress"].pvalue < 0.05
     True
     """
-    fit, again = _simulate(single(fit), n_resamples, rng)
+    fit, names = checked(fit)
+    fit, again = _simulate(fit, n_resamples, rng)
     with np.errstate(all="ignore"):
         return {
-            side: _result(
+            names[side]: _result(
                 anderson_darling(getattr(fit, side), real),
                 anderson_darling(getattr(again, side), again.samples[side]),
                 _units(real),

@@ -1,199 +1,119 @@
 """A short report on one analysis: the answer, the checks, and the other models' answers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from collections.abc import Iterable, Mapping
 from html import escape
+from math import isnan
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
-
-from ssr import checks
-from ssr._data.sample import SIDES, Sample, uncensored
+from ssr._data.sample import SIDES
 from ssr._data.schemes import balanced
-from ssr._fitting.result import Fit
-from ssr._limits import describe
 from ssr._numerics.arguments import NotPositiveError
 from ssr._numerics.warning import collected
-from ssr.checks._models import MOSTLY, USUAL, Analyses
-from ssr.checks._tests import likelihood_ratio_test
+from ssr.checks._models import Analyses, ModelSummary
+from ssr.show import _digits, _findings, _record
 from ssr.show._fit_plots import picture
+from ssr.show._record import Origin
 from ssr.show._table import folded, wrapped
 from ssr.show._text import emit
 
-# With fewer values than this, passing the goodness-of-fit test says nothing.
-_FEWEST = 8
-# A p-value below this counts against the model.
-_DOUBTFUL = 0.05
+
+def _listed(sentences: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
 
 
-def _at_least(reliability: float) -> str:
-    """Write a lower bound, rounded down."""
-    digits = len(describe(reliability)) - 2 if reliability > 0.999 else 4
-    return describe(float(Context(digits, ROUND_FLOOR).create_decimal(reliability)))
-
-
-def _at_most(probability: float) -> str:
-    """Write an upper bound, rounded up. One that underflowed must not read as zero."""
-    return f"{float(Context(2, ROUND_CEILING).create_decimal(max(probability, 1e-300))):.2g}"
-
-
-def _verdict(side: str, sample: Sample, pvalue: float, tested: int) -> str:
-    """Say what the goodness-of-fit test shows about one side, and what it cannot."""
-    values = uncensored(sample)
-    figure = f"p = {pvalue:.3f}"
-    if tested < sample.values.size:
-        figure += f", on a random {tested:,} values"
-    if pvalue < _DOUBTFUL:
-        sentence = f"The model does not fit the {side} ({figure})."
-        if np.unique(values).size < values.size / 2:
-            sentence += " Many values are tied, and coarse rounding alone can cause this."
-        return sentence
-    if values.size < _FEWEST:
-        return f"The {side} has too few uncensored values to check the model ({values.size})."
-    return f"The model is not contradicted by the {side} ({figure})."
-
-
-def _sharing(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
-    """Yield a sentence on the parameter that the sides are taken to share, if there is one."""
-    if (common := options.get("common")) is None:
-        return
-    # The normal takes common="shape" for its scale.
-    common = common if common in fit.params["stress"] else "scale"
-    try:
-        separate = analyses.fit({**options, "common": None})
-        if separate.n_parameters > fit.n_parameters:
-            p = likelihood_ratio_test(fit, separate, 999, None).pvalue
-            outcome = "rejected" if p < _DOUBTFUL else "not contradicted"
-            yield f"A common {common} is {outcome} (p = {p:.3f})."
-    except ValueError as error:
-        yield f"The common {common} could not be tested. {error}"
-
-
-def _ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
-    """Yield sentences on what is assumed of the ranks, and on whether the data agree."""
-    if trusted:
-        yield (
-            "The analysis assumes perfect ranking, because the design does not measure every rank "
-            "equally often. If the ranking made mistakes, the estimate and the bound are biased."
-        )
-    else:
-        yield "The analysis allows for imperfect ranking, so it holds however good the ranking was."
-    for side, test in checks.ranking_test(**analyses.samples).items():
-        if np.ptp(analyses.samples[side].rank) == 0:
-            yield f"The ranking of the {side} cannot be tested, since every unit has the same rank."
-        else:
-            outcome = "rejected" if test.pvalue < _DOUBTFUL else "not contradicted"
-            yield f"Perfect ranking of the {side} is {outcome} (p = {test.pvalue:.3f})."
-
-
-def _findings(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
-    """Yield a sentence on each check."""
-    if not fit.n_parameters:
-        yield (
-            "This estimate assumes no distribution. It cannot show a failure probability "
-            f"much below 1 in {min(sample.values.size for sample in fit.samples.values()):,}."
-        )
-        return
-    for side, test in checks.goodness_of_fit(fit).items():
-        yield _verdict(side, fit.samples[side], test.pvalue, test.n)
-    yield from _sharing(fit, options, analyses)
-    share = checks.extrapolation(fit)
-    sentence = (
-        f"{share:.0%} of the failure probability needs a stress above, or a strength "
-        "below, any that was measured."
-    )
-    if share > MOSTLY:
-        sentence += (
-            " The answer rests on extrapolation: it depends on tails that these data cannot check."
-        )
-    yield sentence
+def _cells(row: ModelSummary) -> dict[str, str]:
+    bounded = not isnan(row.lower_bound)
+    return {
+        "model": row.model,
+        "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}",
+        "R": _digits.estimate(row.reliability, row.failure_probability),
+        "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
+        "failure": _digits.chance(row.failure_probability),
+        "failure at most": _digits.at_most(row.failure_bound) if bounded else "",
+        "note": row.note,
+    }
 
 
 def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
-    models = {name: {**options, **ranking} for name, options in USUAL.items()}
-    names = "model", "AIC", "R", "R at least", "failure", "failure at most", "note"
-    rows, left_out = [], defaultdict(list)
+    models = {name: {**options, **ranking} for name, options in analyses.usual().items()}
+    rows, left_out, table = [], defaultdict(list), ""
     for row in analyses.summaries(models):
-        if pd.isna(row.reliability):
+        if isnan(row.reliability):
             # A negative value is no mistake here, since the chosen model has accepted it.
             negative = isinstance(analyses.attempt(models[row.model]), NotPositiveError)
             reason = "Such a model needs positive measurements." if negative else row.note
             left_out[reason].append(row.model)
-            continue
-        numbers = row.reliability, row.lower_bound, row.failure_probability, row.failure_bound
-        styles = "{:.1f}".format, describe, _at_least, "{:.2g}".format, _at_most
-        shown = [
-            "" if pd.isna(v) else style(v)
-            for v, style in zip((row.aic, *numbers), styles, strict=True)
-        ]
-        rows.append([escape(row.model), *shown, escape(row.note)])
-    table = folded("Other models", "a smaller AIC is a better fit.", names, rows, start_open=True)
+        else:
+            rows.append(_cells(row))
+    if rows:
+        names = [name for name in rows[0] if any(cells[name] for cells in rows)]
+        body = [[escape(cells[name]) for name in names] for cells in rows]
+        note = "a smaller AIC is a better fit." if "AIC" in names else ""
+        table = folded("Other models", note, names, body, start_open=True)
     return table + "".join(
         f"<p>Left out: {escape('; '.join(models))}. {escape(reason)}</p>"
         for reason, models in left_out.items()
     )
 
 
-def _side(side: str, name: str, sample: Sample) -> str:
-    called = f"{name}, " if name else ""
-    text = f"{side.capitalize()}: {called}{sample.values.size:,} values"
-    if sample.failed is not None:
-        text += f", of which {np.sum(~sample.failed):,} are censored"
-    return text
-
-
 def compose(
-    data: Mapping[str, Any], options: Mapping[str, Any], level: float, names: tuple[str, str]
+    data: Mapping[str, Any],
+    options: Mapping[str, Any],
+    level: float,
+    names: tuple[str, str],
+    origin: Origin | None = None,
 ) -> tuple[str, str]:
     """Return the report as HTML, and its headline as text."""
+    own = dict(options)
+    shared = {name: own.pop(name) for name in ("n_loads", "paired") if name in own}
     with collected() as doubts:
-        analyses = Analyses(data["stress"], data["strength"], level)
+        analyses = Analyses(data["stress"], data["strength"], level, **shared)
         ranked = [sample for sample in analyses.samples.values() if sample.rank is not None]
         robust = bool(ranked) and all(map(balanced, ranked))
         ranking = {"ranking": "imperfect"} if robust else {}
-        options = {**options, **ranking}
-        fit = analyses.fit(options)
+        own |= ranking
+        fit = analyses.fit(own)
         bound, cautions = analyses.bound(fit)
-        findings = list(_findings(fit, options, analyses))
+        if isnan(bound.low):
+            raise ValueError("No bound could be computed with this model. Choose another.")
+        findings = list(_findings.of_model(fit, own, analyses))
         if ranked:
-            findings += _ranking(analyses, trusted=not robust)
+            findings += _findings.of_ranking(analyses, trusted=not robust)
     # A doubt about another model must not be taken for one about this.
     with collected():
         table = _table(analyses, ranking)
     if bound.method == "rstar":
         findings.append("The bound is approximate, with a correction for the size of the samples.")
     findings += dict.fromkeys([*cautions, *doubts])
+    failure, most = fit.failure_probability, bound.failure_probability[1]
     headline = (
-        f"R is estimated at {describe(fit.reliability)}, and with {100 * level:g}% "
-        f"confidence it is at least {_at_least(bound.low)}."
+        f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
+        f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}."
     )
-    sides = [_side(*each) for each in zip(SIDES, names, analyses.samples.values(), strict=True)]
+    sides = map(_record.described, SIDES, names, analyses.data.values())
     details = (
-        f"The failure probability is estimated at {fit.failure_probability:.2g}, and is at most "
-        f"{_at_most(bound.failure_probability[1])}. {'. '.join(sides)}. "
-        f"Model: {fit.name}. Bound: {bound.method}."
+        f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "
+        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {fit.name}. Bound: {bound.method}."
     )
-    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in findings)
-    parts = [
-        f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>",
-        picture(fit),
-        f"<ul>{items}</ul>",
-        table,
-    ]
+    parts = [f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>"]
+    if origin and origin.doubts:
+        parts.append(f"<p><b>Doubts about the file</b></p>{_listed(origin.doubts)}")
+    parts += [picture(fit), _listed(findings), table]
+    parts.append(_record.html(analyses.data, own | shared, analyses.level, origin))
     return wrapped(parts), headline
 
 
 def report(
     *,
-    stress: Sample | ArrayLike,
-    strength: Sample | ArrayLike,
+    stress: Any,
+    strength: Any,
     model: Any,
     common: str | None = None,
     confidence_level: float = 0.95,
     names: tuple[str, str] = ("", ""),
+    n_loads: int = 1,
+    paired: bool = False,
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
 
@@ -201,18 +121,18 @@ def report(
 
     Parameters
     ----------
-    stress, strength, model, common
+    stress, strength, model, common, n_loads, paired
         As for `fit`.
     confidence_level : float, default 0.95
         The level of the bounds.
     names : tuple of str, optional
-        What to call the two samples.
+        What to call the two sides.
 
     Examples
     --------
     >>> import ssr
     >>> ssr.show.report(**ssr.datasets.jute(), model="exponential")  # doctest: +ELLIPSIS
-    {...R is estimated at 0.4823...does not fit the stress...}
+    {...R is estimated at 0.48...does not fit the stress...}
     """
-    data, options = {"stress": stress, "strength": strength}, {"model": model, "common": common}
-    emit(*compose(data, options, confidence_level, names))
+    options = {"model": model, "common": common, "n_loads": n_loads, "paired": paired}
+    emit(*compose({"stress": stress, "strength": strength}, options, confidence_level, names))

@@ -25,8 +25,8 @@ def folded(
 ) -> str:
     """Return a table under a summary line. The cells of `rows` are HTML, and the rest is text."""
     return (
-        f"<details{' open' * start_open}>"
-        f"<summary><b>{escape(title)}{':' * bool(note)}</b> {escape(note)}</summary>\n"
+        f"<details{' open' if start_open else ''}>"
+        f"<summary><b>{escape(title)}{':' if note else ''}</b> {escape(note)}</summary>\n"
         f'<div class="ssr-scroll" tabindex="0" role="region" aria-label="{escape(title)}" '
         'style="overflow:auto;max-height:32em;white-space:nowrap">\n'
         f"<table><thead>{_row('th', (escape(str(name)) for name in names))}</thead><tbody>\n"

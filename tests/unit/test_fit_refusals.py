@@ -22,7 +22,6 @@ import ssr
         ([[1, 2], [3, -4]], r"\[1, 1\] is -4.*positive"),
         ([1, "2"], r"\[1\] .*not a number"),
         ([[1], [2]], " is a column"),
-        (5, " is the single value"),
     ],
 )
 def test_bad_values(data, side, model, values, message):

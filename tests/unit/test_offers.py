@@ -48,6 +48,9 @@ def typical(law, scheme):
         rank = np.tile([1, 2, 3], 6)
         values = law.ppf(stats.beta.ppf(shares, rank, 4 - rank))
         return ssr.Sample.ranked(values, rank=rank, set_size=3)
+    if scheme == "interval":
+        ends = np.r_[-np.inf, law.ppf([0.2, 0.4, 0.6, 0.8]), np.inf]
+        return ssr.Sample.intervals(low=ends[:-1], high=ends[1:], count=[4] * 5)
     limit = law.ppf(0.8) if scheme == "censored" else np.inf
     return ssr.Sample.censored(np.minimum(law.ppf(shares), limit), failed=law.ppf(shares) < limit)
 
@@ -100,6 +103,19 @@ def test_a_cell_offers_what_it_says_and_refuses_the_rest(model, option, scheme):
     check(fit, offered(cell))
     if offered(cell):
         assert fit.confidence_interval(0.9, n_resamples=99).method == cell.split()[0]
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("fixed", [True, False], ids=["fixed", "distribution"])
+@pytest.mark.parametrize("model", ["weibull", "gamma", "gompertz", "power"])
+def test_a_known_side_gets_what_the_cell_offers(model, fixed, scheme):
+    cell, stress = TABLE[model, ""][scheme], 0.6 if fixed else WEIBULLS[0]
+    if cell not in ("–", "estimate only"):
+        fit = ssr.fit(stress=stress, strength=typical(WEIBULLS[1], scheme), model=model, n_loads=2)
+        check(fit, offered(cell) - {"P"})
+        exact = model == "power" or (fixed and model == "weibull")
+        expected = cell.split()[0] if exact else "rstar"
+        assert fit.confidence_interval(0.9, n_resamples=99).method == expected
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

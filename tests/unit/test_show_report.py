@@ -9,7 +9,8 @@ from scipy import stats
 
 import ssr
 from ssr._likelihood.likelihood import Likelihood
-from ssr.show._report import _at_least, _at_most, compose
+from ssr.show._digits import at_least, at_most
+from ssr.show._report import compose
 
 
 def report(stress, strength):
@@ -18,10 +19,10 @@ def report(stress, strength):
 
 
 def test_printed_bounds_are_rounded_to_the_safe_side():
-    for p in 10 ** np.random.default_rng(0).uniform(-14, 0, 500):
-        assert p <= float(_at_most(p)) <= 1.11 * p
-        assert p <= 1 - float(_at_least(1 - p)) + 2e-16 <= 1.11 * p + 1e-15
-    assert float(_at_most(0)) > 0
+    for p in 10 ** np.random.default_rng(0).uniform(-12, 0, 500):
+        assert p <= float(at_most(p)) <= 1.11 * p
+        assert p <= 1 - float(at_least(1 - p, p)) + 2e-16 <= 1.11 * p + 1e-15
+    assert float(at_most(0)) > 0
 
 
 def test_a_tiny_censored_sample_gives_no_reassurance():
@@ -52,11 +53,11 @@ def page(data, level=0.95, **options):
 def test_the_figures_are_those_of_the_f_distribution(data, level):
     x, y = (values.mean() for values in data.values())
     failure = 1 / (1 + y / x * stats.f(20, 16).ppf(1 - level))
-    low, high = f"{np.floor(1e4 * (1 - failure)) / 1e4:g}", f"{np.ceil(100 * failure) / 100:g}"
-    r, p = f"{y / (x + y):.4f}", f"{x / (x + y):.2f}"
+    low, high = f"{np.floor(100 * (1 - failure)) / 100:.2f}", f"{np.ceil(100 * failure) / 100:.2f}"
+    r, p = f"{y / (x + y):.2f}", f"{x / (x + y):.2f}"
     shown = page(data, level, model="exponential")
     assert f"estimated at {r}, and with {level:.0%} confidence it is at least {low}." in shown.text
-    assert f"estimated at {p}, and is at most {high}. Stress: 10 values. Strength: 8" in shown.text
+    assert f"estimated at {p}, and is at most {high}. Stress: 10 values from" in shown.text
     row = shown.find("td", string="exponential").parent
     assert [cell.text for cell in row.select("td")[2:6]] == [r, low, p, high]
 
@@ -131,7 +132,8 @@ def test_ranks_are_trusted_only_if_the_design_leaves_no_choice(kind, ranking):
     }
     shown = page(data, model="weibull", common="shape")
     fit = ssr.fit(**data, model="weibull", common="shape", ranking=ranking)
-    low = _at_least(fit.confidence_interval(alternative="greater").low)
+    bound = fit.confidence_interval(alternative="greater")
+    low = at_least(bound.low, bound.failure_probability[1])
     assert f"at least {low}." in shown.text
     assert shown.find("td", string="Weibull, common shape").parent.select("td")[3].text == low
     assert ("allows for imperfect ranking" in shown.text) == (kind == "rss")

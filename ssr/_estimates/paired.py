@@ -1,0 +1,101 @@
+"""A stress and a strength that are measured on the same units, and so may be dependent.
+
+A unit survives if its own margin is positive. So R is that of the margins, as a strength, against a
+fixed stress of 0. For the lognormal, the margin is a ratio and the fixed stress is 1.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ssr._data.sample import SIDES, Sample, check_scheme
+from ssr._data.side import Known
+from ssr._estimates import nonparametric
+from ssr._estimates.estimate import Estimate, Options
+from ssr._estimates.parametric import Parametric
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats
+
+MODELS = "normal", "lognormal", nonparametric.NAME
+
+
+def _check(options: Options, samples: tuple[Sample, ...]) -> None:
+    if options.known:
+        raise ValueError(
+            f"paired=True needs measurements on both sides, but {options.known.name} is known. "
+            "Leave out paired."
+        )
+    if not isinstance(options.model, str) or options.model not in MODELS:
+        raise ValueError(
+            f"paired=True is not offered for model={options.model!r}, whose margins have no "
+            f"distribution of their own. Choose from {arguments.listed(MODELS)}."
+        )
+    plain = Options(options.model)
+    for name in "common", "shape", "method", "n_loads":
+        if getattr(options, name) != getattr(plain, name):
+            raise ValueError(f"paired=True is not offered with {name}. Leave one of them out.")
+    for name, sample in zip(SIDES, samples, strict=True):
+        check_scheme(name, sample, ("simple",), "paired=True", "Use measured values on both sides.")
+    m, n = (sample.values.shape[-1] for sample in samples)
+    if m != n:
+        raise ValueError(
+            f"paired=True needs a stress and a strength for each unit, but stress has {m} values "
+            f"and strength has {n}. Give samples of equal length, in the same order."
+        )
+
+
+def _margins(x: Floats, y: Floats, *, ratio: bool) -> Floats:
+    """Return the margins. Those that differ by rounding error alone are made equal."""
+    margins = y / x if ratio else y - x
+    size = margins if ratio else np.maximum(np.abs(x), np.abs(y))
+    alike = np.ptp(margins, axis=-1) <= 4 * np.finfo(float).eps * size.max(-1)
+    return np.where(alike[..., None], margins[..., :1], margins)
+
+
+class Paired(Estimate):
+    """The margins decide R. Each side's own distribution is fitted only to describe it."""
+
+    def __init__(
+        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
+    ) -> None:
+        _check(options, samples)
+        self.options, self.samples, self.batch = options, samples, batch
+        kind: Any = Parametric.of if options.model != nonparametric.NAME else nonparametric.of
+        self._apart: Estimate = kind(Options(options.model), samples, batch)
+        self._ratio = options.model == "lognormal"
+        margins = Sample(_margins(samples[0].values, samples[1].values, ratio=self._ratio))
+        against = Options(options.model, known=Known("stress", float(self._ratio)))
+        self.margin: Estimate = kind(against, (margins,), batch)
+        self.name, self.irregular = f"{options.model}, paired", self.margin.irregular
+        # The fifth parameter is the correlation.
+        self.n_parameters = 5 if self.margin.n_parameters else 0
+
+    @property
+    def log_odds(self) -> Floats:
+        return self.margin.log_odds
+
+    def standard_error(self) -> Floats:
+        return self.margin.standard_error()
+
+    def log_likelihood(self) -> Floats:
+        apart = self._apart.log_likelihood()
+        values = [np.log(s.values) if self._ratio else s.values for s in self.samples]
+        x, y = ((v - v.mean(-1, keepdims=True)) / np.ptp(v, -1, keepdims=True) for v in values)
+        square = np.minimum((x * y).sum(-1) ** 2 / (x**2).sum(-1) / (y**2).sum(-1), 1)
+        with np.errstate(divide="ignore"):
+            return apart - x.shape[-1] / 2 * np.log1p(-np.ravel(square))
+
+    @property
+    def parameters(self) -> list[dict[str, Floats]]:
+        return self._apart.parameters
+
+    def distribution(self, side: int) -> Any:
+        return self._apart.distribution(side)
+
+    def failures(self) -> tuple[int, str]:
+        if count := self.margin.failures()[0]:
+            return count, (
+                "The margin is the same for every unit, so its spread has no estimate. Give at "
+                "least two pairs whose margins differ, or use model='nonparametric'."
+            )
+        return self._apart.failures()

@@ -1,0 +1,54 @@
+"""The likelihood of a side, with its units that are known only to lie in a cell.
+
+Such a unit adds log(F(high) - F(low)). That is the difference of two tails, and a family's own
+`derivatives` give the logarithm of each, so no family needs to know of cells.
+"""
+
+import numpy as np
+
+from ssr._data.batch import Batch, Cells
+from ssr._families.family import Family
+from ssr._families.variable import Curve
+from ssr._numerics.arrays import Floats
+from ssr._numerics.newton import Derivatives
+
+
+def _tail(family: Family, curve: Curve, end: Floats, upper: Floats) -> Derivatives:
+    """Return the logarithm of each unit's own tail. It is 0 if the end is infinite."""
+    finite = np.isfinite(end)
+    v, weight = np.where(finite, end, 0)[None], 1.0 * finite[None]
+    units = Batch(v, curve.centre, 0 * v, weight * (1 - upper), weight * upper)
+    return family.derivatives(curve.shape, curve.shift, units)
+
+
+def terms(family: Family, curve: Curve, cells: Cells) -> Derivatives:
+    """Return the term of one unit in each cell, with the cells on the last axis but one."""
+    used = cells.weight != 0
+    low, high, each = cells.low[used], cells.high[used], curve.take(used.nonzero()[1])
+    # The tails are taken on the side where they are small, so that their difference keeps digits.
+    upper = np.isfinite(low)
+    upper[upper] = family.log_tail(each.take(upper.nonzero()[0]), low[upper], upper=True) < -0.7
+    upper |= np.isinf(high)
+    inner, outer = np.where(upper, low, high), np.where(upper, high, low)
+    near, far = (_tail(family, each, end, 1.0 * upper) for end in (inner, outer))
+    gap = np.where(np.isfinite(outer + far[0]), near[0] - far[0], np.inf)
+    odds = 1 / np.expm1(gap)
+    slope, bend = (np.where(odds > 0, near[i] - far[i], 0) for i in (1, 2))
+    value, gradient, information = (np.zeros((2,) * i + used.shape) for i in range(3))
+    value[used] = near[0] + np.log(-np.expm1(-gap))
+    gradient[:, used] = near[1] + odds * slope
+    information[:, :, used] = near[2] + odds * (bend + (1 + odds) * slope * slope[:, None])
+    return value, gradient, information
+
+
+def derivatives(family: Family, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+    """Return the log-likelihood of one side, with its derivatives."""
+    found = family.derivatives(shape, shift, data)
+    if data.cells is None:
+        return found
+    more = terms(family, Curve(shape, shift, data.centre), data.cells)
+    value, gradient, information = (
+        points + (data.cells.weight * part).sum(-2)
+        for points, part in zip(found, more, strict=True)
+    )
+    return value, gradient, information

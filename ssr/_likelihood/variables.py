@@ -1,0 +1,95 @@
+"""Two sides that are not a plain family: the largest of many loads, and a known distribution."""
+
+import numpy as np
+from scipy import special
+
+from ssr._data.distribution import Distribution
+from ssr._families.family import Family
+from ssr._families.variable import Curve, Variable
+from ssr._numerics import largest
+from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.warning import silenced
+
+# The median, and one standard deviation of a normal distribution to each side of it.
+_SHARES = special.ndtr([-1.0, 0.0, 1.0])
+# The normal score of the smallest probability that floating point holds in full.
+_FURTHEST = 37.5
+
+
+class Largest(Variable):
+    """The largest of n values from a family."""
+
+    def __init__(self, family: Family, n: int) -> None:
+        self._family, self._n = family, n
+        self.logarithmic, self.bounded = family.logarithmic, family.bounded
+
+    def _tails(self, curve: Curve, v: Floats) -> tuple[Floats, Floats]:
+        below, above = (self._family.log_tail(curve, v, upper=upper) for upper in (False, True))
+        return largest.log_tails(below, above, self._n)
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        others = self._tails(curve, v)[0] * (1 - 1 / self._n)
+        return np.log(float(self._n)) + others + self._family.log_density(curve, v)
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        below, above = self._tails(curve, v)
+        return above if upper else below
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        hazards = largest.hazard_of_one(np.log(_SHARES), self._n)
+        low, median, high = self._family.quantile(curve, hazards[:, None])
+        return median, (high - low) / 2
+
+    def upper_limit(self, curve: Curve) -> Floats:
+        return self._family.upper_limit(curve)
+
+    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
+        return self._family.nodes(curve, s)
+
+
+def largest_of(family: Family, n: int) -> Variable:
+    """Return the largest of n values from a family."""
+    return family if n == 1 else Largest(family, n)
+
+
+class Given(Variable):
+    """A known distribution. Its curves are all zero.
+
+    It is integrated over its quantiles, where its density is 1, so that neither an end of its range
+    nor a jump in its density slows the integral much.
+    """
+
+    logarithmic = False
+
+    def __init__(self, distribution: Distribution) -> None:
+        self._distribution = distribution
+        low, self._median, high = distribution.ppf(_SHARES)
+        self._width = (high - low) / 2
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        return np.zeros_like(v)
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        with silenced():
+            return (self._distribution.logsf if upper else self._distribution.logcdf)(v)
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        return curve.centre + self._median, curve.centre + self._width
+
+    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
+        z = np.sinh(s)
+        v, inside = np.full_like(z, np.nan), np.abs(z) < _FURTHEST
+        with silenced():
+            v[inside] = self._distribution.from_hazard(-special.log_ndtr(-z[inside]))
+        return v, np.log(np.cosh(s) / np.sqrt(2 * np.pi)) - z**2 / 2
+
+    def is_sharper(self, other: Variable, curve: Curve) -> Flags:
+        """Say where its distribution function is a worse integrand than the other's would be."""
+        known, width = self._distribution, other.middle(curve)[1]
+        if other.logarithmic:
+            if known.cdf(0.0) > 1e-12:
+                # The other has a kink at zero, which this one reaches.
+                return np.zeros(width.size, dtype=bool)
+            width = self._median * width
+        ends = np.isfinite(known.high) or known.low not in (0, -np.inf)
+        return self._width < width * (1 / 30 if other.bounded else 8 if ends else 1 / 4)

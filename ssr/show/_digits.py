@@ -1,0 +1,44 @@
+"""Writing probabilities with the digits that mean something: two, counted from the nearer end."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+# No sample can tell one probability below this from another.
+_LEAST = 1e-12
+
+
+def _two(probability: float, rounding: str) -> Decimal:
+    return Context(2, rounding).create_decimal(f"{max(probability, _LEAST):.11e}")
+
+
+def _small(probability: Decimal) -> str:
+    return f"{probability:f}" if probability >= Decimal("1e-4") else f"{float(probability):.1e}"
+
+
+def _reliability(reliability: float, failure: float, down: str, up: str) -> str:
+    if reliability < 0.5:
+        return _small(_two(reliability, down)) if reliability >= _LEAST else "0"
+    return f"{1 - _two(failure, up):f}"
+
+
+def estimate(reliability: float, failure: float) -> str:
+    """Write an estimate of R."""
+    if failure < _LEAST:
+        return f"above {1 - _LEAST:.12f}" if failure else "1"
+    return _reliability(reliability, failure, ROUND_HALF_EVEN, ROUND_HALF_EVEN)
+
+
+def at_least(reliability: float, failure: float) -> str:
+    """Write a lower bound on R, rounded down."""
+    return _reliability(reliability, failure, ROUND_FLOOR, ROUND_CEILING)
+
+
+def chance(failure: float) -> str:
+    """Write an estimate of the failure probability."""
+    if failure < _LEAST:
+        return f"below {_LEAST:.0e}" if failure else "0"
+    return _small(_two(failure, ROUND_HALF_EVEN))
+
+
+def at_most(failure: float) -> str:
+    """Write an upper bound on the failure probability, rounded up."""
+    return _small(_two(failure, ROUND_CEILING))

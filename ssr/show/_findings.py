@@ -1,0 +1,113 @@
+"""The report's sentences on whether a fit can be believed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ssr import checks
+from ssr._data.sample import Sample, ends, uncensored
+from ssr._fitting.result import Fit
+from ssr.checks._models import MOSTLY, Analyses
+from ssr.checks._residuals import checked
+from ssr.checks._tests import TestResult, likelihood_ratio_test
+
+# With fewer values than this, passing the goodness-of-fit test says nothing.
+_FEWEST = 8
+# A p-value below this counts against the model.
+_DOUBTFUL = 0.05
+
+
+def _p(test: TestResult) -> str:
+    return f"p = {test.pvalue:.{2 if test.pvalue >= 0.1 else 3}f}"
+
+
+def _outcome(test: TestResult) -> str:
+    return f"{'rejected' if test.pvalue < _DOUBTFUL else 'not contradicted'} ({_p(test)})"
+
+
+def _verdict(side: str, sample: Sample, test: TestResult) -> str:
+    """Say what the goodness-of-fit test shows about one side, and what it cannot."""
+    values, figure = uncensored(sample), _p(test)
+    if test.n < sample.values.size:
+        figure += f", on a random {test.n:,} values"
+    if test.pvalue < _DOUBTFUL:
+        sentence = f"The model does not fit the {side} ({figure})."
+        if np.unique(values).size < values.size / 2:
+            sentence += " Many values are tied, and coarse rounding alone can cause this."
+        return sentence
+    if (failures := np.isfinite(ends(sample)[1]).sum()) < _FEWEST:
+        return f"The {side} has too few uncensored values to check the model ({failures})."
+    sentence = f"The model is not contradicted by the {side} ({figure})."
+    if sample.scheme == "interval":
+        sentence += " Intervals make this test weak, so look at the plot."
+    return sentence
+
+
+def _sharing(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
+    """Yield a sentence on the parameter that the sides are taken to share, if there is one."""
+    if (common := options.get("common")) is None:
+        return
+    # The normal takes common="shape" for its scale.
+    common = common if common in fit.params["stress"] else "scale"
+    try:
+        separate = analyses.fit({**options, "common": None})
+        if separate.n_parameters > fit.n_parameters:
+            test = likelihood_ratio_test(fit, separate, 999, None)
+            yield f"A common {common} is {_outcome(test)}."
+    except ValueError as error:
+        yield f"The common {common} could not be tested. {error}"
+
+
+def of_ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
+    """Yield sentences on what is assumed of the ranks, and on whether the data agree."""
+    if trusted:
+        yield (
+            "The analysis assumes perfect ranking, because the design does not measure every rank "
+            "equally often. If the ranking made mistakes, the estimate and the bound are biased."
+        )
+    else:
+        yield "The analysis allows for imperfect ranking, so it holds however good the ranking was."
+    for side, test in checks.ranking_test(**analyses.data).items():
+        if np.ptp(np.asarray(analyses.samples[side].rank)) == 0:
+            yield f"The ranking of the {side} cannot be tested, since every unit has the same rank."
+        else:
+            yield f"Perfect ranking of the {side} is {_outcome(test)}."
+
+
+def _extrapolation(fit: Fit) -> str:
+    share, beyond = checks.extrapolation(fit), "a stress above, or a strength below,"
+    if fit.margin:
+        beyond = "a margin below"
+    elif len(fit.samples) == 1:
+        beyond = "a stress above" if "stress" in fit.samples else "a strength below"
+    sentence = f"{share:.0%} of the failure probability needs {beyond} any that was measured."
+    if share > MOSTLY:
+        sentence += (
+            " The answer rests on extrapolation: it depends on tails that these data cannot check."
+        )
+    return sentence
+
+
+def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
+    """Yield a sentence on each check, and on each assumption that the data cannot check."""
+    if fit.n_parameters:
+        part, names = checked(fit)
+        tests = checks.goodness_of_fit(fit)
+        for side, sample in part.samples.items():
+            yield _verdict(names[side], sample, tests[names[side]])
+        yield from _sharing(fit, options, analyses)
+        yield _extrapolation(fit)
+    else:
+        yield (
+            "This estimate assumes no distribution. It cannot show a failure probability "
+            f"much below 1 in {min(sample.values.size for sample in fit.samples.values()):,}"
+            f"{' for each load' if fit.n_loads > 1 else ''}."
+        )
+    for side in analyses.data.keys() - analyses.samples.keys():
+        yield f"The {side} is taken as exactly known. The bound allows for no error in it."
+    if fit.n_loads > 1:
+        yield (
+            f"The {fit.n_loads:,} loads are taken to be independent and alike, and to leave the "
+            "strength as it was."
+        )

@@ -1,0 +1,123 @@
+"""What a reviewer needs in order to trace a report: the data, and the Python that repeats it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssr._data.distribution import scipy_stats
+from ssr._data.sample import Sample, ends
+from ssr._data.side import as_side
+from ssr._version import __version__
+
+# A longer sample is not written out in the Python.
+_LONGEST = 40
+
+
+class Origin(NamedTuple):
+    """The file that some data were read from."""
+
+    file: str
+    #: The arguments of `read`, as it must be called to get these data.
+    options: Mapping[str, Any]
+    doubts: Sequence[str]
+    sha256: str
+
+
+def _distribution(given: Any) -> str | None:
+    """Return the Python for a classic SciPy distribution."""
+    kind = getattr(given, "dist", None)
+    name = getattr(kind, "name", None)
+    if not name or type(getattr(scipy_stats(), name, None)) is not type(kind):
+        return None
+    parts = [repr(float(value)) for value in given.args]
+    parts += [f"{key}={float(value)!r}" for key, value in given.kwds.items()]
+    return f"stats.{name}({', '.join(parts)})"
+
+
+def _literal(array: Any) -> str:
+    items = (repr(v) if math.isfinite(v) else f"float('{v}')" for v in np.asarray(array).tolist())
+    return f"[{', '.join(items)}]"
+
+
+def _python(side: str, given: Any) -> str | None:
+    """Return the Python for one side, if it is short enough to show."""
+    data = as_side(side, given)
+    if not isinstance(data, Sample):
+        return repr(data.given) if data.fixed else _distribution(given)
+    if data.values.size > _LONGEST:
+        return None
+    fields = {"failed": data.failed, "rank": data.rank, "set_size": data.set_size}
+    if data.scheme == "interval":
+        return f"ssr.Sample.intervals(low={_literal(data.low)}, high={_literal(data.high)})"
+    extras = "".join(f", {name}={_literal(v)}" for name, v in fields.items() if v is not None)
+    values = _literal(data.values)
+    return values if data.scheme == "simple" else f"ssr.Sample.{data.scheme}({values}{extras})"
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, tuple | list):
+        return all(map(_is_plain, value))
+    return isinstance(value, str | int | float)
+
+
+def code(
+    data: Mapping[str, Any], options: Mapping[str, Any], level: float, origin: Origin | None
+) -> str:
+    """Return Python that gives the estimate and the bound. Users' text is quoted by `repr`."""
+    lines = ["import ssr", ""]
+    if origin:
+        named = "".join(f", {name}={value!r}" for name, value in origin.options.items())
+        lines.append(f"data = ssr.read({origin.file!r}{named})")
+    else:
+        lines.append("data = {}")
+    for side, given in data.items():
+        if not (origin and isinstance(given, Sample)):
+            written = _python(side, given) or f"...  # the {side} that was given"
+            lines.append(f"data[{side!r}] = {written}")
+            if written.startswith("stats."):
+                lines.insert(1, "from scipy import stats")
+    usual = {"common": None, "n_loads": 1, "paired": False}
+    named = "".join(
+        f", {name}={repr(value) if _is_plain(value) else '...'}"
+        for name, value in options.items()
+        if name not in usual or value != usual[name]
+    )
+    lines.append(f"fit = ssr.fit(**data{named})")
+    lines.append(f"print(fit, fit.confidence_interval({level!r}, alternative='greater'))")
+    return "\n".join(lines)
+
+
+def described(side: str, name: str, given: Any) -> str:
+    """Say what one side is, and how much of it there is."""
+    called = f"{side.capitalize()}: {name}, " if name else f"{side.capitalize()}: "
+    data = as_side(side, given)
+    if not isinstance(data, Sample):
+        if data.fixed:
+            return f"{called}fixed at {data.given:.15g}"
+        return f"{called}known to be {_distribution(given) or 'a distribution that was given'}"
+    low, high = ends(data)
+    seen = np.concatenate([low, high])
+    seen = seen[np.isfinite(seen)]
+    kind = {"ranked": "ranked values", "records": "records"}.get(data.scheme, "values")
+    text = f"{called}{low.size:,} {kind} from {seen.min():.6g} to {seen.max():.6g}"
+    censored = np.count_nonzero(low < high)
+    if censored:
+        text += f", of which {censored:,} {'is' if censored == 1 else 'are'} censored"
+    return text
+
+
+def html(
+    data: Mapping[str, Any], options: Mapping[str, Any], level: float, origin: Origin | None
+) -> str:
+    """Return the foot of a report."""
+    made = f"Made with ssr {__version__}."
+    if origin:
+        made = f"File: {origin.file}, whose SHA-256 begins {origin.sha256[:16]}. {made}"
+    return (
+        f"<p>{escape(made)}</p><details{' open' if origin else ''}><summary>Python that repeats "
+        f'this analysis</summary><pre style="white-space:pre-wrap">'
+        f"{escape(code(data, options, level, origin))}</pre></details>"
+    )
