@@ -55,6 +55,7 @@ refresh: $(READY)
 budgets: $(READY)
 	$(BIN)/python -m benchmarks.budgets $(NOTEBOOKS)
 	$(BIN)/python -m benchmarks.bounds
+	$(BIN)/python -m benchmarks.reading
 
 # The other packages get an environment of their own, so that they cannot move the pins.
 speed: $(READY)

@@ -9,8 +9,11 @@ _IN_CODE = {
     "skip_gaps": "pass skip_gaps=True",
     "failed": "pass failed=",
     "censored": "pass censored=",
+    "count": "pass count=",
     "rank": "pass rank=",
+    "outcomes": "with outcomes={...}, which gives 'failed' or 'censored' for each code",
     "sheet": "with sheet=",
+    "skip_rows": "leave it out with skip_rows=",
 }
 _wording: ContextVar[Mapping[str, str]] = ContextVar("wording", default=_IN_CODE)
 

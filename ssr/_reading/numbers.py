@@ -1,124 +1,188 @@
 """Reading numbers as people write them, without guessing."""
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ssr._numerics.arrays import Floats
-from ssr._numerics.warning import warn
 from ssr._reading.advice import advice
+from ssr._reading.doubt import Doubt, refusal
+from ssr._reading.grid import Column
+from ssr._reading.piece import GAPS, SEPARATOR, STORED, Piece, shape
 
-_GAPS = " \u00a0\u202f\u2009'\u2019"
+_OTHER = {".": ",", ",": "."}
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = "|".join(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+" for mark in (thousands, _GAPS))
+def _pattern(decimal: str) -> re.Pattern[str]:
+    grouped = "|".join(rf"\d{{1,3}}(?:[{mark}]\d{{3}})+" for mark in (_OTHER[decimal], GAPS))
     digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
-    return re.compile(rf"[-+\u2212]?(?:{digits})(?:[eE][-+\u2212]?\d+)?", re.ASCII)
+    return re.compile(rf"{STORED}.*|[-+\u2212]?(?:{digits})(?:[eE][-+\u2212]?\d+)?", re.ASCII)
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = {
-    mark: str.maketrans({**dict.fromkeys(_GAPS + other), mark: ".", "\u2212": "-"})
-    for mark, other in (".,", ",.")
+_PATTERNS = {mark: _pattern(mark) for mark in _OTHER}
+# Thousands are never led by a zero, which a shape does not show.
+_LED_BY_ZERO = {
+    mark: re.compile(rf"(?<![^\0+\u2212-])0\d{{0,2}}[{other}{GAPS}]")
+    for mark, other in _OTHER.items()
 }
-# Not Unicode's own normal form, which would also turn 10² into 102.
-_NARROW = {ord(character) + 0xFEE0: character for character in "0123456789.,+-eE"}
+# The ways to write a value that is censored. Each gives its low end, its high end, or both.
+_CENSORED = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?:>=?|≥) *(?P<low>.+)",
+        r"(?P<low>.+?) *\+",
+        r"(?:<=?|≤) *(?P<high>.+)",
+        r"(?P<low>.*?\d) *(?:-|\u2013|\.\.|to) *(?P<high>.+)",
+        r"[(\[] *(?P<low>.+?)(?:; *|, +)(?P<high>.+?) *[)\]]",
+    )
+]
 
 
-class Column(NamedTuple):
-    """Cells that are not blank, with their rows as a spreadsheet numbers them."""
-
-    name: str
-    cells: list[Any]
-    rows: list[int]
-
-    def where(self, i: int) -> str:
-        """Describe a cell to the user."""
-        return f"Row {self.rows[i]} of column {self.name!r} holds {str(self.cells[i])[:40]!r}"
-
-
-def narrow(text: str) -> str:
-    """Strip a cell, and replace the full-width digits of East Asian keyboards in a number."""
-    text = text.strip()
-    if text.isascii():
-        return text
-    plain = text.translate(_NARROW)
-    return plain if plain.isascii() else text
-
-
-def is_number(cell: Any) -> bool:
+def is_number(cell: str) -> bool:
     """Say whether a cell is a number under either decimal mark."""
-    if isinstance(cell, str):
-        return any(pattern.fullmatch(narrow(cell)) for pattern in _PATTERNS.values())
-    return type(cell) in (int, float)
+    return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
-def _first_misfit(columns: list[Column], mark: str) -> tuple[Column, int] | None:
-    match = _PATTERNS[mark].fullmatch
-    for column in columns:
-        for i, cell in enumerate(column.cells):
-            if not (match(cell) if type(cell) is str else type(cell) in (int, float)):
-                return column, i
+@lru_cache(maxsize=4096)
+def _censored(form: str) -> dict[str, slice] | None:
+    """Return where the ends are in a cell of this shape, if it is that of a censored value."""
+    for pattern in _CENSORED if len(form) < 100 else []:
+        if (found := pattern.fullmatch(form)) and all(map(is_number, found.groups())):
+            return {end: slice(*found.span(end)) for end in found.groupdict()}
     return None
 
 
-def _decimal_mark(columns: list[Column], decimal: str | None, delimiter: str) -> str:
+@lru_cache(maxsize=4096)
+def _is_value(form: str) -> bool:
+    return is_number(form) or _censored(form) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Say whether a cell is a number, or a censored one."""
+    return _is_value(shape(cell))
+
+
+def _first_misfit(columns: Sequence[Column], mark: str) -> tuple[Column, int] | None:
+    for column in columns:
+        bad = [form for form in column.shapes if not _PATTERNS[mark].fullmatch(form)]
+        if bad:
+            return column, column.rows[column.having(bad).argmax()]
+        grouped = re.compile(f"^[^{STORED}]*[{_OTHER[mark]}{GAPS}]")
+        if any(map(grouped.match, column.shapes)) and any(
+            _LED_BY_ZERO[mark].search(piece.text) for piece in column.pieces
+        ):
+            for row, cell in column.items():
+                if _LED_BY_ZERO[mark].search(cell) and not cell.startswith(STORED):
+                    return column, row
+    return None
+
+
+def _marked(column: Column, marks: str) -> list[str]:
+    return [f for f in column.shapes if not f.startswith(STORED) and any(m in f for m in marks)]
+
+
+def _decimal_mark(
+    columns: Sequence[Column], decimal: str | None, delimiter: str, doubts: list[Doubt]
+) -> str:
     """Return the one decimal mark under which every cell is a number, or say why there is none."""
+    commas = any(_marked(column, ",") for column in columns)
+    # Between commas, a point is a decimal point.
+    if not (decimal or commas) and delimiter == "," and not _first_misfit(columns, "."):
+        return "."
     misfits = {mark: _first_misfit(columns, mark) for mark in decimal or ".,"}
     fitting = [mark for mark, misfit in misfits.items() if misfit is None]
     if len(fitting) == 1:
         return fitting[0]
     if not fitting:
-        for column in columns:
-            for i, cell in enumerate(column.cells):
-                if not is_number(cell):
-                    raise ValueError(
-                        f"{column.where(i)}, which is not a number. Correct or remove it."
-                    )
-        places = [column.where(i) for column, i in filter(None, misfits.values())]
+        (column, row), *others = filter(None, misfits.values())
         if decimal:
-            raise ValueError(f"{places[0]}, which is not a number with decimal={decimal!r}.")
-        raise ValueError(f"The decimal marks are mixed. {'. '.join(places)}. Write them all alike.")
+            raise refusal(column, row, f", which is not a number with decimal={decimal!r}.")
+        other = others[0][0].where(others[0][1])
+        raise refusal(column, row, f". {other}. The decimal marks are mixed. Write them all alike.")
 
     # Every mark is followed by just three digits, so it may be a decimal or a thousands mark.
-    marked = [
-        (c, i)
-        for c in columns
-        for i, cell in enumerate(c.cells)
-        if type(cell) is str and ("," in cell or "." in cell)
-    ]
-    commas = [(column, i) for column, i in marked if "," in column.cells[i]]
-    if not marked or (delimiter == "," and not commas):
+    marked = sum(column.shapes[form] for column in columns for form in _marked(column, ".,"))
+    if not marked:
         return "."
-    column, i = (commas or marked)[0]
-    doubt = (
-        f"{column.where(i)}, and nothing in the file shows whether that mark is a decimal mark "
-        "or separates thousands."
-    )
+    column = next(column for column in columns if _marked(column, "," if commas else "."))
+    row = column.rows[column.having(_marked(column, "," if commas else ".")).argmax()]
+    doubt = ", and nothing in the file shows whether that mark is a decimal mark or separates "
     remedy = f"Say which mark is the decimal one, {advice('decimal')}."
-    if commas or delimiter == ";" or len(marked) < sum(len(c.cells) for c in columns):
-        raise ValueError(f"{doubt} {remedy}")
-    warn(f"{doubt} It was read as a decimal point. {remedy}")
+    if commas or delimiter == ";" or marked < sum(map(len, columns)):
+        raise refusal(column, row, f"{doubt}thousands. {remedy}")
+    doubts.append(
+        refusal(column, row, f"{doubt}thousands. It was read as a decimal point. {remedy}").doubt
+    )
     return "."
 
 
-def parse(columns: list[Column], decimal: str | None, delimiter: str) -> list[Floats]:
-    """Return the numbers in some columns, which share one decimal mark."""
+def _floats(column: Column, mark: str) -> Floats:
+    """Return the numbers in a column, in which every cell is one."""
+    values = np.concatenate([np.empty(0), *(piece.floats(mark) for piece in column.pieces)])
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise refusal(column, column.rows[bad[0]], ", which is too large. Check the entry.")
+    return values
+
+
+class Ends(NamedTuple):
+    """What each value is at least, and at most. With no censoring they are one array."""
+
+    low: Floats
+    high: Floats
+
+
+def _end(censored: Column, end: str) -> Column:
+    """Return the low or the high ends of those censored values that have one."""
+    places = {form: (_censored(form) or {}).get(end) for form in censored.shapes}
+    own = censored.take(censored.having(form for form, place in places.items() if place))
+    pieces = []
+    for piece in own.pieces:
+        cells = piece.cells()
+        forms = shape(SEPARATOR.join(cells)).split(SEPARATOR)
+        parts = (cell[places[form] or slice(0)] for cell, form in zip(cells, forms, strict=True))
+        pieces.append(Piece(SEPARATOR.join(parts)))
+    return Column(own.index, own.rows, pieces, own.name)
+
+
+def _apart(column: Column, *, censoring: bool) -> tuple[Column, Column, Column]:
+    """Return the plain numbers of a column, and the low and high ends of its censored values."""
+    others = [form for form in column.shapes if not is_number(form)]
+    if bad := [form for form in others if not (censoring and is_value(form))]:
+        raise refusal(
+            column,
+            column.rows[column.having(bad).argmax()],
+            ", which is not a number. Correct it, or if it is no measurement, "
+            f"{advice('skip_rows')}.",
+        )
+    special = column.having(others)
+    censored = column.take(special)
+    return column.take(~special), _end(censored, "low"), _end(censored, "high")
+
+
+def parse(
+    columns: Sequence[Column],
+    decimal: str | None,
+    delimiter: str,
+    doubts: list[Doubt],
+    *,
+    censoring: bool = True,
+) -> list[Ends]:
+    """Return the values in some columns, which share one decimal mark. Any doubt joins `doubts`."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal={decimal!r} is not known. Use '.', ',' or None.")
-    plain = _PLAIN[_decimal_mark(columns, decimal, delimiter)]
-    arrays = []
-    for column in columns:
-        text = "\n".join(map(str, column.cells)) if set(map(type, column.cells)) == {str} else None
-        if text is None:
-            cells = [cell.translate(plain) if type(cell) is str else cell for cell in column.cells]
-        else:
-            cells = text.translate(plain).split("\n")
-        arrays.append(np.array(cells, dtype=float))
-        if (infinite := np.flatnonzero(np.isinf(arrays[-1]))).size:
-            raise ValueError(
-                f"{column.where(int(infinite[0]))}, which is too large. Check the entry."
-            )
-    return arrays
+    parts = [_apart(column, censoring=censoring) for column in columns]
+    mark = _decimal_mark([part for three in parts for part in three], decimal, delimiter, doubts)
+    found = []
+    for column, (plain, lower, upper) in zip(columns, parts, strict=True):
+        low = high = exact = _floats(plain, mark)
+        if len(plain) < len(column):
+            low, high = np.full(len(column), -np.inf), np.full(len(column), np.inf)
+            places = column.rows.searchsorted(plain.rows)
+            low[places] = high[places] = exact
+            low[column.rows.searchsorted(lower.rows)] = _floats(lower, mark)
+            high[column.rows.searchsorted(upper.rows)] = _floats(upper, mark)
+        found.append(Ends(low, high))
+    return found

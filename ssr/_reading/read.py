@@ -1,150 +1,60 @@
-"""From a table to samples of stress and strength."""
+"""From a file to samples of stress and strength."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
-from ssr._data.sample import Sample
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats
 from ssr._numerics.warning import warn
-from ssr._reading import doubts, numbers, outcomes
-from ssr._reading.advice import advice
-from ssr._reading.numbers import Column
-from ssr._reading.source import content
-from ssr._reading.table import Table, key, load, text_of
-
-PerSide = str | Mapping[str, Any] | None
-
-
-def _wide_rows(table: Table, names: Mapping[str, str], skip_gaps: bool) -> dict[str, list[int]]:
-    """Return the rows in which each side has a value. A column may end early, but not have gaps."""
-    filled = {
-        side: np.array([cell != "" for cell in table.cells(name)], bool)
-        for side, name in names.items()
-    }
-    rows = {side: np.flatnonzero(flags) for side, flags in filled.items()}
-    for side, flags in filled.items():
-        blanks = np.flatnonzero(~flags[: rows[side].max(initial=0)])
-        gaps = [i for i in blanks.tolist() if any(map(text_of, table.rows[i]))]
-        if gaps and not skip_gaps:
-            raise ValueError(
-                f"Row {table.first + gaps[0]} of column {names[side]!r} is empty, but there are "
-                f"values below it. Fill it in, or {advice('skip_gaps')} if nothing is missing."
-            )
-    return {side: found.tolist() for side, found in rows.items()}
-
-
-def _long_rows(
-    table: Table, value: str, group: str, labels: Mapping[str, Any], skip_gaps: bool
-) -> dict[str, list[int]]:
-    """Return the rows of each side's group."""
-    groups, values = table.cells(group), table.cells(value)
-    keys = {cell: key(cell) for cell in set(groups)}
-    sides = {key(label): side for side, label in labels.items()}
-    if len(sides) < 2:
-        raise ValueError("stress and strength name the same group. Give two different labels.")
-    rows: dict[str, list[int]] = {side: [] for side in labels}
-    others: Counter[str] = Counter()
-    for i, (label, cell) in enumerate(zip(groups, values, strict=True)):
-        side = sides.get(keys[label])
-        if side and cell != "":
-            rows[side].append(i)
-        elif (side and not skip_gaps) or (label == "" and cell != ""):
-            empty, remedy = (value, f", or {advice('skip_gaps')}") if side else (group, "")
-            raise ValueError(
-                f"Row {table.first + i} of column {empty!r} is empty. Fill it in{remedy}."
-            )
-        elif not side and label != "":
-            others[text_of(label)] += 1
-    for side, found in rows.items():
-        if not found:
-            present = arguments.listed(sorted({text_of(cell) for cell in keys} - {""})[:30])
-            raise ValueError(
-                f"{side}={labels[side]!r} has no values in column {group!r}, whose groups "
-                f"are {present}."
-            )
-    if others:
-        warn(
-            f"{others.total():,} rows of other groups were not used: "
-            f"{arguments.listed(list(others)[:10])}."
-        )
-    return rows
-
-
-def _column(table: Table, name: str, rows: list[int]) -> Column:
-    cells = table.cells(name)
-    return Column(name, [cells[i] for i in rows], [table.first + i for i in rows])
-
-
-def _sample(
-    table: Table, values: Floats, rows: list[int], extra: Mapping[str, Any]
-) -> Floats | Sample:
-    """Return one side's values with the scheme that its further columns describe."""
-    if set(extra) not in (set(), {"failed"}, {"censored"}, {"rank", "set_size"}):
-        raise ValueError(
-            f"{' and '.join(extra)} cannot be used like this. Give failed, or censored, "
-            "or both rank and set_size."
-        )
-    for option in extra.keys() & {"failed", "censored"}:
-        return Sample.censored(
-            values,
-            failed=outcomes.failures(_column(table, extra[option], rows), option == "failed"),
-        )
-    ranks = _column(table, extra["rank"], rows) if extra else None
-    if ranks is None or not any(map(text_of, ranks.cells)):
-        return values
-    (k,), m = numbers.parse([ranks], None, table.delimiter), extra["set_size"]
-    if isinstance(m, str):
-        (m,) = numbers.parse([_column(table, m, rows)], None, table.delimiter)
-    if (bad := np.flatnonzero((k < 1) | (k > m) | (k % 1 != 0))).size:
-        raise ValueError(
-            f"{ranks.where(int(bad[0]))}, but a rank is a whole number from 1 to the set size."
-        )
-    return Sample.ranked(values, rank=k, set_size=m)
+from ssr._reading.reading import Reading, sources
+from ssr._reading.request import STRENGTH, STRESS, PerSide, Request
 
 
 def read(
     source: Any,
     *,
-    stress: Any = "stress",
-    strength: Any = "strength",
-    value: str | None = None,
+    stress: Any = STRESS,
+    strength: Any = STRENGTH,
+    value: str | tuple[str, str] | None = None,
     group: str | None = None,
     failed: PerSide = None,
     censored: PerSide = None,
     rank: PerSide = None,
     set_size: PerSide | int = None,
     decimal: str | None = None,
-    sheet: str | None = None,
+    sheet: PerSide = None,
     encoding: str | None = None,
     skip_gaps: bool = False,
+    count: PerSide = None,
+    outcomes: Mapping[Any, str] | None = None,
+    skip_rows: Iterable[int] | Mapping[str, Iterable[int]] | None = None,
 ) -> dict[str, Any]:
-    r"""Read stress and strength from a CSV, TSV or xlsx file.
+    r"""Read stress and strength from a CSV, TSV, xlsx, xls or ods file.
 
-    A *wide* table has a column for each side, and they may differ in length. A *long* table has one
-    column of values and one that says which group each belongs to. The delimiter, the text
-    encoding, the decimal mark and the header row are found from the file. Names match whatever
-    their letter case and spacing, and may be followed by a unit in brackets. Empty rows are
-    skipped, and so is a row of familiar units under the header. No value is dropped or guessed at
-    in silence.
+    A *wide* table has a column for each side, and they may differ in length or be on different
+    sheets. A *long* table has one column of values and one that says which group each belongs to.
+    The delimiter, the text encoding, the decimal mark and the header row are found from the file.
+    Names match whatever their letter case and spacing, and may be followed by a unit.
+
+    Empty rows are skipped, and so is a row of units. ``NA`` and ``#N/A`` are blanks. A value is
+    right censored if it is written ``334.5+`` or ``>334.5``, left censored if ``<260``, and an
+    interval if ``260-280``. No value is dropped or guessed at in silence, and `ssr.show.preview`
+    shows what became of each.
 
     Parameters
     ----------
     source : path, bytes, open file, or ipywidgets upload
-        The file, of at most 100 MB. A workbook needs the ``notebooks`` extra, and may unpack to
-        400 MB.
-    stress, strength : str
+        The file, of at most 100 MB. For two files give a list, or say which is which, as in
+        ``{"stress": "loads.csv", "strength": "tests.csv"}``. A workbook needs the ``notebooks``
+        extra, and may unpack to 400 MB.
+    stress, strength : str, tuple of two str, or None
         The names of the two columns, or in a long table the labels of the two groups. Columns with
-        no name are called ``"column 1"`` and so on.
+        no name are called ``"column 1"`` and so on. Two names are the low and high ends of
+        intervals, where a blank end is open. With None, only the other side is read.
     value, group : str, optional
-        The two columns of a long table.
+        The two columns of a long table. `value` may be two names, too.
     failed, censored : str or mapping, optional
         A column that says which units failed, or one that says which did not. It may hold 1 and 0,
-        yes and no, true and false, or failed and censored. In a wide table, say which side it
-        describes, as in ``failed={"strength": "broke"}``.
+        yes and no, F and S, or words such as failure, run-out and suspension. In a wide table with
+        two sides, say which it describes, as in ``failed={"strength": "broke"}``.
     rank : str or mapping, optional
         A column of ranks, given in the same way. A side whose ranks are all blank is a simple
         sample.
@@ -152,17 +62,24 @@ def read(
         The set size, or its column.
     decimal : {".", ","}, optional
         The decimal mark, for a file in which it cannot be told from a thousands mark.
-    sheet : str, optional
-        The sheet, for a workbook that has such a table on more than one.
+    sheet : str or mapping, optional
+        The sheet, or each side's sheet, for a workbook that has such a table on more than one.
     encoding : str, optional
         The code page, if a column's name is in neither Unicode nor Western European text.
     skip_gaps : bool, default False
         Whether a blank among the values is simply no measurement. By default it is an error.
+    count : str or mapping, optional
+        A column that says how many units each row stands for, given as `failed` is.
+    outcomes : mapping, optional
+        What other codes mean, as in ``{"R": "censored", "B": "failed"}``. A blank is ``""``.
+    skip_rows : list of int, or mapping, optional
+        Rows to leave out, of both sides or of each, numbered as a spreadsheet shows them.
 
     Returns
     -------
     dict
         ``"stress"`` and ``"strength"``, each an array or a `Sample`, ready for ``ssr.fit(**data)``.
+        A side that was not read is absent.
 
     Raises
     ------
@@ -173,9 +90,10 @@ def read(
     Warns
     -----
     ReliabilityWarning
-        If rows of other groups, or a column that looks like censoring or ranks, were not used; if
-        a censoring column's name contradicts its use; if the sides state different units; or if
-        both end in what looks like a total.
+        If rows were left out, as labelled statistics or other groups are. If a value was read that
+        may be no measurement: it equals a statistic of its neighbours, stands after a gap, or is
+        hidden. If an unused column looks like outcomes, counts, ranks or more values. If a column
+        of outcomes is used against its name, or if the units differ.
 
     Examples
     --------
@@ -183,52 +101,22 @@ def read(
     >>> file = io.StringIO("Rig 4\nLoad (kN);Capacity (kN)\n1,5;3,25\n2,0;4,5\n;5")
     >>> ssr.read(file, stress="load", strength="capacity")
     {'stress': array([1.5, 2. ]), 'strength': array([3.25, 4.5 , 5.  ])}
+    >>> ssr.read(io.StringIO("Capacity\n3.25\n4.5+\n2.9"), strength="capacity")
+    {'strength': Sample(censored, 3 values)}
     """
-    if (value is None) != (group is None):
-        raise ValueError("A long table needs both value= and group=. Give both, or neither.")
-    labels = {"stress": stress, "strength": strength}
-    names = {side: value or text_of(label) for side, label in labels.items()}
-    table = load(content(source), [*names.values(), *filter(None, [group])], sheet, encoding)
-    if value is not None and group is not None:
-        rows = _long_rows(table, value, group, labels, skip_gaps)
-    elif table.index(names["stress"]) == table.index(names["strength"]):
-        raise ValueError("stress and strength name the same column. Give two different ones.")
-    else:
-        rows = _wide_rows(table, names, skip_gaps)
-
-    extras: dict[str, dict[str, Any]] = {side: {} for side in labels}
-    options = {"failed": failed, "censored": censored, "rank": rank, "set_size": set_size}
-    for option, given in options.items():
-        if (isinstance(given, Mapping) and not given.keys() <= labels.keys()) or (
-            isinstance(given, str) and value is None and option != "set_size"
-        ):
-            raise ValueError(
-                f"{option}={given!r} does not say which side it describes. Write, for "
-                f"example, {option}={{'strength': 'its column'}}."
-            )
-        for side in labels:
-            if (own := given.get(side) if isinstance(given, Mapping) else given) is not None:
-                extras[side][option] = own
-    for extra in extras.values():
-        # One set size for the file says nothing about a side that has no ranks.
-        if rank is not None and "rank" not in extra:
-            extra.pop("set_size", None)
-
-    columns = [_column(table, names[side], rows[side]) for side in labels]
-    for column in columns:
-        if not column.cells:
-            raise ValueError(f"The column {column.name!r} has no values.")
-    used = {table.index(name) for name in [*names.values(), *filter(None, [group])]}
-    doubts.refuse_summaries(table, columns, used)
-    arrays = numbers.parse(columns, decimal, table.delimiter)
-    for doubt in [
-        *doubts.summaries(columns, arrays),
-        *doubts.units(table, columns),
-        *doubts.backwards(table, extras.values()),
-        *([] if any(extras.values()) else doubts.unused(table)),
-    ]:
+    request = Request(
+        *(stress, strength, value, group, failed, censored, rank, set_size, decimal, sheet),
+        *(skip_gaps, count, outcomes, skip_rows),
+    )
+    try:
+        reading = Reading(sources(source, encoding), request)
+    except MemoryError:
+        raise ValueError(
+            "The file holds more cells than fit in the memory that is free. Keep only the columns "
+            "and rows that you need."
+        ) from None
+    if reading.error:
+        raise reading.error
+    for doubt in reading.doubts:
         warn(doubt)
-    return {
-        side: _sample(table, array, rows[side], extras[side])
-        for side, array in zip(labels, arrays, strict=True)
-    }
+    return reading.data

@@ -1,170 +1,168 @@
-"""Finding the table in a file: its delimiter, its sheet and its header."""
+"""The cells under a header."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
 
 from ssr._numerics import arguments
-from ssr._reading import source, units
-from ssr._reading.advice import advice
-from ssr._reading.numbers import is_number, narrow
-from ssr._reading.source import Rows
-
-# The header must be among this many first rows.
-_TOP = 200
-UNIT = re.compile(r"\s*[(\[].*[)\]]$")
-
-
-def text_of(cell: Any) -> str:
-    """Return a cell as it looks in a spreadsheet."""
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+from ssr._numerics.arrays import Flags
+from ssr._reading import header, units, vocabulary
+from ssr._reading.doubt import CellError, Doubt
+from ssr._reading.grid import Column, Grid
+from ssr._reading.header import Header, Rows
+from ssr._reading.numbers import is_value
+from ssr._reading.piece import shown
 
 
-def key(cell: Any) -> str:
-    """Return a name or a label without the differences that people do not mean."""
-    text = unicodedata.normalize("NFKC", text_of(cell)).casefold().replace("\u200b", "")
-    if re.fullmatch(r"-?\d+[.,]0{1,2}", text):
-        text = re.split("[.,]", text)[0]
-    return " ".join(text.replace("_", " ").split())
-
-
-def _matches(header: Sequence[Any], name: str) -> list[int]:
-    """Return the columns that have a name, or failing that, have it before a unit in brackets."""
-    keys, wanted = [key(cell) for cell in header], key(name)
-    exact = [j for j, found in enumerate(keys) if found == wanted]
-    return exact or [j for j, found in enumerate(keys) if UNIT.sub("", found) == wanted]
-
-
-def _blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip()
-
-
-def _named_header(rows: Rows, names: Sequence[str]) -> int | None:
-    found = (i for i, row in enumerate(rows[:_TOP]) if all(_matches(row, name) for name in names))
-    return next(found, None) if names else None
-
-
-def _holds_units(rows: Rows, i: int) -> bool:
-    below = (row for row in rows[i + 1 : i + _TOP] if not all(map(_blank, row)))
-    return i < len(rows) and units.is_units(rows[i], next(below, []))
-
-
-def _likely_header(rows: Rows) -> int | None:
-    """Return the row of words just above the first row of numbers, or -1 if numbers come first."""
-    header = -1
-    for i, row in enumerate(rows[:_TOP]):
-        filled = [cell for cell in row if not _blank(cell)]
-        numbers = sum(map(is_number, filled))
-        below = header >= 0 and len(filled) <= len(rows[header]) and len(rows[header]) > 1
-        if numbers > 1 or (numbers and below):
-            return header
-        if len(filled) > 1 and not numbers and not (i - 1 == header >= 0 and _holds_units(rows, i)):
-            header = i
-    return None
-
-
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Table:
-    """The rows under a header."""
+    """A grid, cut at its header."""
 
+    grid: Grid
+    #: The name of every column. One that has none is called by its number.
     names: list[str]
-    rows: Rows
-    #: The number of the first row, as a spreadsheet counts.
+    #: The row of names, or 0 if there is none, and the first row of values.
+    header: int
     first: int
-    delimiter: str
-    #: The cells of a row of units under the header, if there is one.
-    units: Sequence[Any] = ()
-    _columns: dict[int, list[Any]] = field(default_factory=dict, init=False)
-
-    @staticmethod
-    def of(rows: Rows, header: int, delimiter: str) -> "Table":
-        """Cut a grid at its header. Columns without a name are called by their number."""
-        stated = rows[header + 1] if header >= 0 and _holds_units(rows, header + 1) else []
-        first = header + 2 + bool(stated)
-        body = rows[first - 1 :]
-        names = [text_of(cell) for cell in rows[header]] if header >= 0 else []
-        width = max(map(len, body), default=0)
-        if header >= 0 and delimiter == "," and width > len(names):
-            for i, row in enumerate(body, start=first):
-                if not all(map(_blank, row[len(names) :])):
-                    raise ValueError(
-                        f"Row {i} has {len(row)} cells, but the header has {len(names)}. "
-                        "If its numbers contain commas, save the file with semicolons or tabs."
-                    )
-        if delimiter == " ":
-            # Spaces cannot show which cell of a short row is the empty one.
-            for i, row in enumerate(body, start=first):
-                if 0 < sum(not _blank(cell) for cell in row) < sum(map(bool, names or body[0])):
-                    raise ValueError(
-                        f"Row {i} is too short, and spaces do not show which cell is missing. "
-                        "Put tabs, commas or semicolons between the columns."
-                    )
-        names += [""] * (width - len(names))
-        names = [name or f"column {j}" for j, name in enumerate(names, start=1)]
-        return Table(names, body, first, delimiter, stated)
+    #: The cells of a row of units under the header.
+    units: Sequence[str] = ()
+    doubts: list[Doubt] = field(default_factory=list)
+    _columns: dict[int, Column] = field(default_factory=dict)
 
     def index(self, name: str) -> int:
         """Return the position of the one column that has a name."""
-        found = _matches(self.names, name)
+        found = header.matches(self.names, name)
         if len(found) > 1:
             raise ValueError(f"{len(found)} columns are called {name!r}. Rename all but one.")
         if not found:
-            hint = "" if str(name).isascii() else " If the names look garbled, give encoding=."
+            hint = "" if name.isascii() else " If the names look garbled, give encoding=."
+            if is_value(name):
+                hint = " For a fixed value, give None here, and the number to ssr.fit."
             raise ValueError(
                 f"No column is called {name!r}. "
-                f"The columns are {arguments.listed(self.names[:30])}. "
+                f"The columns are {arguments.listed([c.name for c in self.columns][:30])}. "
                 f"Name yours with stress= and strength=, or with value= and group=.{hint}"
             )
         return found[0]
 
-    def unit(self, name: str) -> str:
-        """Return the unit under a column's name, or in brackets after it, or ""."""
-        j = self.index(name)
-        after = UNIT.search(self.names[j])
-        under = units.bare(self.units[j]) if j < len(self.units) else ""
-        return under or (units.bare(after[0]) if after else "")
+    def is_named(self, j: int) -> bool:
+        """Say whether the file gives a column a name."""
+        return self.names[j] != f"column {j + 1}"
 
-    def cells(self, name: str) -> list[Any]:
-        """Return a whole column, with "" for a blank."""
-        j = self.index(name)
+    def column(self, j: int) -> Column:
+        """Return the cells of a column that lie under the header."""
         if j not in self._columns:
-            cells = [row[j] if j < len(row) else "" for row in self.rows]
-            self._columns[j] = [narrow(cell) if type(cell) is str else cell for cell in cells]
+            whole = self.grid.columns.get(j, Column.of(j, {}))
+            self._columns[j] = replace(whole.take(whole.rows >= self.first), name=self.names[j])
         return self._columns[j]
 
+    @cached_property
+    def columns(self) -> list[Column]:
+        """Those that have a name or a cell."""
+        places = (j for j in range(len(self.names)) if j in self.grid.columns or self.is_named(j))
+        return [c for c in map(self.column, places) if len(c) or self.is_named(c.index)]
 
-def _from_text(text: str, names: Sequence[str]) -> Table:
-    delimiters = source.DELIMITERS
-    if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text):
-        delimiters = declared[1]
-    tops = {delimiter: source.split(text[:200_000], delimiter, _TOP) for delimiter in delimiters}
-    for find in (lambda rows: _named_header(rows, names), _likely_header):
-        for delimiter, top in tops.items():
-            if (header := find(top)) is not None:
-                return Table.of(source.split(text, delimiter), header, delimiter)
-    raise ValueError("No table was found. It needs at least two columns, with numbers in them.")
+    def labels(self, j: int) -> Column:
+        """Return a column in which a merged cell stands in each of its rows."""
+        column = self.column(j)
+        merges = [m.rows for m in self.grid.merges if m.columns[0] == j and len(m.rows) > 1]
+        if not merges:
+            return column
+        cells = dict(column.items())
+        for rows in merges:
+            if rows[0] in cells:
+                below = np.flatnonzero(self.filled[rows.start : rows.stop]) + rows.start
+                cells |= dict.fromkeys(below.tolist(), cells[rows[0]])
+        return Column.of(j, cells, column.name)
+
+    @cached_property
+    def filled(self) -> Flags:
+        """For each row, by its number, whether it is in the table and holds anything."""
+        last = max((column.rows.max(initial=0) for column in self.columns), default=0)
+        filled = np.zeros(last + 1, dtype=bool)
+        for column in self.columns:
+            filled[column.rows] = True
+        return filled
+
+    def unit(self, j: int) -> str:
+        """Return the unit under a column's name, or at the end of it, or ""."""
+        under = units.bare(self.units[j]) if j < len(self.units) else ""
+        return under or units.split(self.names[j])[1]
 
 
-def load(
-    data: bytes, names: Sequence[str] = (), sheet: str | None = None, encoding: str | None = None
-) -> Table:
-    """Return the table whose header has these names, or failing that, the likeliest table."""
-    if not source.is_workbook(data):
-        return _from_text(source.decode(data, encoding), names)
-    readers = source.sheets(data)
-    if sheet is not None and sheet not in readers:
-        raise ValueError(
-            f"sheet={sheet!r} is not in the workbook. It has {arguments.listed(readers)}."
+def _lacks_first_name(table: Table, names: list[str], body: Rows, quoted: bool) -> bool:
+    """Say whether the header is one cell short because the rows begin with their names, as in R.
+
+    It may instead be the last column that has no name, so a doubt is left if nothing shows which.
+    """
+    if not (table.grid.delimiter and body and names and all(names)):
+        return False
+    if any(len(row) != len(names) + 1 for row in body) or not any(row[-1] for row in body):
+        return False
+    starts = [row[0] for row in body]
+    different = len(set(starts)) == len(starts)
+    if quoted and different:
+        return True
+    serial = starts == [str(i) for i in range(1, len(body) + 1)] and len(body) > 2
+    worded = different and not any(map(is_value, starts))
+    if table.grid.delimiter == "," or vocabulary.names(names[0], "serial"):
+        return False
+    shifted = serial or (worded and is_value(body[0][-1]) and bool(vocabulary.side_of(names[0])))
+    if shifted or is_value(body[0][-1]):
+        nameless = "first" if shifted else "last"
+        text = (
+            f"The header is one cell short, and the {nameless} column was taken to be the one with "
+            "no name. If that is wrong, give every column a name."
         )
-    grids = {name: read() for name, read in readers.items() if sheet in (None, name)}
-    for find in (lambda rows: _named_header(rows, names), _likely_header):
-        found = {name: header for name, rows in grids.items() if (header := find(rows)) is not None}
-        if len(found) > 1:
+        table.doubts.append(Doubt(text, 0 if shifted else len(names)))
+    return shifted
+
+
+def _check_widths(table: Table, width: int) -> None:
+    """Raise an error if the delimiter leaves it unclear which column a cell is in."""
+    beyond = [c for c in table.columns if c.index >= width and len(c)]
+    if table.header and table.grid.delimiter == "," and beyond:
+        row = min(int(column.rows[0]) for column in beyond)
+        cells = max(column.index for column in beyond if column.at(row)) + 1
+        raise CellError(
+            f"Row {row} has {cells} cells, but the header has {width}. If its numbers contain "
+            "commas, save the file with semicolons or tabs. Otherwise give every column a name.",
+            beyond[0].index,
+            row,
+        )
+    if table.grid.delimiter == " ":
+        short = table.filled.copy()
+        short[table.column(width - 1).rows] = False
+        if short.any():
             raise ValueError(
-                f"The sheets {arguments.listed(found)} all hold data. Choose one {advice('sheet')}."
+                f"Row {short.argmax()} is too short, and spaces do not show which cell is missing. "
+                "Put tabs, commas or semicolons between the columns."
             )
-        for name, header in found.items():
-            return Table.of(grids[name], header, "")
-    raise ValueError("No table was found. It needs at least two columns, with numbers in them.")
+
+
+def cut(grid: Grid, top: Rows, found: Header, *, quoted: bool = False) -> Table:
+    """Return the table under a header. `quoted` says that its rows begin with a quoted name."""
+    names = list(map(shown, top[found.row - 1])) if found.named else []
+    below = {i: row for i, row in enumerate(top[found.row :], start=found.row + 1) if any(row)}
+    table = Table(grid, [], found.row if found.named else 0, found.row + 1)
+    if found.named and len(below) > 1:
+        (number, row), (_, values) = list(below.items())[:2]
+        if units.is_units(row, values):
+            table.units, table.first = row, number + 1
+            del below[number]
+            if not any(units.is_known(cell) or cell[0] in "([" for cell in filter(None, row)):
+                text = f"Row {number} holds no number, so it was taken for a row of units."
+                table.doubts.append(Doubt(text, None, (number,)))
+    # The last of the first rows may have been cut short.
+    body = list(below.values())[: -1 if len(below) > 20 else None]
+    if _lacks_first_name(table, names, body, quoted):
+        names, table.units = ["", *names], ["", *table.units]
+    width = len(names) if found.named else len(body[0])
+    if grid.delimiter == " ":
+        width = max(j + 1 for j, cell in enumerate(names or body[0]) if cell)
+    names += [""] * (max(grid.columns, default=0) + 1 - len(names))
+    table.names = [name or f"column {j}" for j, name in enumerate(names, start=1)]
+    _check_widths(table, width)
+    return table

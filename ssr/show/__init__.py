@@ -9,6 +9,7 @@ try:
     from ssr.show._explorer import explore
     from ssr.show._figure import figure, line, lines
     from ssr.show._fit_plots import probability_plot
+    from ssr.show._preview import preview
     from ssr.show._progress import progress
     from ssr.show._report import report
     from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
@@ -36,6 +37,7 @@ __all__ = [
     "figure",
     "line",
     "lines",
+    "preview",
     "probability_plot",
     "progress",
     "report",

@@ -17,13 +17,15 @@ _LONGEST = 40
 
 
 class Origin(NamedTuple):
-    """The file that some data were read from."""
+    """The files that some data were read from."""
 
-    file: str
+    #: The name of the file, or of each side's.
+    source: str | Mapping[str, str]
+    #: The SHA-256 of each file, by its name.
+    digests: Mapping[str, str]
     #: The arguments of `read`, as it must be called to get these data.
     options: Mapping[str, Any]
     doubts: Sequence[str]
-    sha256: str
 
 
 def _distribution(given: Any) -> str | None:
@@ -70,7 +72,7 @@ def code(
     lines = ["import ssr", ""]
     if origin:
         named = "".join(f", {name}={value!r}" for name, value in origin.options.items())
-        lines.append(f"data = ssr.read({origin.file!r}{named})")
+        lines.append(f"data = ssr.read({origin.source!r}{named})")
     else:
         lines.append("data = {}")
     for side, given in data.items():
@@ -115,7 +117,10 @@ def html(
     """Return the foot of a report."""
     made = f"Made with ssr {__version__}."
     if origin:
-        made = f"File: {origin.file}, whose SHA-256 begins {origin.sha256[:16]}. {made}"
+        files = (
+            f"File: {name}, whose SHA-256 begins {d[:16]}. " for name, d in origin.digests.items()
+        )
+        made = "".join(files) + made
     return (
         f"<p>{escape(made)}</p><details{' open' if origin else ''}><summary>Python that repeats "
         f'this analysis</summary><pre style="white-space:pre-wrap">'

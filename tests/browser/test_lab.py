@@ -67,24 +67,36 @@ def run(lab, visit, tmp_path, chapter, wanted, still):
     return page
 
 
-def test_an_upload_gives_a_report_to_download(lab, visit, tmp_path):
+def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, tmp_path):
     wanted = ("import ssr", "show.workbench()")
     page = run(lab, visit, tmp_path, "07-your-own-data", wanted, "Uploading needs a live notebook")
-    file = tmp_path / "tests.csv"
-    file.write_text("Rig 4\n<i>Last</i>;Stärke\n1,0;11\n2;12\n3;13\n4;14\n5;15\n", "utf-16")
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Upload a file").click()
-    chooser.value.set_files(file)
+    form = page.locator(".widget-vbox").first
+
+    def upload(name, text):
+        (tmp_path / name).write_text(text, "utf-16")
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Upload a file").click()
+        chooser.value.set_files(tmp_path / name)
+        expect(form).to_contain_text(name, timeout=60_000)
+
+    upload("old.csv", "load;strength\n1;77777\n2;8")
+    expect(form).to_contain_text("up to 10 MB")
+    expect(form).to_contain_text("77777")
+    for name in "huge.csv", "again.csv":
+        upload(name, "load;strength\n" + "1;2\n" * 1_500_000)
+        expect(form.get_by_role("alert")).to_contain_text(f"{name} is too large")
+        expect(form).not_to_contain_text("77777")
+    upload("tests.csv", "Rig 4\n<i>Last</i>;Stärke\n1,0;11\n2;12\n3;13\n4;14\n5;15\n")
     expect(page.get_by_label("Strength", exact=True)).to_have_value("Stärke", timeout=60_000)
     page.get_by_label("Model", exact=True).select_option("exponential")
     page.get_by_role("button", name="Analyse").click()
     with page.expect_download() as download:
         page.get_by_text("Download this report").click()
-    expect(page.locator(".widget-vbox")).to_contain_text("Stress: <i>Last</i>, 5 values")
-    expect(page.locator(".widget-vbox td").first).not_to_have_css(
+    expect(form).to_contain_text("Stress: <i>Last</i>, 5 values")
+    expect(form.locator(".ssr-report td").first).not_to_have_css(
         "padding-left", re.compile("^[01]px")
     )
-    assert "R is estimated at 0.8125" in download.value.path().read_text("utf-8")
+    assert "R is estimated at 0.81," in download.value.path().read_text("utf-8")
 
 
 def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):

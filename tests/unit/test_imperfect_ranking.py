@@ -125,3 +125,12 @@ def test_the_test_rejects_poor_ranking_and_not_coarse_rounding(digits):
         return ssr.checks.ranking_test(stress=sample, strength=[1])["stress"].pvalue
 
     assert pvalue(0.6) < 0.01 < pvalue(1)
+
+
+def test_ranks_that_explain_nothing_do_not_widen_the_interval():
+    # Each rank has the same values, so the variance within ranks is above that of them all.
+    values = np.repeat([1.0, 2, 4], 3)
+    ranked = ssr.Sample.ranked(values, rank=[1, 2, 3] * 3, set_size=3)
+    robust = ssr.fit(stress=0.5, strength=ranked, model="weibull", ranking="imperfect")
+    plain = ssr.fit(stress=0.5, strength=values, model="weibull")
+    assert robust.standard_error == pytest.approx(plain.standard_error)

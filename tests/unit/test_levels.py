@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import ssr
+from ssr._intervals import standard_fits
 
 
 def assert_keeps_its_level(fit, r, *, most=0.98, **options):
@@ -179,3 +180,15 @@ def test_a_batch_counts_the_samples_that_are_in_doubt(data):
     fit = ssr.fit(stress=data["stress"], strength=batch, model="weibull")
     with pytest.warns(ssr.ReliabilityWarning, match="For 1 of 3 samples"):
         fit.confidence_interval()
+
+
+@pytest.mark.parametrize("model", ["weibull", "power"])
+def test_pivots_that_are_scaled_down_are_those_of_the_full_size(model, monkeypatch):
+    parts = stats.powerlaw(3).ppf((np.arange(800) + 0.5) / 800)
+    # Just below the ceiling, the error of the ceiling decides the bound.
+    fit = ssr.fit(stress=0.995 if model == "power" else 0.1, strength=parts, model=model)
+    monkeypatch.setattr(standard_fits, "_LARGEST", 20 if model == "weibull" else 200)
+    scaled = fit.confidence_interval(n_resamples=4000).reliability_index
+    monkeypatch.setattr(standard_fits, "_LARGEST", 800)
+    full = fit.confidence_interval(n_resamples=4000).reliability_index
+    assert scaled == pytest.approx(full, abs=0.15 * np.ptp(full))

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import ssr
-from ssr._reading import source
-from ssr._reading.table import load
+from ssr._reading import library, workbooks
+from ssr._reading.source import File
 
 EXPECTED = {"stress": [1234.5, 2.25, 30], "strength": [4000, 5.5]}
 CLEAN = "stress,strength\n1234.5,4000\n2.25,5.5\n30,\n"
@@ -20,6 +20,12 @@ BY_DESIGN = {"value": "hours", "group": "design", "stress": "old", "strength": "
 
 def read(text, **options):
     return ssr.read(text.encode() if isinstance(text, str) else text, **options)
+
+
+def load(data):
+    """Return the table that the form finds, with no names to look for."""
+    (table,) = library.tables([File("", data)]).values()
+    return table
 
 
 def lists(data):
@@ -165,12 +171,11 @@ def test_gaps_are_skipped_only_on_request():
     [
         *[
             (f"t\n\nstress,strength\n1,2\n3,{cell}\n", {}, "Row 5 of column 'strength'")
-            for cell in ("12 kN", ">9", "NaN", "1e999", "1.2.3", "1_0", "12 34")
+            for cell in ("12 kN", ">>9", "NaN", "1e999", "1.2.3", "1_0", "12 34")
         ],
         ("stress;strength\n1,5;2.5\n", {}, "marks are mixed"),
         ("stress,strength\n1,5,2,5\n", {}, "Row 2 has 4 cells"),
         ('stress,strength\n1,"2\n3,4\n', {}, "quotation mark"),
-        ("id,stress,strength\na,1,2\nMean,1,2\n", {}, "Row 3 is labelled 'Mean'"),
         ("load,capacity\n1,2\n", {}, "The columns are 'load', 'capacity'"),
         ("stress,Stress,strength\n1,2,3\n", {}, "2 columns are called"),
         ("stress,strength\n1,\n", {}, "'strength' has no values"),
@@ -198,7 +203,7 @@ def test_the_size_limits(tmp_path, monkeypatch):
         file.truncate(100_000_001)
     with pytest.raises(ValueError, match="limit of 100 MB"):
         ssr.read(path)
-    monkeypatch.setattr(source, "_MOST_UNPACKED", 1000)
+    monkeypatch.setattr(workbooks, "_MOST_UNPACKED", 1000)
     with pytest.raises(ValueError, match="unpacked workbook is larger"):
         read(workbook(a=[["stress", "strength"], [1, 2]]))
 
@@ -210,12 +215,13 @@ def test_every_digit_survives():
 
 
 @pytest.mark.parametrize("label", ["Total", "Std dev", "Mean:"])
-def test_a_labelled_summary_is_refused_wherever_the_table_starts(label):
+def test_a_labelled_summary_is_left_out_wherever_the_table_starts(label):
     rows = [[None, "id", "stress", "strength"], [None, 1, 1.5, 3], [None, label, 1.5, 3]]
-    with pytest.raises(ValueError, match="Row 3 is labelled"):
-        read(workbook(a=rows))
-    with pytest.raises(ValueError, match="Row 4 is labelled"):
-        read(f"id,design,hours\n1,old,2\n2,new,3\n{label},new,3", **BY_DESIGN)
+    with pytest.warns(ssr.ReliabilityWarning, match=f"Row 3 is labelled '{label}'.*left out"):
+        assert lists(read(workbook(a=rows))) == {"stress": [1.5], "strength": [3]}
+    with pytest.warns(ssr.ReliabilityWarning, match="Row 4 is labelled"):
+        data = read(f"id,design,hours\n1,old,2\n2,new,3\n{label},new,3", **BY_DESIGN)
+    assert lists(data) == {"stress": [2], "strength": [3]}
 
 
 def test_summaries_beside_the_table_are_no_obstacle():
@@ -226,8 +232,11 @@ def test_summaries_beside_the_table_are_no_obstacle():
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("Nr;stress;strength\n1;1;5\n2;2;7\n3;4;8\nSumme;7;20", "Row 5 .* sum or mean"),
-        ("stress,strength\n1,5\n2,7\n4,8\n2.33,6.67\n1.5,1.5", "Row 5 .* sum or mean"),
+        ("Nr;stress;strength\n1;1;5\n2;2;7\n3;4;8\nSumme;7;20", "Row 5 .* left out"),
+        (
+            "stress,strength\n1,5\n2,7\n4,8\n2.33,6.67\n1.5,1.5",
+            "Row 5 .* the mean of the values above",
+        ),
         ("stress (MPa),strength [GPa]\n410,0.8", "different units"),
         ("stress,strength\nN,kN\n410,0.8", "different units, N and kN"),
         ("stress,strength,Failed (y/n)\n1,2,y", "was not used"),

@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 
 import ssr
 from ssr._intervals import rstar
+from ssr._likelihood.canonical import Canonical
 
 LOADS = [212, 187, 240, 198, 265, 171, 226, 204]
 PARTS = ssr.Sample.censored([291, 268, 312, 302, 247, 326, 330, 330], failed=[1] * 6 + [0] * 2)
@@ -163,3 +164,22 @@ def test_a_correction_that_cannot_be_computed_is_not_dropped_in_silence(monkeypa
     monkeypatch.setattr(rstar._Correction, "__call__", lambda self, rows, *_: np.nan * rows)
     with pytest.warns(ssr.ReliabilityWarning, match="could not be computed for 1 of"):
         assert bound(fit) == pytest.approx(bound(fit, "profile"))
+
+
+def test_the_tether_leaves_a_shape_that_is_well_inside_its_range_alone(monkeypatch):
+    fit = ssr.fit(stress=LOADS, strength=PARTS, model="gamma")
+    tethered = bound(fit)
+    monkeypatch.setattr(rstar, "_TETHER", 0.0)
+    assert tethered == pytest.approx(bound(fit), abs=5e-4)
+
+
+def test_each_of_several_censoring_limits_counts():
+    values, failed = np.array([0.2, 0.3, 0.3, 0.3, 0.9, 1.5, 2.4, 3, 3, 3]), [1, 0, 0, 0] + [1] * 3
+    sample = ssr.Sample.censored(values, failed=failed + [0] * 3)
+    likelihood = ssr.fit(stress=1, strength=sample, model="exponential")._estimate.likelihood
+    theta, (data,) = likelihood.maximize(), likelihood.sides
+    (curve,), (family,) = likelihood.curves(theta), likelihood.pair.families
+    information = Canonical(family, curve, data).at(np.arange(1), curve)[1][1, 1, 0]
+    # The information is the expected number of failures. A third of the limits are the early one.
+    chances = -np.expm1(-4 / values.sum() * np.array([0.3, 3]))
+    assert information == pytest.approx(10 * chances @ [1 / 3, 2 / 3], rel=1e-3)

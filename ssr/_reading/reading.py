@@ -1,0 +1,151 @@
+"""One reading of a file, which knows what it did with every cell."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ssr._data.sample import SIDES
+from ssr._numerics import arguments
+from ssr._reading import library, numbers, outcomes, samples, spare, unlabelled
+from ssr._reading.advice import advice
+from ssr._reading.doubt import CellError, Doubt, listed_rows
+from ssr._reading.grid import among
+from ssr._reading.library import Sheet
+from ssr._reading.piece import Numbers
+from ssr._reading.request import Request
+from ssr._reading.side import Side, other_groups
+from ssr._reading.source import files
+from ssr._reading.summaries import Summaries
+from ssr._reading.table import Table
+
+
+def _holds(rows: Numbers, row: int) -> bool:
+    place = rows.searchsorted(np.int32(row))
+    return bool(place < rows.size and rows[place] == row)
+
+
+@dataclass(eq=False)
+class Account:
+    """What became of the cells of one table."""
+
+    table: Table
+    sides: list[Side]
+    #: The rows that were left out, by the reader or at the user's wish.
+    left_out: set[int] = field(default_factory=set)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def role(self, row: int, column: int) -> str:
+        """Return a side's name for one of its values, or "detail", "left out" or "unused"."""
+        for side in self.sides:
+            if any(each.index == column and _holds(each.rows, row) for each in side.columns):
+                return side.name
+        if any(column in side.used and _holds(side.rows, row) for side in self.sides):
+            return "detail"
+        return "left out" if row in self.left_out else "unused"
+
+
+def sources(source: Any, encoding: str | None) -> dict[str, list[Sheet]]:
+    """Return the sheets in which each side may be."""
+    if isinstance(source, Mapping) and source and source.keys() <= set(SIDES):
+        given = (side for side in SIDES if side in source)
+        return {side: library.sheets(files(source[side]), encoding) for side in given}
+    return dict.fromkeys(SIDES, library.sheets(files(source), encoding))
+
+
+class Reading:
+    """The samples in a file, or the error that stopped them, with an account of each table."""
+
+    def __init__(self, sheets: Mapping[str, list[Sheet]], request: Request) -> None:
+        self.accounts: list[Account] = []
+        self.data: dict[str, Any] = {}
+        self.error: ValueError | None = None
+        #: Whether the error is among the doubts of an account, with its place.
+        self.error_has_a_cell = False
+        self._request = request
+        try:
+            self._read(request.sides(sheets))
+        except ValueError as error:
+            self.error, self.data = error, {}
+
+    @property
+    def doubts(self) -> list[str]:
+        """Every doubt, once. If there are two tables, each says which it is about."""
+        texts = []
+        for account in self.accounts:
+            about = f"For the {account.sides[0].name}: " if len(self.accounts) > 1 else ""
+            texts += [about + doubt.text for doubt in account.doubts]
+        return list(dict.fromkeys(texts))
+
+    @property
+    def in_pairs(self) -> bool:
+        """Whether each row that holds one side holds the other too, and stands for one unit."""
+        sides = self.accounts[0].sides
+        counted = any("count" in side.details for side in sides)
+        return len(sides) == 2 and np.array_equal(sides[0].rows, sides[1].rows) and not counted
+
+    def _read(self, sides: list[Side]) -> None:
+        for table in dict.fromkeys(side.table for side in sides):
+            own = [side for side in sides if side.table is table]
+            self.accounts.append(Account(table, own, doubts=list(table.doubts)))
+        for account in self.accounts:
+            try:
+                self._read_table(account)
+            except CellError as error:
+                account.doubts.insert(0, error.doubt)
+                self.error_has_a_cell = True
+                if len(self.accounts) > 1:
+                    raise ValueError(f"For the {account.sides[0].name}: {error}") from None
+                raise
+        for side, doubt in spare.different_units(sides):
+            next(each for each in self.accounts if side in each.sides).doubts.append(doubt)
+
+    def _skip(self, account: Account) -> None:
+        for side in account.sides:
+            given = self._request.of("skip_rows", side.name)
+            rows = arguments.counts("skip_rows", [] if given is None else np.ravel(given))
+            arguments.refuse(
+                "skip_rows", rows, rows >= side.table.filled.size, "it is past the end."
+            )
+            side.drop(rows.astype(np.int32).tolist())
+            account.left_out.update(map(int, rows))
+
+    def _parse(self, account: Account) -> None:
+        columns = [column for side in account.sides for column in side.columns]
+        delimiter = account.table.grid.delimiter
+        parsed = iter(numbers.parse(columns, self._request.decimal, delimiter, account.doubts))
+        for side in account.sides:
+            side.ends = samples.joined(side, [next(parsed) for _ in side.columns])
+
+    def _read_table(self, account: Account) -> None:
+        table, sides, doubts = account.table, account.sides, account.doubts
+        self._skip(account)
+        summaries = Summaries(table, sides, account.left_out)
+        summaries.by_name()
+        account.left_out.update(summaries.left_out)
+        self._parse(account)
+        doubts += [*summaries.by_value(), *summaries.doubt()]
+        account.left_out.update(summaries.left_out)
+        doubts += other_groups(sides, account.left_out)
+        told = outcomes.stated(self._request.outcomes)
+        for side in sides:
+            side.check_gaps(account.left_out, self._request.skip_gaps)
+            self.data[side.name] = samples.sample(side, told)
+            for option in side.details.keys() & {"failed", "censored"}:
+                doubts += outcomes.backwards(side.detail(option), option, told)
+        doubts += unlabelled.doubts(sides, account.left_out)
+        doubts += [*_hidden(account), *spare.doubts(table, sides, list(account.left_out))]
+
+
+def _hidden(account: Account) -> Iterator[Doubt]:
+    hidden = np.array(sorted(account.table.grid.hidden), dtype=np.int32)
+    if rows := hidden[
+        np.any([among(hidden, side.rows) for side in account.sides], axis=0)
+    ].tolist():
+        verb = "is" if len(rows) == 1 else "are"
+        text = (
+            f"{listed_rows(rows)} {verb} hidden in the sheet, and read all the same. If a row was "
+            f"hidden to discard it, {advice('skip_rows')}."
+        )
+        yield Doubt(text, None, tuple(rows))

@@ -1,0 +1,176 @@
+"""Columns that were not read, and that look as if they should have been."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssr._numerics.arrays import Floats
+from ssr._reading import units, vocabulary
+from ssr._reading.advice import advice
+from ssr._reading.doubt import Doubt
+from ssr._reading.grid import Column, among
+from ssr._reading.numbers import is_number, is_value
+from ssr._reading.piece import shown
+from ssr._reading.side import Side
+from ssr._reading.table import Table
+
+# A column's looks are judged by this many of its cells.
+_SEEN = 2000
+_HOLDS = {
+    "failed": "says which specimens failed",
+    "censored": "says which specimens did not fail",
+    "count": "holds counts of specimens",
+    "rank": "holds ranks",
+}
+
+
+def _numbers(cells: list[str]) -> Floats | None:
+    try:
+        return np.array([shown(cell).replace(",", ".") for cell in cells], dtype=float)
+    except ValueError:
+        return None
+
+
+def _marks_the_largest(column: Column, side: Side) -> bool:
+    """Say whether one code goes with just the values that are tied at the top, as run-outs are."""
+    values = side.ends.low
+    tied = side.rows[values == values.max()]
+    if not 2 <= tied.size <= values.size - 2 or np.count_nonzero(values == values.min()) > 2:
+        return False
+    own = column.within(side.rows)
+    codes, marked = own.labels[1], among(own.rows, tied)
+    alike = np.count_nonzero(marked) == tied.size and np.ptp(codes[marked]) == 0
+    return bool(alike and codes[marked][0] not in codes[~marked] and len(own.labels[0]) <= 2)
+
+
+def _is_outcomes(column: Column, cells: list[str], sides: list[Side]) -> bool:
+    if any(vocabulary.speaks_of_survival(form) for form in itertools.islice(column.shapes, _SEEN)):
+        return True
+    codes = list({vocabulary.key(cell): cell for cell in cells}.values())
+    said = [vocabulary.failed(code) for code in codes]
+    gaps = all(len(column) < side.rows.size for side in sides)
+    if len(codes) > 4 or (all(said) and not gaps):
+        return False
+    if vocabulary.names(column.name, "outcome"):
+        # A "failure load" or a "break strain" is a measurement.
+        return all(len(shown(code)) == 1 or not is_number(code) for code in codes)
+    if vocabulary.names(column.name, "condition") or vocabulary.names(column.name, "serial"):
+        return False
+    answers = {vocabulary.yes(code) for code in codes}
+    coded = len(codes) == 2 and (answers == {True, False} or bool(vocabulary.letters(codes)))
+    return any(said) or coded or any(_marks_the_largest(column, side) for side in sides)
+
+
+def _is_counts(column: Column, whole: Floats, sides: list[Side]) -> bool:
+    serial = whole.size > 2 and np.mean(np.diff(whole) == 1) > 0.7
+    if whole.max() <= 1 or serial or vocabulary.names(column.name, "condition"):
+        return False
+    numbering = vocabulary.names(column.name, "serial")
+    if vocabulary.names(column.name, "count") and not units.split(column.name)[1]:
+        return not (numbering and (np.diff(whole) > 0).all())
+    # With no name to go by: a table of frequencies lists each value once, and in order.
+    values = [np.maximum(side.ends.low[:_SEEN], -1e300) for side in sides]
+    listed = any(each.size > 3 and (np.diff(each) > 0).all() for each in values)
+    wanders = (np.diff(whole) > 0).any() and (np.diff(whole) < 0).any()
+    return bool(listed and wanders and whole.min() <= 3 and not numbering)
+
+
+def _meaning(column: Column, sides: list[Side]) -> str | None:
+    """Return the option of `read` that a column seems to be for."""
+    cells = list(itertools.islice(column, _SEEN))
+    if _is_outcomes(column, cells, sides):
+        return "censored" if vocabulary.yes_means_failed(column.name) is False else "failed"
+    whole = _numbers(cells)
+    if whole is None or not (np.isfinite(whole) & (whole >= 0) & (whole == whole.round())).all():
+        return None
+    if vocabulary.names(column.name, "rank"):
+        return "rank"
+    return "count" if _is_counts(column, whole, sides) else None
+
+
+def _continues(table: Table, column: Column, side: Side) -> bool:
+    """Say whether a column has no name of its own, and holds more values under the side's."""
+    j, own = column.index, side.columns[-1].index
+    if j <= own or not table.header or any(map(table.is_named, range(own + 1, j + 1))):
+        return False
+    cells = list(itertools.islice(column, _SEEN))
+    if any(table.header in m.rows and {own, j} <= set(m.columns[:99]) for m in table.grid.merges):
+        return any(map(is_value, cells))
+    # Saved as text, a merged header leaves only an empty name.
+    numbers, values = _numbers(cells), side.ends.low[:_SEEN]
+    if j > own + 1 or numbers is None or 2 * numbers.size < values.size:
+        return False
+    return bool(1 / 3 < np.median(numbers) / (np.median(values) or np.nan) < 3)
+
+
+def _used_by_one(sides: list[Side]) -> Iterator[Doubt]:
+    """Yield a doubt if a long table's outcomes or counts vary for a side that does not use them."""
+    for one, other in itertools.permutations(sides, 2):
+        for option in one.details.keys() & {"failed", "censored", "count"}:
+            column = one.table.labels(one.table.index(one.details[option]))
+            if one.group is not None and column.index not in other.used:
+                codes = column.within(other.rows).labels[0]
+                if len(codes) > 1 or any(map(vocabulary.speaks_of_survival, codes)):
+                    text = f"The column {column.name!r} was not used for the {other.name}."
+                    yield Doubt(f"{text} If it should be, {advice(option)} too.", column.index)
+
+
+def doubts(table: Table, sides: list[Side], left_out: list[int]) -> Iterator[Doubt]:
+    """Yield a doubt for each unused column that seems to describe the values."""
+    used = set().union(*(side.used for side in sides))
+    yield from _used_by_one(sides)
+    for whole in table.columns:
+        column = whole if whole.index in used else whole.without(left_out)
+        if whole.index in used or not len(column):
+            continue
+        if under := next((side for side in sides if _continues(table, column, side)), None):
+            text = (
+                f"The header {under.columns[-1].name!r} seems to span {column.name} too, whose "
+                "values were not used. If they belong to it, move them into its first column."
+            )
+            yield Doubt(text, column.index)
+        elif option := _meaning(column, sides):
+            text = f"The column {column.name!r} was not used. If it {_HOLDS[option]}, "
+            yield Doubt(f"{text}{advice(option)}.", column.index)
+
+
+def _units_beside(side: Side) -> list[str]:
+    """Return the units that a spare column gives for a side's values."""
+    table, own = side.table, side.columns[-1].index
+    for column in table.columns:
+        few = 0 < len(column.shapes) <= 20
+        if column.index in side.used or not few or any(map(is_number, column.shapes)):
+            continue
+        named = vocabulary.names(column.name, "unit")
+        if column.index == own + 1 or named:
+            found = table.labels(column.index).within(side.rows).labels[0][:20]
+            if named or (
+                all(map(units.is_known, found)) and any(u[1:2].isalpha() or "/" in u for u in found)
+            ):
+                # A column of units describes the nearest numbers to its left.
+                between = table.columns[table.columns.index(table.column(own)) + 1 :]
+                nearer = (c for c in between if c.index < column.index and c.index not in side.used)
+                if not any(all(map(is_value, c.shapes)) for c in nearer):
+                    return found
+    return []
+
+
+def different_units(sides: list[Side]) -> Iterator[tuple[Side, Doubt]]:
+    """Yield a doubt if the values are said to be in more than one unit."""
+    stated = [
+        (side, unit)
+        for side in sides
+        for unit in _units_beside(side) or [side.table.unit(side.columns[0].index)]
+        if unit
+    ]
+    for side, unit in stated[1:]:
+        first, other = stated[0]
+        if not units.same(other, unit):
+            who = " and ".join(dict.fromkeys(repr(s.columns[0].name) for s in (first, side)))
+            text = (
+                f"The values of {who} seem to be in different units, {other} and {unit}. They were "
+                "not converted."
+            )
+            yield side, Doubt(text, side.columns[0].index)
+            return

@@ -1,0 +1,87 @@
+"""Values that may be no measurements, though no label says so. They are kept, with a doubt."""
+
+import math
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from ssr._reading import statistics
+from ssr._reading.advice import advice
+from ssr._reading.doubt import Doubt
+from ssr._reading.grid import Column
+from ssr._reading.piece import shown
+from ssr._reading.side import Side
+from ssr._reading.statistics import Block
+
+# The greatest chance of a coincidence at which a block draws a doubt, by where it lies.
+_APART, _AT_THE_END, _AT_THE_TOP, _ANYWHERE = 0.05, 0.002, 0.0003, 0.001
+# So few values after a gap are likelier to be notes than a further batch.
+_FEW = 8
+
+
+def _after_gaps(side: Side, left_out: Collection[int]) -> list[int]:
+    """Return the places of the values that follow an empty row, in a column that seldom has one."""
+    if side.group is None:
+        places = np.flatnonzero(np.diff(side.rows) > 1) + 1
+    else:
+        places = np.flatnonzero(~side.table.filled[side.rows[1:] - 1]) + 1
+    found = [place for place in places[:100].tolist() if side.rows[place] - 1 not in left_out]
+    return found if len(found) <= 2 else []
+
+
+def _limit(block: Block, size: int, gaps: list[int], *, upwards: bool) -> float:
+    if upwards:
+        return _AT_THE_TOP if block.places[-1] == size - 1 else 0
+    if block.places[0] in gaps:
+        return _APART
+    return _AT_THE_END if block.places[-1] >= size - len(block.places) else _ANYWHERE / size
+
+
+def _describe(column: Column, rows: list[int], names: list[str], *, upwards: bool) -> Doubt:
+    more = "".join(
+        f", and row {row} their {name}, {shown(column.at(row))}"
+        for row, name in zip(rows[1:], names[1:], strict=True)
+    )
+    text = (
+        f"{column.where(rows[0])}, the {names[0]} of the values {'below' if upwards else 'above'}"
+        f"{more}. It was read as a measurement. If it is a summary, {advice('skip_rows')}."
+    )
+    return Doubt(text, column.index, tuple(rows))
+
+
+def _statistics(gaps: dict[Side, list[int]], *, upwards: bool) -> Iterator[tuple[Side, Doubt]]:
+    """Yield each side's first block of statistics of the values above it, or below it."""
+    order, found = slice(None, None, -1 if upwards else 1), {}
+    for side in gaps:
+        low, high = side.ends
+        values = low if low is high else np.where(np.isinf(low), high, low)
+        blocks = statistics.blocks(values[order], 0.5)
+        found[side] = {int(side.rows[order][block.places[0]]): block for block in blocks}
+    for side, own in found.items():
+        for row, block in own.items():
+            # A match on both sides of one row is far stronger than either.
+            chance = math.prod(each[row].chance for each in found.values() if row in each)
+            if chance < _limit(block, side.rows.size, gaps[side], upwards=upwards):
+                rows = side.rows[order][block.places].tolist()
+                yield side, _describe(side.columns[0], rows, block.names, upwards=upwards)
+                break
+
+
+def doubts(sides: list[Side], left_out: Collection[int]) -> Iterator[Doubt]:
+    """Yield a doubt for values that are statistics of the others, or that stand apart from them."""
+    gaps = {side: _after_gaps(side, left_out) for side in sides if len(side.columns) == 1}
+    found = dict(_statistics(gaps, upwards=True)) | dict(_statistics(gaps, upwards=False))
+    own = list(found.values())
+    if len(own) == 2 and own[0].rows == own[1].rows:
+        own = [own[0]._replace(text=f"{own[0].text} The same goes for the other side.")]
+    yield from own
+    for side, places in gaps.items():
+        size, column = side.rows.size, side.columns[0]
+        apart = [place for place in places if place >= max(4, size - _FEW, size // 2 + 1)]
+        if apart and side not in found and side.group is None:
+            rows = side.rows[apart[0] :].tolist()
+            text = (
+                f"{column.where(rows[0])}, after an empty row. It was read as a measurement. If it "
+                f"is a summary or a note, {advice('skip_rows')}."
+            )
+            yield Doubt(text, column.index, tuple(rows))
