@@ -66,12 +66,12 @@ def _figure(groups: dict[str, list[Result]]) -> None:
         ax.axvspan(LEAST, MOST, color="0.92")
         ax.axvline(0.95, color="black", ls=":", lw=1)
         for row, (name, results) in enumerate(groups.items()):
-            ax.text(0.861, row - 0.2, name, va="center")
+            ax.text(0.851, row - 0.2, name, va="center")
             for warns, marker, color in (False, ".", show.COLORS[0]), (True, "x", show.COLORS[1]):
                 x = [result.coverage for result in results if result.warns == warns]
                 y = row + rng.uniform(-0.3, 0.3, len(x))
                 ax.plot(x, y, marker, color=color, alpha=1 if warns else 0.5, mew=float(warns))
-        ax.set(xlim=(0.86, 1.003), ylim=(len(groups) - 0.4, -0.6), yticks=[])
+        ax.set(xlim=(0.85, 1.003), ylim=(len(groups) - 0.4, -0.6), yticks=[])
         ax.set(title="Grey: the target. Crosses: the call warns.")
         ax.set(xlabel="share of 95% lower bounds that held")
         ax.spines["left"].set_visible(False)
