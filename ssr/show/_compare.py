@@ -16,15 +16,19 @@ from ssr.show import _verdict
 from ssr.show._table import LONGEST_OPEN, folded, wrapped
 
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
-_RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
+_RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason", "predicted")
 
 
 def _summary(cells: pd.DataFrame) -> str:
     agree, explained, unexplained, lost = ((cells["verdict"] == v).sum() for v in _VERDICTS)
     parts = [f"{agree} of {len(cells) - lost} cells agree"]
-    parts += [f"{explained} differ{'s' * int(explained == 1)} for a known reason"] * bool(explained)
-    parts += [f"{unexplained} differ{'s' * int(unexplained == 1)} unexplained"] * bool(unexplained)
-    parts += [f"{lost} more {'is' if lost == 1 else 'are'} lost in our copy"] * bool(lost)
+    for count, one, several in (
+        (explained, "differs for a known reason", "differ for a known reason"),
+        (unexplained, "differs unexplained", "differ unexplained"),
+        (lost, "more is lost in our copy", "more are lost in our copy"),
+    ):
+        if count:
+            parts.append(f"{count} {one if count == 1 else several}")
     return "; ".join(parts) + "."
 
 
@@ -51,7 +55,8 @@ class Comparison:
     ----------
     cells : pandas.DataFrame
         A row for each printed cell: ``title``, the labels, ``printed``, ``ours``, ``s.e.``,
-        ``verdict``, ``reason``, and any further columns. The verdict is ``"agrees"``,
+        ``verdict``, ``reason``, the value ``predicted`` by that reason, and any further columns.
+        The verdict is ``"agrees"``,
         ``"explained"``, ``"unexplained"`` or ``"not printed"``.
 
     Examples
@@ -71,17 +76,16 @@ class Comparison:
     def _repr_html_(self) -> str:
         reasons = {why: i for i, why in enumerate(self.cells["reason"].dropna().unique(), start=1)}
         tables = list(self.cells.groupby("title", sort=False))
-        html = [f"<p><b>In all, {_summary(self.cells)}</b></p>"] * (len(tables) > 1)
+        html = [f"<p><b>In all, {_summary(self.cells)}</b></p>"] if len(tables) > 1 else []
         for reason, number in reasons.items():
             count = (self.cells["reason"] == reason).sum()
-            html.append(
-                f"<p>Note {number}. {escape(reason)}: {count} cell{'s' * int(count > 1)}.</p>"
-            )
-        html += [self._table(str(title), cells, reasons) for title, cells in tables]
+            cells = "cell" if count == 1 else "cells"
+            html.append(f"<p>Note {number}. {escape(reason)}: {count} {cells}.</p>")
+        html += [self._table(str(title), own, reasons) for title, own in tables]
         return wrapped(html)
 
     def _table(self, title: str, cells: pd.DataFrame, reasons: Mapping[str, int]) -> str:
-        names = [name for name in cells if name not in ("title", "reason")]
+        names = [name for name in cells if name not in ("title", "reason", "predicted")]
         labels = names[: names.index("printed")]
         if not cells["s.e."].any():
             names.remove("s.e.")
@@ -89,7 +93,9 @@ class Comparison:
         def entry(row: Mapping[Any, Any], name: str) -> str:
             value = row[name]
             if name == "verdict" and value == "explained":
-                return f"<b>differs (note {reasons[row['reason']]})</b>"
+                match = _like(row["printed"], row["predicted"])
+                gives = f", which gives {match}" if match else ""
+                return f"<b>differs (note {reasons[row['reason']]}{gives})</b>"
             if name == "verdict" and value == "unexplained":
                 return "<b>unexplained</b>"
             if name == "s.e.":
@@ -116,8 +122,8 @@ def compare(
 ) -> Comparison:
     """Compare a paper's printed figures with ours, and compute a verdict on each.
 
-    A cell agrees if our value rounds or truncates to the printed one, or lies within three
-    combined standard errors of it. A cell that does not agree is explained if one of the
+    A cell agrees if our value lies within three combined standard errors of a value that rounds or
+    truncates to the printed one. A cell that does not agree is explained if one of the
     `explanations` fits it. Otherwise it is unexplained.
 
     Parameters
@@ -191,17 +197,18 @@ def compare(
     agreed = fits("ours", values)
     explained = {why: fits(repr(why), other) for why, other in (explanations or {}).items()}
 
-    def judge(i: int) -> tuple[str, str | None]:
-        if figures[i] is None:
-            return "not printed", None
-        if agreed[i]:
-            return "agrees", None
-        reason = next((why for why, cases in explained.items() if cases[i]), None)
-        return ("unexplained" if reason is None else "explained"), reason
+    def judge(i: int) -> tuple[str, str | None, float]:
+        if figures[i] is None or agreed[i]:
+            return "agrees" if agreed[i] else "not printed", None, math.nan
+        for why, other in (explanations or {}).items():
+            if explained[why][i]:
+                flagged = np.asarray(other).dtype == bool
+                return "explained", why, math.nan if flagged else column(why, other, gaps=True)[i]
+        return "unexplained", None, math.nan
 
-    verdicts, reasons = zip(*map(judge, range(size)), strict=True)
+    judged = zip(*map(judge, range(size)), strict=True)
     cells.insert(0, "title", titles)
-    for name, data in zip(_RESERVED[1:], (texts, values, error, verdicts, reasons), strict=True):
+    for name, data in zip(_RESERVED[1:], (texts, values, error, *judged), strict=True):
         cells[name] = data
     for name, extra in (beside or {}).items():
         cells[name] = column(name, extra, gaps=True)

@@ -98,7 +98,7 @@ def _input(control: Control) -> str:
         )
     else:
         options = "".join(
-            f'<option value="{i}"{" selected" * (i == control._start)}>{escape(text)}</option>'
+            f'<option value="{i}"{" selected" if i == control._start else ""}>{escape(text)}</option>'
             for i, text in enumerate(control._texts)
         )
         field = f'<select aria-label="{escape(control._label)}">{options}</select>'

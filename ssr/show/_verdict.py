@@ -23,9 +23,13 @@ def places(figure: Decimal) -> int:
 
 
 def agrees(figure: Decimal, value: float, standard_error: float) -> bool:
-    """Say whether a value rounds or truncates to the figure, or is within three standard errors."""
+    """Say whether a value is within three standard errors of one that would be printed so.
+
+    A printed simulation has both noise and rounding, or truncation, so the two allowances add.
+    """
     unit, gap = 10.0 ** -places(figure), value - float(figure)
     # A tie in decimal is seldom a tie in binary.
     slack = 1e-6 * unit
     outwards = -gap if figure.is_signed() else gap
-    return -unit / 2 - slack <= outwards < unit - slack or abs(gap) <= 3 * standard_error
+    noise = 3 * standard_error
+    return -unit / 2 - slack - noise <= outwards < unit - slack + noise

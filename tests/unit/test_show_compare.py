@@ -34,7 +34,10 @@ def test_a_cell_agrees_if_ours_rounds_or_truncates_to_it(printed, ours, agrees):
 
 def test_standard_errors_combine_in_quadrature():
     assert one("0.500", 0.649, se=0.03, printed_se=0.04).verdict == "agrees"
-    assert one("0.500", 0.651, se=0.03, printed_se=0.04).verdict == "unexplained"
+    assert one("0.500", 0.652, se=0.03, printed_se=0.04).verdict == "unexplained"
+    # Rounding and noise add, and a figure may have been truncated.
+    found = [one("0.50", ours, se=0.002).verdict for ours in (0.488, 0.49, 0.515, 0.517)]
+    assert found == ["unexplained", "agrees", "agrees", "unexplained"]
 
 
 def test_a_reason_is_given_only_where_it_fits():
