@@ -31,6 +31,7 @@ sphinx:
     site_figures: tools
     site_links: tools
     site_maths: tools
+    site_solutions: tools
   recursive_update: true
   config:
     html_static_path: [book/_static]

@@ -60,8 +60,9 @@ class Column:
 
     def at(self, row: int) -> str:
         """Return the cell in this row, or "" if it is blank."""
-        i = int(self.rows.searchsorted(np.int32(row)))
-        return self.cell(i) if i < len(self) and self.rows[i] == row else ""
+        return (
+            self.cell(int(self.rows.searchsorted(np.int32(row)))) if holds(self.rows, row) else ""
+        )
 
     def items(self) -> Iterator[tuple[int, str]]:
         """Yield each cell with its row."""
@@ -118,6 +119,12 @@ class Column:
         if cell := shown(self.at(row)):
             return f"Row {row} of column {self.name!r} holds {cell[:40]!r}"
         return f"Row {row} of column {self.name!r} is empty"
+
+
+def holds(rows: Numbers, row: int) -> bool:
+    """Say whether a row is among some that are in order."""
+    place = rows.searchsorted(np.int32(row))
+    return bool(place < rows.size and rows[place] == row)
 
 
 def among(rows: Numbers, others: Numbers) -> Flags:

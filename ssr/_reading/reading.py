@@ -11,19 +11,13 @@ from ssr._numerics import arguments
 from ssr._reading import library, numbers, outcomes, samples, spare, unlabelled
 from ssr._reading.advice import advice
 from ssr._reading.doubt import CellError, Doubt, listed_rows
-from ssr._reading.grid import among
+from ssr._reading.grid import among, holds
 from ssr._reading.library import Sheet
-from ssr._reading.piece import Numbers
 from ssr._reading.request import Request
 from ssr._reading.side import Side, other_groups
 from ssr._reading.source import files
 from ssr._reading.summaries import Summaries
 from ssr._reading.table import Table
-
-
-def _holds(rows: Numbers, row: int) -> bool:
-    place = rows.searchsorted(np.int32(row))
-    return bool(place < rows.size and rows[place] == row)
 
 
 @dataclass(eq=False)
@@ -39,9 +33,9 @@ class Account:
     def role(self, row: int, column: int) -> str:
         """Return a side's name for one of its values, or "detail", "left out" or "unused"."""
         for side in self.sides:
-            if any(each.index == column and _holds(each.rows, row) for each in side.columns):
+            if any(each.index == column and holds(each.rows, row) for each in side.columns):
                 return side.name
-        if any(column in side.used and _holds(side.rows, row) for side in self.sides):
+        if any(column in side.used and holds(side.rows, row) for side in self.sides):
             return "detail"
         return "left out" if row in self.left_out else "unused"
 

@@ -12,7 +12,7 @@ import numpy as np
 from ssr._reading import statistics, vocabulary
 from ssr._reading.advice import advice
 from ssr._reading.doubt import Doubt, listed_rows
-from ssr._reading.grid import Column, among
+from ssr._reading.grid import Column, among, holds
 from ssr._reading.numbers import is_value
 from ssr._reading.side import Side
 from ssr._reading.table import Table
@@ -20,22 +20,26 @@ from ssr._reading.table import Table
 # The greatest chance of a coincidence at which a label is believed: one that ends the column, one
 # that names a statistic elsewhere, and any other.
 _APT, _NAMED, _ANY = 0.05, 0.001, 1e-6
-# No more labels than this are tested one by one.
+# Of labels that need testing, no more than this are kept at each end of a column.
 _MOST_LABELS = 200
 
 
-def _odd_labels(column: Column, height: int) -> dict[int, str]:
-    """Return the words in a column that holds mostly numbers, serial names or nothing."""
-    words = [form for form in column.shapes if "1" not in form and form not in vocabulary.BLANKS]
-    if 2 * sum(column.shapes[form] for form in words) > height + 4:
-        words = []
-    # A statistic may be named in any column, but one that names most rows is a kind of specimen.
-    named = [form for form in column.shapes if vocabulary.is_summary(form, short=True)]
-    count = sum(column.shapes[form] for form in named)
-    worded = sum(n for form, n in column.shapes.items() if "1" not in form)
-    if count < height and (worded < height or count <= height / 2 or count == len(named)):
-        words += named
-    return dict(column.take(column.having(words)).items())
+def _odd_labels(column: Column, height: int, *, left: bool) -> dict[int, str]:
+    """Return the names of statistics in a column, and any words in one that has few."""
+    shapes = column.shapes
+    words = [form for form in shapes if "1" not in form and form not in vocabulary.BLANKS]
+    # Of long free text, only a part has been counted.
+    worded = len(column) * sum(shapes[form] for form in words) / max(shapes.total(), 1)
+    named = [form for form in shapes if vocabulary.is_summary(form, short=True)]
+    count = sum(shapes[form] for form in named)
+    # Where such names fill a column, they are kinds of specimen.
+    if count == height or (worded == height and count > max(height / 2, len(named))):
+        named = []
+    kept = column.having(named + words if 2 * worded <= height + 4 else named)
+    kept[np.flatnonzero(kept)[_MOST_LABELS:-_MOST_LABELS]] = False
+    if left:
+        kept |= column.having(filter(vocabulary.is_summary, named))
+    return dict(column.take(kept).items())
 
 
 class Summaries:
@@ -49,7 +53,8 @@ class Summaries:
         self._labels: dict[int, tuple[int, str]] = {}
         height = int(table.filled.sum())
         for column in table.columns:
-            for row, label in _odd_labels(column.without(skipped), height).items():
+            left = column.index <= max(self._values)
+            for row, label in _odd_labels(column.without(skipped), height, left=left).items():
                 named = vocabulary.is_summary(label)
                 ordinary = column.index in described | self._values and not named
                 if not ordinary and (named or row not in self._labels) and self._leads(row, column):
@@ -78,7 +83,7 @@ class Summaries:
         """Say whether a row has a label that comes before one of its values, or has no values."""
         if row not in self._labels:
             return False
-        valued = [j for j in self._values if self._table.column(j).at(row)]
+        valued = [j for j in self._values if holds(self._table.column(j).rows, row)]
         return self._labels[row][0] <= max(valued or self._values)
 
     def by_name(self) -> None:
@@ -105,7 +110,7 @@ class Summaries:
         apt = (named or self._is_left_label(row)) and self._is_last(row)
         # Among many values, a remark beside one is too common to test.
         small = (side for side in self._sides if apt or named or side.rows.size < _MOST_LABELS)
-        sides = [side for side in small if row in side.rows and len(side.columns) == 1]
+        sides = [side for side in small if holds(side.rows, row) and len(side.columns) == 1]
         chances = [min(self._matches(side, row), default=math.inf) for side in sides]
         return bool(sides) and math.prod(chances) < (_APT if apt else _NAMED if named else _ANY)
 
@@ -123,7 +128,9 @@ class Summaries:
         """Leave out the labelled rows that hold statistics, and yield a doubt for any others."""
         labelled = np.array(sorted(self._labels), dtype=np.int32)
         valued = np.any([among(labelled, side.rows) for side in self._sides], axis=0)
-        rows = labelled[valued][-_MOST_LABELS:].tolist()
+        # Each test is a pass over all the values.
+        most = min(_MOST_LABELS, 10 + 10**6 // self._table.filled.size)
+        rows = labelled[valued][-most:].tolist()
         self._leave_out(list(filter(self._is_statistic, rows)))
         if kept := [row for row in rows if row not in self.left_out and self._is_suspect(row)]:
             j, label = self._labels[kept[0]]

@@ -97,8 +97,9 @@ def _input(control: Control) -> str:
             f'<span class="ssr-value" aria-hidden="true">{text}</span>'
         )
     else:
+        chosen = {control._start: " selected"}
         options = "".join(
-            f'<option value="{i}"{" selected" if i == control._start else ""}>{escape(text)}</option>'
+            f'<option value="{i}"{chosen.get(i, "")}>{escape(text)}</option>'
             for i, text in enumerate(control._texts)
         )
         field = f'<select aria-label="{escape(control._label)}">{options}</select>'

@@ -117,6 +117,11 @@ def test_solutions_and_long_tables_start_folded(visit, site, name):
     assert outputs
     assert not any(output.is_visible() for output in outputs)
     assert page.locator(".ssr-tables tbody tr:nth-child(13):visible").count() == 0
+    # One click shows a solution's words, its code and its result.
+    fold = page.locator("details:has(.tag_solution)").first
+    fold.locator("summary").click()
+    for part in "> p", ".cell_input", ".cell_output":
+        assert fold.locator(part).first.is_visible()
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -72,11 +72,7 @@ def _folds(article: Tag) -> Iterator[tuple[str, str, Tag]]:
         summary = _one(fold, "summary")
         if fold.has_attr("open"):
             continue
-        if fold.find_parent(class_="tag_solution"):
-            summary.decompose()
-            fold.name = "div"
-            yield _SOLUTIONS, "", fold
-        elif summary.text.startswith("Solution"):
+        if summary.text.startswith("Solution"):
             yield _SOLUTIONS, summary.text, fold
         elif fold.find(class_="ssr-scroll"):
             yield _TABLES, summary.decode_contents(), fold
@@ -109,10 +105,9 @@ def assemble(site: Path) -> str:
         for number, (appendix, title, fold) in enumerate(list(_folds(article))):
             there, here = (f"{article['id']}{end}-{number}" for end in ("folded", "pointer"))
             pointer = f'<p class="aside" id="{here}">{_pointer(there, f"{title} → page")}</p>'
-            fold.replace_with(_parse(pointer if title else ""))
-            if title:
-                fold["id"] = there
-                _one(fold, "summary").append(_parse(f" {_pointer(here, 'From page')}"))
+            fold.replace_with(_parse(pointer))
+            fold["id"] = there
+            _one(fold, "summary").append(_parse(f" {_pointer(here, 'From page')}"))
             back[appendix][_one(article, "h1").text].append(fold)
     for number, (title, parts) in enumerate(back.items()):
         html = f'<article class="back" id="back-{number}"><h1>{title}</h1></article>'
