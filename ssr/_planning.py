@@ -163,6 +163,11 @@ def plan(
     >>> options[0].stress
     Design(RSS 6 × 3)
     """
+    if any(arguments.is_scalar(side) for side in (stress, strength)):
+        raise ValueError(
+            "plan is not offered for a fixed side, since it divides a budget between two. Use "
+            "ssr.sample_size."
+        )
     truth, size = reliability(stress=stress, strength=strength), arguments.whole("size", size, 2)
     # Decimal fractions, so that three units at 0.1 fit a budget of 0.3.
     funds = Fraction(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ssr._data import censoring, inspection, schemes
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample
+from ssr._data.side import is_known
 from ssr._data.thinning import thinned
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit as fit_model
@@ -152,6 +153,8 @@ def common_shape_test(
     >>> ssr.checks.common_shape_test(**ssr.datasets.jute(), model="weibull").pvalue > 0.05
     True
     """
+    if is_known(stress) or is_known(strength):
+        raise ValueError("A known side has no shape to test. Give measurements for both sides.")
     shared = single(fit_model(stress=stress, strength=strength, model=model, common="shape"))
     x, y = shared.samples.values()
     separate = fit_model(stress=x, strength=y, model=model)

@@ -253,3 +253,11 @@ def test_there_is_no_posterior():
         fit = ssr.fit(stress=stress, strength=PARTS, model="exponential", n_loads=n_loads)
         with pytest.raises(ValueError, match="no posterior"):
             fit.posterior()
+
+
+def test_what_needs_two_samples_says_so():
+    sides = {"stress": 250, "strength": stats.norm(300, 30)}
+    with pytest.raises(ValueError, match="not offered for a fixed side"):
+        ssr.plan(**sides, model="normal", budget=9, measuring_cost=1, ranking_cost=1)
+    with pytest.raises(ValueError, match="no shape to test"):
+        ssr.checks.common_shape_test(stress=250, strength=PARTS, model="weibull")

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
+from matplotlib.figure import Figure
 from scipy import stats
 
 import ssr
 from ssr._likelihood.likelihood import Likelihood
 from ssr.show._digits import at_least, at_most
+from ssr.show._fit_plots import paper
 from ssr.show._report import compose
 
 
@@ -144,3 +146,45 @@ def test_ranks_are_trusted_only_if_the_design_leaves_no_choice(kind, ranking):
 def test_a_caution_about_the_bound_is_in_the_report():
     text = report([1, 2, 4], ssr.Sample.censored([3, 5, 6, 6], failed=[1, 1, 0, 0]))
     assert "<li>The rstar interval may be too narrow, because strength has fewer than 3" in text
+
+
+@pytest.mark.parametrize(
+    ("sides", "options", "words"),
+    [
+        ({"stress": 0.5}, {}, "Stress: fixed at 0.5."),
+        ({"stress": stats.norm(0.5, scale=0.1)}, {"n_loads": 20}, "The 20 loads are taken"),
+        ({"strength": 9}, {}, "needs a stress above any"),
+        ({"strength": stats.CensoredData([2, 3], left=[1], right=[4])}, {}, "2 are censored"),
+        ({"stress": [1, 2, 4], "strength": [2, 5, 6]}, {"paired": True}, "a margin below"),
+    ],
+)
+def test_other_kinds_of_side_and_the_python_that_repeats_them(data, sides, options, words):
+    shown, scope = page(data | sides, model="normal", **options), {"print": lambda *_: None}
+    assert words in shown.text
+    exec(shown.pre.text, scope)
+    expected = ssr.fit(**data | sides, model="normal", **options)
+    assert scope["fit"].reliability == expected.reliability
+
+
+def test_no_column_is_empty_and_no_digit_is_idle():
+    shown = page(ssr.datasets.jute(), model="weibull")
+    assert "note" not in [cell.text for cell in shown.select("th")]
+    apart = page({"stress": [1, 1.1, 1.2], "strength": [90, 90.1, 90.3]}, model="normal").text
+    assert not re.search(r"0\.9{13}|e-[2-9]\d|e-1\d\d", apart)
+
+
+@pytest.mark.parametrize("censored", [False, True])
+def test_the_band_of_the_probability_plot_holds_its_points(censored):
+    rng, truth, inside = np.random.default_rng(0), stats.weibull_min(3), []
+    for _ in range(60):
+        values, limits = rng.weibull(3, 25), rng.uniform(0.5, 2 if censored else 1e9, 25)
+        sample = ssr.Sample.censored(np.minimum(values, limits), failed=values <= limits)
+        ax = Figure().subplots()
+        paper(ax, "strength", truth, sample)
+        x, y = ax.lines[1].get_data()
+        band = ax.collections[0].get_paths()[0].vertices
+        edges = [band[band[:, 1] == height, 0] for height in y]
+        inside += [edge.min() <= each <= edge.max() for each, edge in zip(x, edges, strict=True)]
+    # On its own paper the model is a straight line.
+    assert np.log(ax.lines[0].get_xdata()) == pytest.approx(y)
+    assert np.mean(inside) == pytest.approx(0.95, abs=0.04)
