@@ -2,6 +2,7 @@
 
 import json
 import re
+import symtable
 import shutil
 
 import nbformat
@@ -48,12 +49,28 @@ def test_each_exercise_is_followed_by_room_to_answer(both):
     assert {handout.cells[i + 1].source for i in places} == {"# Your answer"}
 
 
-def test_its_code_is_the_start_of_the_chapters_code(both):
-    # So when nbval runs a chapter, it has run the handout from top to bottom too.
+def globals_of(source):
+    """Return the global names that a cell sets, and those that it or its functions read."""
+    tables, read = [symtable.symtable(source, "cell", "exec")], set()
+    written = {s.get_name() for s in tables[0].get_symbols() if s.is_assigned() or s.is_imported()}
+    for table in tables:
+        tables += table.get_children()
+        read |= {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
+    return written, read
+
+
+def test_no_cell_needs_a_solution(both):
+    # So when nbval runs a chapter, it has shown that the handout runs too.
     chapter, handout = both
-    kept = [source for source in code(handout) if source != "# Your answer"]
-    assert kept == code(chapter)[: len(kept)]
-    assert all("# Code for solution" in source for source in code(chapter)[len(kept) :])
+    kept, from_solutions = code(handout), set()
+    for source in code(chapter):
+        written, read = globals_of(source)
+        if source in kept:
+            from_solutions -= written
+            assert not read & from_solutions, source
+        else:
+            assert "# Code for solution" in source
+            from_solutions |= written
 
 
 def test_its_links_stay_within_the_folder(both, folder):

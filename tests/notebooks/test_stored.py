@@ -59,6 +59,10 @@ def test_its_prose_is_plain_markdown(notebook):
             assert not re.search(r"^(```|:::)\{|\{\w+\}`", cell.source, re.MULTILINE)
 
 
+def test_no_cell_is_long(notebook):
+    assert max(len(cell.source.splitlines()) for cell in code(notebook)) <= 40
+
+
 def test_it_has_explorers_and_folded_solutions(notebook):
     assert sum("show.explore(" in cell.source for cell in code(notebook)) >= 2
     solutions = [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]
