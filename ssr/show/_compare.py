@@ -23,7 +23,7 @@ def _summary(cells: pd.DataFrame) -> str:
     agree, explained, unexplained, lost = ((cells["verdict"] == v).sum() for v in _VERDICTS)
     parts = [f"{agree} of {len(cells) - lost} cells agree"]
     for count, one, several in (
-        (explained, "differs for a known reason", "differ for a known reason"),
+        (explained, "matches an explanation", "match an explanation"),
         (unexplained, "differs unexplained", "differ unexplained"),
         (lost, "more is lost in our copy", "more are lost in our copy"),
     ):
@@ -161,7 +161,7 @@ def compare(
     ...     ours=[1 / 3, 1 / 4, 1 / 5],
     ...     explanations={"The complement is printed": [2 / 3, 3 / 4, 4 / 5]},
     ... )
-    Table 2: 2 of 3 cells agree; 1 differs for a known reason.
+    Table 2: 2 of 3 cells agree; 1 matches an explanation.
     """
     cells = pd.DataFrame(labels).reset_index(drop=True)
     size, texts = len(cells), list(printed)
