@@ -67,8 +67,8 @@ class Pair:
         for family in self.families:
             if family.bounded:
                 return (
-                    f"the {family.name} model's range ends at a parameter, so its estimate is not "
-                    "nearly normal"
+                    f"the {family.name} model's range ends at a parameter, and the estimate of "
+                    "that end is not nearly normal"
                 )
         return None
 
