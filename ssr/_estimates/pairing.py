@@ -86,7 +86,7 @@ def pair(options: Options) -> Pair:
     x, y = families[0], families[-1]
     shape = _shared_shape(x, y, common, shape)
     shapes = tuple(family.known_shape or shape for family in families)
-    # Pivots are the only way to an interval when a range ends at a parameter.
+    # Only pivots are offered when a range ends at a parameter.
     if (x.bounded or y.bounded) and any(f.no_pivot(shape_known=False) for f in (x, y)):
         raise ValueError(f"{x.name} and {y.name} cannot be paired. Use another model for one side.")
     if method not in ("ml", "mml"):

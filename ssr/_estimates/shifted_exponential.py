@@ -61,7 +61,7 @@ def _estimate(x: Summary, y: Summary, common: str | None) -> Floats:
 class ShiftedExponential(Estimate):
     """The estimates are in closed form."""
 
-    irregular = "the range begins at a parameter, so the estimate is not nearly normal"
+    irregular = "the range begins at a parameter, so the likelihood has no smooth peak"
 
     def __init__(
         self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
