@@ -2,8 +2,8 @@
 
 import json
 import re
-import symtable
 import shutil
+import symtable
 
 import nbformat
 import pytest
