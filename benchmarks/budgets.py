@@ -9,10 +9,8 @@ import time
 from pathlib import Path
 
 import nbformat
-import numpy as np
 from nbclient import NotebookClient
 
-import ssr
 from ssr.sequential import PurelySequential, optimal_size
 
 # Run in the chapter's kernel after its last cell. It puts every explorer at every setting.
@@ -66,20 +64,8 @@ def exact_law() -> None:
         report(f"exact law at n* = 1000, R = {reliability}", time.perf_counter() - start, 2, "s")
 
 
-def reading() -> None:
-    """Time the reading of a million rows."""
-    values = np.random.default_rng(0).weibull(2, (1_000_000, 2)).tolist()
-    data = ("stress;strength\n" + "".join(f"{a:.5f};{b:.5f}\n" for a, b in values)).replace(
-        ".", ","
-    )
-    start = time.perf_counter()
-    ssr.read(data.encode())
-    report("reading a million rows of CSV", time.perf_counter() - start, 10, "s")
-
-
 if __name__ == "__main__":
     for name in sys.argv[1:]:
         chapter(Path(name))
-    # These come last, because a kernel inherits its parent's record of peak memory.
+    # This comes last, because a kernel inherits its parent's record of peak memory.
     exact_law()
-    reading()

@@ -104,7 +104,7 @@ def test_a_correction_leads_to_its_cell(visit, site):
 
 def test_a_link_to_a_folded_table_opens_it(visit, site):
     page = visit(f"{site}/{CHAPTERS[5]}.html#nakagami-disaster", **NO_MATHS)
-    expect(page.locator("#nakagami-disaster").get_by_text("1.483699")).to_be_visible()
+    expect(page.locator("#nakagami-disaster").get_by_text("1.483699", exact=True)).to_be_visible()
     expect(page.locator("#nakagami-cost table")).to_be_hidden()
     page.evaluate("location.hash = 'nakagami-cost'")
     expect(page.locator("#nakagami-cost table")).to_be_visible()

@@ -169,8 +169,8 @@ def test_other_kinds_of_side_and_the_python_that_repeats_them(data, sides, optio
 def test_no_column_is_empty_and_no_digit_is_idle():
     shown = page(ssr.datasets.jute(), model="weibull")
     assert "note" not in [cell.text for cell in shown.select("th")]
-    apart = page({"stress": [1, 1.1, 1.2], "strength": [90, 90.1, 90.3]}, model="normal").text
-    assert not re.search(r"0\.9{13}|\de-([2-9]\d|1\d\d)", apart)
+    apart = page({"stress": [1, 1.1, 1.2], "strength": [90, 90.1, 90.3]}, model="normal")
+    assert not re.search(r"0\.9{13}|\de-([2-9]\d|1\d\d)", apart.get_text(" "))
 
 
 @pytest.mark.parametrize("censored", [False, True])
