@@ -16,7 +16,7 @@ from ssr.show import _verdict
 from ssr.show._table import LONGEST_OPEN, folded, wrapped
 
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
-_RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason", "predicted")
+_RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
 
 
 def _summary(cells: pd.DataFrame) -> str:
@@ -55,8 +55,7 @@ class Comparison:
     ----------
     cells : pandas.DataFrame
         A row for each printed cell: ``title``, the labels, ``printed``, ``ours``, ``s.e.``,
-        ``verdict``, ``reason``, the value ``predicted`` by that reason, and any further columns.
-        The verdict is ``"agrees"``,
+        ``verdict``, ``reason``, and any further columns. The verdict is ``"agrees"``,
         ``"explained"``, ``"unexplained"`` or ``"not printed"``.
 
     Examples
@@ -85,15 +84,17 @@ class Comparison:
         return wrapped(html)
 
     def _table(self, title: str, cells: pd.DataFrame, reasons: Mapping[str, int]) -> str:
-        names = [name for name in cells if name not in ("title", "reason", "predicted")]
+        names = [name for name in cells if name not in ("title", "reason")]
         labels = names[: names.index("printed")]
         if not cells["s.e."].any():
             names.remove("s.e.")
 
-        def entry(row: Mapping[Any, Any], name: str) -> str:
+        predicted = self.cells.attrs.get("predicted", {})
+
+        def entry(place: Any, row: Mapping[Any, Any], name: str) -> str:
             value = row[name]
             if name == "verdict" and value == "explained":
-                match = _like(row["printed"], row["predicted"])
+                match = _like(row["printed"], predicted.get(place, math.nan))
                 gives = f", which gives {match}" if match else ""
                 return f"<b>differs (note {reasons[row['reason']]}{gives})</b>"
             if name == "verdict" and value == "unexplained":
@@ -104,7 +105,8 @@ class Comparison:
                 return "" if pd.isna(value) else escape(str(value))
             return _like(row["printed"], value)
 
-        rows = ([entry(row, name) for name in names] for row in cells.to_dict("records"))
+        records = zip(cells.index, cells.to_dict("records"), strict=True)
+        rows = ([entry(place, row, name) for name in names] for place, row in records)
         short = len(self.cells) <= LONGEST_OPEN
         return folded(title, _summary(cells), names, rows, start_open=short)
 
@@ -206,10 +208,12 @@ def compare(
                 return "explained", why, math.nan if flagged else column(why, other, gaps=True)[i]
         return "unexplained", None, math.nan
 
-    judged = zip(*map(judge, range(size)), strict=True)
+    verdicts, reasons, predicted = zip(*map(judge, range(size)), strict=True)
     cells.insert(0, "title", titles)
-    for name, data in zip(_RESERVED[1:], (texts, values, error, *judged), strict=True):
+    for name, data in zip(_RESERVED[1:], (texts, values, error, verdicts, reasons), strict=True):
         cells[name] = data
     for name, extra in (beside or {}).items():
         cells[name] = column(name, extra, gaps=True)
+    # Not a column, since any name for one might be a user's.
+    cells.attrs["predicted"] = {i: v for i, v in enumerate(predicted) if not math.isnan(v)}
     return Comparison(cells)

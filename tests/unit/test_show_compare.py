@@ -93,3 +93,11 @@ def test_text_stays_text():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         show.compare("T", {"n": [1]}, **{"printed": ["1"], "ours": [1], **options})
+
+
+def test_an_explanation_shows_what_it_predicts():
+    options = {"explanations": {"Doubled": [0.1, 0.8012]}, "beside": {"predicted": [1, 2]}}
+    result = show.compare(
+        ["A", "B"], {"n": [1, 2]}, printed=["0.3", "0.80"], ours=[0.3, 0.4], **options
+    )
+    assert result._repr_html_().count("differs (note 1, which gives 0.801)") == 1
