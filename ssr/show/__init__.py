@@ -5,7 +5,7 @@ Each has one declaration and shows properly both in JupyterLab and on the static
 
 try:
     from ssr.show._compare import Comparison, compare
-    from ssr.show._controls import Choice, Slider
+    from ssr.show._controls import Choice, Seed, Slider
     from ssr.show._explorer import explore
     from ssr.show._figure import figure, line, lines
     from ssr.show._fit_plots import probability_plot
@@ -30,6 +30,7 @@ __all__ = [
     "STRESS",
     "Choice",
     "Comparison",
+    "Seed",
     "Slider",
     "answer",
     "compare",

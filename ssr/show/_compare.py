@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
-from ssr.show import _verdict
+from ssr.show import _digits, _verdict
 from ssr.show._table import LONGEST_OPEN, folded, wrapped
 
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
@@ -37,10 +37,10 @@ def _like(printed: str | None, value: float) -> str:
     if math.isnan(value):
         return ""
     if pd.isna(printed):
-        return f"{value:.6g}"
+        return _digits.plain(f"{value:.6g}")
     figure = _verdict.parse(printed)
     if "e" in str(printed).lower():
-        return f"{value:.{len(figure.as_tuple().digits)}E}"
+        return _digits.plain(f"{value:.{len(figure.as_tuple().digits)}E}")
     places = _verdict.places(figure)
     return f"{value:.{0 if not places and float(value).is_integer() else places + 1}f}"
 
@@ -100,9 +100,11 @@ class Comparison:
             if name == "verdict" and value == "unexplained":
                 return "<b>unexplained</b>"
             if name == "s.e.":
-                return f"{value:.2g}" if value else ""
+                return _digits.plain(f"{value:#.2g}".rstrip(".")) if value else ""
             if name in (*labels, "printed", "verdict"):
-                return "" if pd.isna(value) else escape(str(value))
+                text = "" if pd.isna(value) else str(value)
+                figure = name == "printed" or isinstance(value, float)
+                return escape(_digits.plain(text) if figure else text)
             return _like(row["printed"], value)
 
         records = zip(cells.index, cells.to_dict("records"), strict=True)

@@ -1,9 +1,21 @@
 """Writing probabilities with the digits that mean something: two, counted from the nearer end."""
 
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 # No sample can tell one probability below this from another.
 _LEAST = 1e-12
+
+
+def plain(figure: str) -> str:
+    """Write a figure such as 6.40E-03 as 0.00640, with the same digits. A table has one notation.
+
+    A figure whose zeros would be too many to count keeps its exponent.
+    """
+    if not re.fullmatch(r"[-\N{MINUS SIGN}+]?[\d.]+e[-\N{MINUS SIGN}+]?\d+", figure.strip(), re.I):
+        return figure
+    number = Decimal(figure.replace("\N{MINUS SIGN}", "-"))
+    return f"{number:f}" if abs(number.adjusted()) <= 12 else f"{number:e}"
 
 
 def _two(probability: float, rounding: str) -> Decimal:

@@ -37,7 +37,7 @@ def checked_alt(alt: str) -> str:
 
 
 @contextmanager
-def figure(alt: str, *, panels: int = 1) -> Iterator[Any]:
+def figure(alt: str, *, panels: int = 1, caption: str = "") -> Iterator[Any]:
     """Give a block Matplotlib axes in the book's style, and show the figure when the block ends.
 
     Parameters
@@ -46,6 +46,8 @@ def figure(alt: str, *, panels: int = 1) -> Iterator[Any]:
         What the figure shows, for readers who cannot see it.
     panels : int, default 1
         The number of panels. They are stacked, so that they stay legible on a phone.
+    caption : str, optional
+        What the figure finds, as plain text to stand under it.
 
     Yields
     ------
@@ -63,7 +65,8 @@ def figure(alt: str, *, panels: int = 1) -> Iterator[Any]:
     with _style.styled():
         drawing, axes = blank(panels)
         yield axes
-        emit(_image.element(drawing, _image.source(drawing), alt), alt)
+        image = _image.element(drawing, _image.source(drawing), alt)
+        emit(_image.captioned(image, caption), alt)
 
 
 def line(

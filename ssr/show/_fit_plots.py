@@ -145,4 +145,7 @@ def picture(fit: Fit) -> str:
         if others:
             others[0].set_title("If the model fits, the points keep to the band.")
             alt += " Below them is a probability plot of each measured side, with a 95% band."
-        return _image.element(figure, _image.source(figure), alt)
+        caption = "Failures happen where stress reaches into strength."
+        if others:
+            caption += " A bound can be trusted only as far as its model fits there."
+        return _image.captioned(_image.element(figure, _image.source(figure), alt), caption)

@@ -63,3 +63,11 @@ def element(figure: Figure, address: str, alt: str) -> str:
         f'<img class="ssr-figure" src="{address}" alt="{escape(alt)}" width="{width}" '
         f'height="{height}" style="max-width:100%;height:auto">'
     )
+
+
+def captioned(html: str, caption: str) -> str:
+    """Put a caption under a figure, if it has one. The site adds a number."""
+    if not caption:
+        return html
+    words = f'<figcaption class="mathjax_ignore"><em>{escape(caption)}</em></figcaption>'
+    return f'<figure class="ssr-captioned" style="margin:0">{html}{words}</figure>'

@@ -1,7 +1,9 @@
 """A progress bar that exists only while a kernel is working."""
 
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import ipywidgets
 from IPython.display import display
@@ -10,6 +12,20 @@ from ssr.show._image import building_site
 from ssr.show._text import view
 
 Item = TypeVar("Item")
+
+# What a widget's callback displays goes to the log, so an explorer lends a bar of its own.
+_LENT: ContextVar[Any] = ContextVar("bar", default=None)
+
+
+@contextmanager
+def reported_to(bar: ipywidgets.IntProgress) -> Iterator[None]:
+    """Make `progress` use this bar for the length of a block, and hide it afterwards."""
+    token = _LENT.set(bar)
+    try:
+        yield
+    finally:
+        _LENT.reset(token)
+        bar.layout.display = "none"
 
 
 def progress(items: Iterable[Item]) -> Iterator[Item]:
@@ -38,11 +54,15 @@ def progress(items: Iterable[Item]) -> Iterator[Item]:
     if building_site():
         yield from work
         return
-    bar = ipywidgets.IntProgress(max=max(len(work), 1), description="Simulating")
-    display(view(bar), raw=True)
+    lent = _LENT.get()
+    bar = lent or ipywidgets.IntProgress(description="Simulating")
+    bar.value, bar.max, bar.layout.display = 0, max(len(work), 1), None
+    if not lent:
+        display(view(bar), raw=True)
     try:
         for item in work:
             yield item
             bar.value += 1
     finally:
-        bar.close()
+        if not lent:
+            bar.close()

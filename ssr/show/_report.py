@@ -24,15 +24,15 @@ def _listed(sentences: Iterable[str]) -> str:
 
 def _cells(row: ModelSummary) -> dict[str, str]:
     bounded = not isnan(row.lower_bound)
-    return {
-        "model": row.model,
+    figures = {
         "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}",
         "R": _digits.estimate(row.reliability, row.failure_probability),
         "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
         "failure": _digits.chance(row.failure_probability),
         "failure at most": _digits.at_most(row.failure_bound) if bounded else "",
-        "note": row.note,
     }
+    plain = {name: _digits.plain(figure) for name, figure in figures.items()}
+    return {"model": row.model, **plain, "note": row.note}
 
 
 def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:

@@ -21,13 +21,15 @@ FIRST_PANEL = 3.2
 FURTHER_PANEL = 2.2
 
 _SETTINGS: dict[Any, Any] = {
-    # An opaque white ground lets one picture serve the light and the dark theme.
+    # An opaque white ground keeps a figure legible in any viewer. The dark site inverts it.
     "figure.facecolor": "white",
     "figure.constrained_layout.h_pad": 0.07,
     "figure.constrained_layout.w_pad": 0.07,
     "font.size": 11,
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
+    # Left to find the height itself, Matplotlib takes a fifth longer over a frame.
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,

@@ -26,10 +26,7 @@ from ssr.show._table import wrapped
 from ssr.show._text import emit, view
 from ssr.show._upload import Intake
 
-_NEEDS_A_KERNEL = (
-    "Uploading needs a live notebook. To get one, use the Binder button if this page has one, or "
-    "type `make lab` in a copy of the book's repository. Then choose Run All Cells."
-)
+_NEEDS_A_KERNEL = "Uploading needs a live notebook. In one, choose Run All Cells to get the form."
 _MODELS = {**USUAL, "Gumbel": {"model": "gumbel"}, "gamma": {"model": "gamma"}}
 # The options of `read` that its messages name, and the controls that stand for them.
 _CONTROLS = {
@@ -189,7 +186,7 @@ class Workbench:
 def workbench() -> None:
     """Show a form to upload or paste data, choose a model, and get a report to download.
 
-    The static site and an unrun notebook show instead how to get a live notebook.
+    The static site and an unrun notebook say instead that it needs a kernel.
 
     Examples
     --------
@@ -197,6 +194,5 @@ def workbench() -> None:
     >>> show.workbench()  # doctest: +ELLIPSIS
     {...Uploading needs a live notebook...}
     """
-    before, command, after = _NEEDS_A_KERNEL.split("`")
-    html = f"<p><em>{escape(before)}<code>{command}</code>{escape(after)}</em></p>"
+    html = f'<p class="ssr-form"><em>{_NEEDS_A_KERNEL}</em></p>'
     emit(html, _NEEDS_A_KERNEL, **({} if building_site() else view(Workbench().box)))

@@ -101,3 +101,12 @@ def test_an_explanation_shows_what_it_predicts():
         ["A", "B"], {"n": [1, 2]}, printed=["0.3", "0.80"], ours=[0.3, 0.4], **options
     )
     assert result._repr_html_().count("differs (note 1, which gives 0.801)") == 1
+
+
+def test_a_table_has_one_notation_and_keeps_the_printed_digits():
+    result = show.compare(
+        "T", {"id": ["12E3"], "d": [1e-5]}, printed=["6.400E-03"], ours=[0.0064], se=4.6e-5
+    )
+    cells = [cell.text for cell in BeautifulSoup(result._repr_html_(), "html.parser")("td")]
+    assert cells == ["12E3", "0.00001", "0.006400", "0.0064000", "0.000046", "agrees"]
+    assert result.cells["printed"][0] == "6.400E-03"
