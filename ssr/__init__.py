@@ -1,4 +1,6 @@
-"""Numerics for stress-strength reliability, R = P(stress < strength).
+"""Numerics for stress-strength reliability.
+
+With :math:`X` for the stress and :math:`Y` for the strength, that is :math:`R = P(X < Y)`.
 
 Importing `ssr` loads NumPy and SciPy alone. `ssr.show` needs the ``notebooks`` extra and loads
 on first use.

@@ -124,7 +124,7 @@ def _probability(stress: Any, strength: Any, n_loads: int, *, survival: bool) ->
 
 
 def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
-    """Return R = P(stress < strength) for two known, independent sides.
+    r"""Return :math:`R = P(\text{stress} < \text{strength})` for two known, independent sides.
 
     Parameters
     ----------
@@ -154,7 +154,9 @@ def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
 
 
 def failure_probability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
-    """Return P(stress > strength). It is computed directly, so a tiny value keeps its digits.
+    r"""Return :math:`P(\text{stress} > \text{strength})`.
+
+    It is computed directly, so a tiny value keeps its digits.
 
     Parameters
     ----------

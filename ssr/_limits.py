@@ -47,12 +47,12 @@ class Interval(_Limits):
 
     @cached_property
     def failure_probability(self) -> tuple[Any, Any]:
-        """The same interval for 1 - R, which keeps its digits when R rounds to 1."""
+        """The same interval for :math:`1 - R`, which keeps its digits when R rounds to 1."""
         return 1 - self.high, 1 - self.low
 
     @property
     def reliability_index(self) -> tuple[Any, Any]:
-        """The same interval for the reliability index, which is the normal score of R."""
+        r"""The same interval for the reliability index, the normal score :math:`\Phi^{-1}(R)`."""
         least, most = self.failure_probability
         with np.errstate(divide="ignore"):
             low, high = (

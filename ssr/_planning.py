@@ -108,8 +108,9 @@ def plan(
     """List affordable sampling designs, in order of their simulated mean squared error.
 
     Simple random sampling is always among them. Each design is tried with equal effort on the two
-    sides, and with the budget divided unequally. A cycle with sets of m units ranks m * m of them
-    and measures m. The fits take the ranks at face value, so poor ranking shows up as bias.
+    sides, and with the budget divided unequally. A cycle with sets of :math:`m` units ranks
+    :math:`m^2` of them and measures :math:`m`. The fits take the ranks at face value, so poor
+    ranking shows up as bias.
 
     Parameters
     ----------

@@ -9,23 +9,25 @@ from ssr._numerics import arguments
 
 @dataclass(frozen=True, kw_only=True)
 class GammaPrior:
-    """Independent gamma priors, each given as ``(a, b)`` for the density ``t^(a-1) exp(-b t)``.
+    r"""Independent gamma priors, each given as ``(a, b)``.
 
-    The default is flat in the logarithm of each parameter, and gives the same
-    answer in every unit of measurement. Any b above zero on a rate ties the prior to a unit.
+    The density of a parameter :math:`t` is proportional to :math:`t^{a-1} e^{-bt}`. The default is
+    flat in the logarithm of each parameter, and gives the same answer in every unit of measurement.
+    Any :math:`b` above zero on a rate ties the prior to a unit.
 
     Parameters
     ----------
     stress, strength : tuple of float
-        The prior on each side's rate: the multiplier of g(x; c). For the Weibull it is
-        ``scale**-shape``, for the inverse Weibull ``scale**shape``, and for the Gumbel
-        ``exp(location / scale)``. For the exponential models it is ``1 / scale``, so the prior on
-        the scale is inverse gamma. If they share a scale, give the same pair for both sides. Their
-        locations always have a flat prior.
+        The prior on each side's rate :math:`\lambda`: the multiplier of :math:`g(x; c)`. With shape
+        :math:`c`, scale :math:`\theta` and location :math:`\mu`, it is :math:`\theta^{-c}` for the
+        Weibull, :math:`\theta^c` for the inverse Weibull, and :math:`e^{\mu/\theta}` for the
+        Gumbel. For the exponential models it is :math:`1/\theta`, so the prior on the scale is
+        inverse gamma. If they share a scale, give the same pair for both sides. Their locations
+        always have a flat prior.
     shape : tuple of float, optional
-        The prior on an unknown common shape c, or on the Gumbel's common scale. ``(1, 0)`` is flat
-        in c. The default is ``(0, 0)``, except for the Gompertz model, whose posterior needs
-        ``(1, 0)`` to be proper.
+        The prior on an unknown common shape :math:`c`, or on the Gumbel's common scale. ``(1, 0)``
+        is flat in :math:`c`. The default is ``(0, 0)``, except for the Gompertz model, whose
+        posterior needs ``(1, 0)`` to be proper.
 
     Examples
     --------

@@ -71,22 +71,24 @@ class Design:
     def ranked(
         cls, kind: str = "rss", *, set_size: int, cycles: int = 1, percentile: float | None = None
     ) -> "Design":
-        """Plan a ranked set sample. A cycle ranks m sets of m units, and measures one from each.
+        """Plan a ranked set sample.
+
+        A cycle ranks :math:`m` sets of :math:`m` units, and measures one from each.
 
         Parameters
         ----------
         kind : {"rss", "erss", "mrss", "prss"}
             Which ranks a cycle measures. ``"rss"`` takes each rank once. The others take a low rank
             from half of the sets and a high rank from the other half, with the median of the odd
-            set if m is odd. The two ranks are the extremes for ``"erss"``, the middle ones for
-            ``"mrss"``, and for ``"prss"`` the nearest to p (m + 1) and (1 - p) (m + 1), with halves
-            rounded up.
+            set if :math:`m` is odd. The two ranks are the extremes for ``"erss"``, the middle ones
+            for ``"mrss"``, and for ``"prss"`` the nearest to :math:`p(m + 1)` and
+            :math:`(1 - p)(m + 1)`, with halves rounded up.
         set_size : int
-            m, the number of units in a set.
+            :math:`m`, the number of units in a set.
         cycles : int, default 1
             The number of cycles.
         percentile : float, optional
-            p, for ``"prss"`` only. The default is 0.3.
+            :math:`p`, for ``"prss"`` only. The default is 0.3.
 
         Returns
         -------

@@ -34,19 +34,22 @@ class Declaration:
 
 
 class ExponentialForm(Declaration):
-    """A model whose survival function is ``exp(-rate * g(x, c))``, for a rising g of your own.
+    r"""A model whose survival function is built on a rising :math:`g` of your own.
 
-    Pass it to `fit` as `model`. There c is called the shape: give ``shape=`` if it is known, or
-    ``common="shape"`` if it is unknown and the same on both sides.
+    .. math:: 1 - F(x) = \exp(-\lambda g(x; c))
+
+    Pass it to `fit` as `model`. There :math:`\lambda` is called the rate, and :math:`c` the shape:
+    give ``shape=`` if the shape is known, or ``common="shape"`` if it is unknown and the same on
+    both sides.
 
     Parameters
     ----------
     g : callable
-        Takes arrays of positive x and positive c, and works element by element. As x rises over
-        the distribution's range, g must rise from 0 to infinity. The range must not depend on an
-        unknown c.
+        Takes arrays of positive :math:`x` and positive :math:`c`, and works element by element. As
+        :math:`x` rises over the distribution's range, :math:`g` must rise from 0 to infinity. The
+        range must not depend on an unknown :math:`c`.
     derivative : callable, optional
-        The derivative of g with respect to x. By default it is found numerically.
+        The derivative of :math:`g` with respect to :math:`x`. By default it is found numerically.
     name : str, optional
         What results and messages call the model.
 
@@ -61,18 +64,20 @@ class ExponentialForm(Declaration):
 
 
 class InverseExponentialForm(Declaration):
-    """A model whose distribution function is ``exp(-rate * g(x, c))``, for a falling g of your own.
+    r"""A model whose distribution function is built on a falling :math:`g` of your own.
 
-    It is used as `ExponentialForm` is.
+    .. math:: F(x) = \exp(-\lambda g(x; c))
+
+    It is used as `ExponentialForm` is, with :math:`\lambda` for the rate and :math:`c` the shape.
 
     Parameters
     ----------
     g : callable
-        Takes arrays of positive x and positive c, and works element by element. As x rises over
-        the distribution's range, g must fall from infinity to 0. The range must not depend on an
-        unknown c.
+        Takes arrays of positive :math:`x` and positive :math:`c`, and works element by element. As
+        :math:`x` rises over the distribution's range, :math:`g` must fall from infinity to 0. The
+        range must not depend on an unknown :math:`c`.
     derivative : callable, optional
-        The derivative of g with respect to x. By default it is found numerically.
+        The derivative of :math:`g` with respect to :math:`x`. By default it is found numerically.
     name : str, optional
         What results and messages call the model.
 

@@ -47,7 +47,7 @@ def fit(
     n_loads: int = 1,
     paired: bool = False,
 ) -> Fit:
-    """Estimate R = P(stress < strength) by maximum likelihood.
+    r"""Estimate :math:`R = P(\text{stress} < \text{strength})` by maximum likelihood.
 
     Parameters
     ----------
@@ -59,22 +59,25 @@ def fit(
         Either side may be known, and is then not estimated: a number is a fixed load or strength,
         and a distribution is taken as exact.
     model : str, ExponentialForm, InverseExponentialForm or tuple
-        The family of the measured sides, or a pair with one for each. With c for the shape:
+        The family of the measured sides, or a pair with one for each. With :math:`F` for the
+        distribution function at :math:`x`, :math:`c` for the shape, :math:`\theta` for the scale,
+        :math:`\mu` for the location and :math:`\lambda` for the rate:
 
-        - ``"exponential"``: 1 - F = exp(-x / scale).
-        - ``"shifted_exponential"``: 1 - F = exp(-(x - location) / scale). It serves both sides.
-        - ``"weibull"``: 1 - F = exp(-(x / scale)^c).
-        - ``"inverse_weibull"``: F = exp(-(scale / x)^c).
+        - ``"exponential"``: :math:`1 - F = e^{-x/\theta}`.
+        - ``"shifted_exponential"``: :math:`1 - F = e^{-(x - \mu)/\theta}`. It serves both sides.
+        - ``"weibull"``: :math:`1 - F = \exp(-(x/\theta)^c)`.
+        - ``"inverse_weibull"``: :math:`F = \exp(-(\theta/x)^c)`.
         - ``"normal"``: the location is the mean, and the scale the standard deviation.
-        - ``"lognormal"``: log(x / scale) is normal with mean 0 and standard deviation c.
-        - ``"gumbel"``, for largest values: F = exp(-exp(-(x - location) / scale)).
-        - ``"gamma"``: x / scale is gamma with shape c.
-        - ``"gompertz"``: 1 - F = exp(-rate (exp(c x) - 1) / c).
-        - ``"generalized_exponential"``: F = (1 - exp(-c x))^rate.
-        - ``"burr12"``: 1 - F = (1 + x^c)^-rate.
-        - ``"burr3"``: F = (1 + x^-c)^-rate.
-        - ``"nakagami"``: (x / scale)^2 is gamma with shape c and mean 1.
-        - ``"power"``: F = (x / scale)^c, up to the scale.
+        - ``"lognormal"``: :math:`\log(x/\theta)` is normal with mean 0 and standard deviation
+          :math:`c`.
+        - ``"gumbel"``, for largest values: :math:`F = \exp(-e^{-(x - \mu)/\theta})`.
+        - ``"gamma"``: :math:`x/\theta` is gamma with shape :math:`c` and scale 1.
+        - ``"gompertz"``: :math:`1 - F = e^{-\lambda (e^{cx} - 1)/c}`.
+        - ``"generalized_exponential"``: :math:`F = (1 - e^{-cx})^\lambda`.
+        - ``"burr12"``: :math:`1 - F = (1 + x^c)^{-\lambda}`.
+        - ``"burr3"``: :math:`F = (1 + x^{-c})^{-\lambda}`.
+        - ``"nakagami"``: :math:`(x/\theta)^2` is gamma with shape :math:`c` and mean 1.
+        - ``"power"``: :math:`F = (x/\theta)^c`, up to :math:`x = \theta`.
         - ``"nonparametric"``: none, on either side. R is the share of all pairs in which strength
           exceeds stress, with a tie counted as a half. Against a fixed side it is a proof test: R
           is the share of units that survive, a tie fails, and a unit may be censored as long as its

@@ -79,17 +79,20 @@ class Fit:
 
     @property
     def reliability(self) -> Any:
-        """The estimate of R = P(stress < strength)."""
+        r"""The estimate of :math:`R = P(\text{stress} < \text{strength})`."""
         return self._shaped(special.expit(self._estimate.log_odds))
 
     @property
     def failure_probability(self) -> Any:
-        """The estimate of 1 - R, which keeps its digits however small it is."""
+        """The estimate of :math:`1 - R`, which keeps its digits however small it is."""
         return self._shaped(special.expit(-self._estimate.log_odds))
 
     @property
     def reliability_index(self) -> Any:
-        """The estimate of beta, the normal score of R. A failure probability of 0.001 is 3.09."""
+        r"""The estimate of :math:`\beta = \Phi^{-1}(R)`, the normal score of R.
+
+        A failure probability of 0.001 is 3.09.
+        """
         return self._shaped(index(self._estimate.log_odds))
 
     @property
@@ -210,7 +213,7 @@ class Fit:
         Warns
         -----
         ReliabilityWarning
-            If the method is known to miss its level on such data, as r* does with very few
+            If the method is known to miss its level on such data, as :math:`r^*` does with very few
             failures. Also if some resamples had no estimate, or the interval has zero width.
 
         Examples

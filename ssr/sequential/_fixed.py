@@ -26,7 +26,12 @@ def _reliabilities(values: ArrayLike) -> Floats:
 def optimal_size(
     reliability: ArrayLike, *, half_width: float, confidence_level: float = 0.95
 ) -> Floats:
-    """Return n* = 2 (z R (1 - R) / half_width)^2, the pairs one would take if R were known.
+    r"""Return the number of pairs that one would take if R were known.
+
+    With :math:`d` for the half-width and :math:`z = \Phi^{-1}(1 - \alpha/2)` for the normal
+    quantile at level :math:`1 - \alpha`, it is
+
+    .. math:: n^* = 2 (z R (1 - R) / d)^2.
 
     Parameters
     ----------

@@ -41,13 +41,17 @@ def _paths(x: Floats, y: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
 
 @dataclass(frozen=True, kw_only=True)
 class Nonparametric:
-    """A purely sequential rule that assumes no distribution. Use it when in doubt.
+    r"""A purely sequential rule that assumes no distribution. Use it when in doubt.
 
     It estimates R by the share of all pairs of a stress and a strength that strength wins, with a
-    tie counted as a half. With V for DeLong's variance of that share, it stops at the first
-    ``n >= pilot`` with ``z^2 V + (k / n)^2 <= half_width^2``. The second term keeps it from
-    stopping early on samples that happen not to overlap: k is 3 at level 0.95, and in proportion to
-    ``log(1 - confidence_level)`` at others. Its coverage is measured, and not proved.
+    tie counted as a half. With :math:`V_n` for DeLong's variance of that share, :math:`z` for
+    the normal quantile and :math:`d` for the half-width, it stops at the first ``n >= pilot`` with
+
+    .. math:: z^2 V_n + (k/n)^2 \le d^2.
+
+    The second term keeps it from stopping early on samples that happen not to overlap: :math:`k` is
+    3 at level 0.95, and in proportion to :math:`\log \alpha` at any other level :math:`1 - \alpha`.
+    Its coverage is measured, and not proved.
 
     Parameters
     ----------

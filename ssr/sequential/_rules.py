@@ -216,11 +216,15 @@ class _Rule(ABC):
 
 
 class TwoStage(_Rule):
-    """Estimate from a pilot how many pairs are needed, then take the rest in one batch.
+    r"""Estimate from a pilot how many pairs are needed, then take the rest in one batch.
 
-    The size is ``max(pilot, ceil(optimal_size(estimate from the pilot)))``. With a small pilot the
-    true coverage is well below `confidence_level`, even for a narrow interval; `smallest_pilot`
-    finds a pilot that is large enough.
+    With :math:`\hat R_m` for the estimate from a pilot of :math:`m` pairs, and :math:`n^*` for
+    `optimal_size`, the size is
+
+    .. math:: N = \max(m, \lceil n^*(\hat R_m) \rceil).
+
+    With a small pilot the true coverage is well below `confidence_level`, even for a narrow
+    interval; `smallest_pilot` finds a pilot that is large enough.
 
     Parameters
     ----------
@@ -302,11 +306,11 @@ class _OneAtATime(_Rule):
 
 
 class PurelySequential(_OneAtATime):
-    """Take one pair at a time, and stop at the first n that the current estimate finds enough.
+    r"""Take one pair at a time, and stop at the first n that the current estimate finds enough.
 
-    The rule stops at the first ``n >= pilot`` with ``n >= optimal_size(estimate)``. A lucky start
-    can stop it too soon, so its true coverage can be well below `confidence_level`; `Calibrated`
-    mends that.
+    The rule stops at the first ``n >= pilot`` with :math:`n \ge n^*(\hat R_n)`, where :math:`n^*`
+    is `optimal_size` and :math:`\hat R_n` is the estimate. A lucky start can stop it too soon, so
+    its true coverage can be well below `confidence_level`; `Calibrated` mends that.
 
     Parameters
     ----------
@@ -327,14 +331,20 @@ class PurelySequential(_OneAtATime):
 
 
 class Calibrated(_OneAtATime):
-    """A purely sequential rule whose coverage is at least `confidence_level` at every R.
+    r"""A purely sequential rule whose coverage is at least `confidence_level` at every R.
 
-    It stops at the first ``n >= pilot`` with ``n >= 2 (c r (1 - r) / half_width)^2``, where
-    ``r = (n * estimate + k) / (n + 2 k)`` is the estimate pulled towards one half. The `shrinkage`
-    k is half the square of the normal quantile. The `critical_value` c starts at that quantile and
-    is raised until the exact coverage, minimised numerically over R, reaches the level. The
-    interval is centred on the plain estimate. The promise holds for exponential data only: for
-    any other, use `Nonparametric`.
+    With :math:`d` for the half-width, it stops at the first ``n >= pilot`` with
+
+    .. math:: n \ge 2 (z' \tilde R_n (1 - \tilde R_n) / d)^2,
+
+    where :math:`\tilde R_n` is the estimate :math:`\hat R_n` pulled towards one half:
+
+    .. math:: \tilde R_n = \frac{n \hat R_n + \kappa}{n + 2 \kappa}.
+
+    The `shrinkage` is :math:`\kappa = z^2/2`, where :math:`z` is the normal quantile. The
+    `critical_value` :math:`z'` starts at that quantile and is raised until the exact coverage,
+    minimised numerically over R, reaches the level. The interval is centred on the plain estimate.
+    The promise holds for exponential data only: for any other, use `Nonparametric`.
 
     Calibration happens when the rule is made. It takes longer for a narrower interval.
 
