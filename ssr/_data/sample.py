@@ -351,6 +351,13 @@ def ends(sample: Sample) -> tuple[Floats, Floats]:
     return sample.values, np.where(sample.failed, sample.values, np.inf)
 
 
+def finite_range(sample: Sample) -> tuple[float, float]:
+    """Return the least and the greatest of a sample's finite ends."""
+    seen = np.concatenate(ends(sample))
+    seen = seen[np.isfinite(seen)]
+    return float(seen.min()), float(seen.max())
+
+
 def uncensored(sample: Sample) -> Floats:
     """Return the values of a single sample that were observed exactly."""
     return sample.values[np.equal(*ends(sample))]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data.distribution import adapt
-from ssr._data.sample import Sample, ends
+from ssr._data.sample import Sample, finite_range
 from ssr._data.side import as_side
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._fitting.fit import BOTH_KNOWN
@@ -42,9 +42,9 @@ class ModelSummary(NamedTuple):
     aic : float
         Akaike's criterion. Smaller is better, and a difference under 2 means little.
     reliability, failure_probability : float
-        The estimates of R and of 1 - R.
+        The estimates of R and of :math:`1 - R`.
     lower_bound, failure_bound : float
-        The default lower bound on R, and the same bound as an upper one on 1 - R.
+        The default lower bound on R, and the same bound as an upper one on :math:`1 - R`.
     note : str
         Why the model could not be fitted, that its answer rests on extrapolation, or why its bound
         is in doubt.
@@ -107,8 +107,8 @@ def extrapolation(fit: Fit) -> float:
     """
     fit, reach = checked(fit)[0], {"stress": math.inf, "strength": -math.inf}
     for side, sample in fit.samples.items():
-        seen = np.concatenate(ends(sample))
-        reach[side] = (np.max if side == "stress" else np.min)(seen[np.isfinite(seen)])
+        least, greatest = finite_range(sample)
+        reach[side] = greatest if side == "stress" else least
     low, high = reach["strength"], reach["stress"]
     if low >= high or not fit.failure_probability:
         return 1.0

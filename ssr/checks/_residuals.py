@@ -21,11 +21,16 @@ def single(fit: Fit) -> Fit:
     return fit
 
 
-def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
-    """Return the fit whose model decides R, and what to call each of its measured sides."""
-    if margin := single(fit).margin:
+def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
+    """Return the fit that decides R, and what to call each of its measured sides."""
+    if margin := fit.margin:
         return margin, {"strength": "margin"}
     return fit, {side: side for side in fit.samples}
+
+
+def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
+    """Unwrap a fit, after refusing one that has no single model to check."""
+    return unwrapped(single(fit))
 
 
 def residuals(distribution: Any, sample: Sample) -> tuple[Floats, Flags, Floats]:

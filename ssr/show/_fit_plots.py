@@ -13,7 +13,7 @@ from ssr._data.distribution import adapt
 from ssr._data.sample import SIDES, Sample
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Floats, Ints
-from ssr.checks._residuals import points
+from ssr.checks._residuals import points, unwrapped
 from ssr.show import _image, _style
 from ssr.show._figure import blank
 
@@ -103,10 +103,10 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
     known = {side: getattr(fit, side) for side in SIDES if side not in fit.samples}
     spans = [sample.values for sample in fit.samples.values()]
     edges = np.histogram_bin_edges(np.concatenate(spans), "sturges")
-    curves = {}
+    curves, paired = {}, "margin" in names.values()
     for side in SIDES:
         if isinstance(value := known.get(side), float):
-            ax.axvline(value, color=_COLORS[side], label=None if names else side)
+            ax.axvline(value, color=_COLORS[side], label=None if paired else side)
         elif side in known or fit.n_parameters:
             curves[side] = adapt(side, getattr(fit, side))
     spans += [curves[side].ppf(np.array([0.005, 0.995])) for side in known if side in curves]
@@ -126,12 +126,12 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
         largest, label = curves["stress"].largest(fit.n_loads), f"largest of {fit.n_loads:,}"
         ax.plot(x, largest.pdf(x), "--", color=_style.STRESS, label=label)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, handlelength=1.2)
-    ax.set(xlabel="margin" if names else "measurement", ylabel="density", ylim=(0, None))
+    ax.set(xlabel="margin" if paired else "measurement", ylabel="density", ylim=(0, None))
 
 
 def picture(fit: Fit) -> str:
     """Return, as HTML, the two sides together, and a probability plot of each that has a model."""
-    fit, names = (fit.margin, {"strength": "margin"}) if fit.margin else (fit, {})
+    fit, names = unwrapped(fit)
     modelled = fit.samples if fit.n_parameters else {}
     if not modelled and any(sample.scheme != "simple" for sample in fit.samples.values()):
         return ""
@@ -140,7 +140,7 @@ def picture(fit: Fit) -> str:
         top, *others = np.atleast_1d(axes)
         _overview(top, fit, names)
         for ax, (side, sample) in zip(others, modelled.items(), strict=True):
-            paper(ax, names.get(side, side), getattr(fit, side), sample)
+            paper(ax, names[side], getattr(fit, side), sample)
         alt = "The distributions of stress and strength."
         if others:
             others[0].set_title("If the model fits, the points keep to the band.")

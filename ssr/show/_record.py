@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data.distribution import scipy_stats
-from ssr._data.sample import Sample, ends
+from ssr._data.sample import Sample, ends, finite_range
 from ssr._data.side import as_side
 from ssr._version import __version__
 
@@ -101,10 +101,9 @@ def described(side: str, name: str, given: Any) -> str:
             return f"{called}fixed at {data.given:.15g}"
         return f"{called}known to be {_distribution(given) or 'a distribution that was given'}"
     low, high = ends(data)
-    seen = np.concatenate([low, high])
-    seen = seen[np.isfinite(seen)]
+    least, greatest = finite_range(data)
     kind = {"ranked": "ranked values", "records": "records"}.get(data.scheme, "values")
-    text = f"{called}{low.size:,} {kind} from {seen.min():.6g} to {seen.max():.6g}"
+    text = f"{called}{low.size:,} {kind} from {least:.6g} to {greatest:.6g}"
     censored = np.count_nonzero(low < high)
     if censored:
         text += f", of which {censored:,} {'is' if censored == 1 else 'are'} censored"
