@@ -67,8 +67,11 @@ class BetaMixture(Posterior):
             self._a * noise - (self._a + self._b) * np.logaddexp(0, noise) + np.log(np.cosh(scores))
         )
         weights = np.exp(logs - quadrature.log_sum(logs))
-        terms = [
-            weight * (self._weights * special.expit(self._shifts + node)).sum(0)
-            for node, weight in zip(noise, weights, strict=True)
-        ]
+        # This is expit(shifts + node), with the exponential of the large array taken only once.
+        with np.errstate(over="ignore"):
+            against = np.exp(-self._shifts)
+            terms = [
+                weight * (self._weights / (1 + against * np.exp(-node))).sum(0)
+                for node, weight in zip(noise.clip(-700, 700), weights, strict=True)
+            ]
         return np.sum(terms, axis=0)
