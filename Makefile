@@ -1,5 +1,4 @@
 # Every target sets up what it needs, in .venv.
-PYTHON ?= python3.11
 NOTEBOOKS ?= $(wildcard notebooks/*.ipynb)
 BIN := .venv/bin
 READY := .venv/ready
@@ -8,8 +7,9 @@ READY := .venv/ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book pdf handouts lab test lint unit notebooks browser installs
-.PHONY: refresh budgets speed coverage pins clean
+.PHONY: refresh screenshots budgets speed coverage pins clean
 
+# The runs in _build/chapters are kept, so only a chapter whose results may have changed runs again.
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -43,6 +43,7 @@ notebooks: $(READY)
 
 # The build is a step and not a prerequisite, so that `make test` starts nothing between the two.
 browser: $(READY)
+	rm -rf _build/chapters
 	$(MAKE) book
 	$(BIN)/pytest tests/browser
 
@@ -51,6 +52,9 @@ installs: $(READY)
 
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh $(NOTEBOOKS)
+
+screenshots: book
+	$(BIN)/python -m tools.screenshots
 
 budgets: $(READY)
 	$(BIN)/python -m benchmarks.budgets $(NOTEBOOKS)
@@ -70,13 +74,13 @@ coverage: $(READY)
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		pyproject.toml --extra notebooks --group book --group test -o requirements.txt
+		pyproject.toml --extra notebooks --group book --group binder --group test -o requirements.txt
 
 clean:
 	rm -rf _build .venv
 
 $(BIN)/uv:
-	$(PYTHON) -m venv .venv
+	sh tools/environment.sh "$(PYTHON)"
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
 $(READY): requirements.txt pyproject.toml ssr/_version.py | $(BIN)/uv

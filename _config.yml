@@ -12,12 +12,14 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, README.md, docs, tests, benchmarks, ".*_cache", "**.ipynb_checkpoints"]
 
 execute:
-  # The build runs every chapter, which is when the explorers draw their frames.
-  execute_notebooks: force
-  timeout: 600
-  stderr_output: error
+  # tools/execution.py runs the chapters, side by side. That is when the explorers draw their frames.
+  execute_notebooks: "off"
 
 html:
+  # Where the site is published, as https://HOST/PATH, for the links in downloaded chapters and the
+  # social card. If it is empty, a build on GitHub or GitLab uses the address of its Pages.
+  baseurl: ""
+  favicon: book/_static/favicon.svg
   use_multitoc_numbering: false
 
 sphinx:
@@ -27,24 +29,24 @@ sphinx:
     - sphinx.ext.githubpages
     - sphinx.ext.napoleon
   local_extensions:
-    site_buttons: tools
-    site_figures: tools
-    site_links: tools
-    site_maths: tools
-    site_solutions: tools
+    tools.site: .
   recursive_update: true
   config:
     html_static_path: [book/_static]
-    html_css_files: [book.css]
-    html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js]
+    templates_path: [book/_templates]
+    html_css_files: [book.css, figures.css, tables.css, home.css]
+    html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js, theme.js]
+    html_context:
+      book_description: >-
+        Will it break, and how sure can you be? A free book of notebooks on estimating
+        R = P(stress < strength), with figures to explore and tools for your own data.
     html_theme_options:
+      use_download_button: false
       use_fullscreen_button: false
+    numfig_format: {figure: Figure A.%s}
     myst_heading_anchors: 3
-    myst_heading_slug_func: site_links.slug
-    nb_execution_show_tb: true
+    myst_heading_slug_func: tools.site.links.slug
     nb_merge_streams: true
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
     copybutton_prompt_text: '>>> |\.\.\. '
     copybutton_prompt_is_regexp: true
     # The reference: a name in single backquotes links to its entry, and the docstrings give the types.

@@ -1,8 +1,6 @@
 format: jb-book
 root: book/index
 parts:
-  - chapters:
-      - file: book/choosing
   - caption: Chapters
     numbered: 1
     chapters:
@@ -14,11 +12,15 @@ parts:
       - file: notebooks/06-nakagami-power
       - file: notebooks/07-your-own-data
       - file: notebooks/08-designing-for-a-target
+  - caption: Using the book
+    chapters:
+      - file: book/running
+      - file: book/choosing
+      - file: book/teaching
   - caption: Appendices
     chapters:
       - file: book/notation
       - file: book/corrections
-      - file: book/teaching
       - file: book/reference/index
         sections:
           - file: book/reference/ssr

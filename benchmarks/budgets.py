@@ -13,25 +13,30 @@ from nbclient import NotebookClient
 
 from ssr.sequential import PurelySequential, optimal_size
 
-# Run in the chapter's kernel after its last cell. It puts every explorer at every setting.
+# Run in the chapter's kernel after its last cell. It draws each quick explorer at every corner of
+# its controls' ranges, with a new seed each time so that no cache helps.
 _PROBE = """
 import gc, itertools, json, resource, sys, time
-import ipywidgets
+from ssr.show._live import Live
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 slowest, began = 0, time.perf_counter()
-for box in [item for item in gc.get_objects() if type(item) is ipywidgets.VBox]:
-    controls = box.children[:-1]
-    if not all(hasattr(control, "options") for control in controls):
+for live in [item for item in gc.get_objects() if type(item) is Live]:
+    if live.run in live.buttons:
         continue
-    for setting in itertools.product(*(range(len(control.options)) for control in controls)):
-        for control, index in zip(controls, setting):
-            # As in timeit, the garbage collector's occasional pauses are left out.
-            gc.disable()
-            start = time.perf_counter()
-            control.index = index
-            slowest = max(slowest, time.perf_counter() - start)
-            gc.enable()
+    controls = live.explorer.controls
+    offered = [list(control._offered) for control in controls.values()]
+    ends = [texts if len(texts) < 12 else [texts[0], texts[-1]] for texts in offered]
+    for again, setting in enumerate(itertools.product(*ends), start=1):
+        # As in timeit, the garbage collector's occasional pauses are left out.
+        gc.disable()
+        start = time.perf_counter()
+        try:
+            live.explorer.frame(dict(zip(controls, setting)), again=again)
+        except ValueError:
+            pass  # The explorer refuses this setting.
+        slowest = max(slowest, time.perf_counter() - start)
+        gc.enable()
 print(json.dumps({"peak": peak, "redraw": slowest, "probe": time.perf_counter() - began}))
 """
 

@@ -4,22 +4,20 @@ Usage: python -m tools.handouts FOLDER NOTEBOOK...
 """
 
 import itertools
-import re
 import sys
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-# The book's other pages do not travel with a handout, so a link to one keeps only its words.
-_LINK_TO_A_PAGE = re.compile(r"\[([^\]]+)\]\(\.\./book/[^)]+\)")
+from tools.copies import Address, nowhere, relinked
 
 
 def _is_solution(cell: NotebookNode) -> bool:
     return "solution" in cell.metadata.get("tags", [])
 
 
-def handout(path: Path) -> NotebookNode:
+def handout(path: Path, address: Address = nowhere) -> NotebookNode:
     """Return a chapter without its solutions or their outputs."""
     notebook = nbformat.read(path, as_version=4)
     cells: list[NotebookNode] = []
@@ -28,11 +26,8 @@ def handout(path: Path) -> NotebookNode:
             cells.append(nbformat.v4.new_code_cell("# Your answer", id=f"answer-{len(cells)}"))
         else:
             cells += group
-    for cell in cells:
-        if cell.cell_type == "markdown":
-            cell.source = _LINK_TO_A_PAGE.sub(r"\1", cell.source)
     notebook.cells = cells
-    return notebook
+    return relinked(notebook, address)
 
 
 def write(folder: Path, chapters: list[Path]) -> None:

@@ -12,13 +12,15 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      # This builds the site too. The runner has Chrome.
+      # The runner has Chrome.
       - run: make test REQUIRE_BROWSER=1
-      - uses: actions/upload-pages-artifact@v4
+      # This leaves the site with its download, its handouts and its PDF.
+      - run: make pdf
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -35,4 +37,4 @@ jobs:
       url: ${{ steps.pages.outputs.page_url }}
     steps:
       - id: pages
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

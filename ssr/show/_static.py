@@ -56,7 +56,8 @@ def _note(explorer: Explorer) -> str:
 def static(explorer: Explorer, first: Frame) -> str:
     """Return plain inputs and the address of every frame. The site's script connects them."""
     free = {name: c for name, c in explorer.controls.items() if len(c._stops) > 1}
-    frames, faults = {}, {}
+    frames = {}
+    faults: dict[str, dict[str, str]] = {}
     for setting in itertools.product(*(enumerate(c._stops) for c in free.values())):
         texts = {name: text for name, (_, text) in zip(free, setting, strict=True)}
         at_start = all(texts[name] == control._start for name, control in free.items())

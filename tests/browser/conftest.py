@@ -45,6 +45,7 @@ def visit(browser):
         if without:
             page.route(without, lambda route: route.fulfill(body=""))
         page.on("response", check)
+        page.on("pageerror", lambda error: page.faults.append(error.message))
         page.goto(address)
         return page
 

@@ -1,50 +1,20 @@
 """An explorer, the upload form and a link, in real JupyterLab with a real kernel."""
 
-import json
-import os
 import re
-import secrets
 import shutil
-import subprocess
-import sys
-import time
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from tools.contents import ROOT
+from tools.lab import run_all, serving
 
 
 @pytest.fixture
 def lab(browser, tmp_path):
-    """Serve `tmp_path` from JupyterLab, and give a function from a file's name to its address."""
-    token, runtime = secrets.token_hex(), tmp_path / ".runtime"
-    folders = ["JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
-    env = os.environ | {name: str(tmp_path / f".{name}") for name in folders}
-    env |= {"JUPYTER_RUNTIME_DIR": str(runtime), "JUPYTER_TOKEN": token}
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--expose-app-in-browser",
-        # These three would otherwise ask other hosts for news and listings.
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env)
-    try:
-        deadline = time.monotonic() + 120
-        while not list(runtime.glob("jpserver-*-open.html")):
-            assert server.poll() is None, "JupyterLab ended."
-            assert time.monotonic() < deadline, "JupyterLab did not start."
-            time.sleep(0.2)
-        address = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["url"]
-        yield lambda name: f"{address}lab/tree/{name}?token={token}"
-    finally:
-        server.terminate()
-        server.wait(60)
+    with serving(tmp_path) as address:
+        yield address
 
 
 def run(lab, visit, tmp_path, chapter, wanted, still):
@@ -58,12 +28,8 @@ def run(lab, visit, tmp_path, chapter, wanted, still):
     nbformat.write(notebook, tmp_path / "explorer.ipynb")
 
     page = visit(lab("explorer.ipynb"), viewport={"width": 1280, "height": 2000})
-    page.set_default_timeout(120_000)
-    page.get_by_text(still).first.wait_for()
-    page.wait_for_function(
-        "window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
-    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    page.get_by_text(still).first.wait_for(timeout=120_000)
+    run_all(page)
     return page
 
 
@@ -115,6 +81,36 @@ def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
         assert image.get_attribute("src") != picture
     expect(image).to_have_count(1)
     assert "coverage" in image.get_attribute("alt")
+
+
+STUDY = """
+import time
+from ssr import show
+
+def draw(ax, runs, seed):
+    for _ in show.progress(range(runs)):
+        time.sleep(1)
+    return f"{runs} runs from seed {seed}."
+
+runs = show.Slider("Runs", [0], live=range(4))
+show.explore(draw, "Nothing.", slow=True, runs=runs, seed=show.Seed(5))
+"""
+
+
+def test_a_slow_explorer_waits_for_run_shows_progress_and_draws_again(lab, visit, tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / "01-stress-and-strength.ipynb", as_version=4)
+    notebook.cells = [nbformat.v4.new_code_cell(STUDY)]
+    nbformat.write(notebook, tmp_path / "study.ipynb")
+    page = visit(lab("study.ipynb"), viewport={"width": 1280, "height": 1200})
+    run_all(page)
+    explorer = page.locator(".widget-vbox")
+    explorer.get_by_role("slider").press("End")
+    expect(explorer).to_contain_text("Press Run", timeout=60_000)
+    explorer.get_by_role("button", name="Run").click()
+    expect(explorer.locator(".progress")).to_be_visible(timeout=60_000)
+    expect(explorer).to_contain_text("3 runs from seed 5.", timeout=60_000)
+    explorer.get_by_role("button", name="Draw again").click()
+    expect(explorer).to_contain_text("3 runs from seed 6.", timeout=60_000)
 
 
 def test_a_link_to_a_heading_works_as_on_the_site(lab, visit, tmp_path):

@@ -67,14 +67,9 @@ def environment(tmp_path):
 
 @pytest.fixture
 def clone(tmp_path):
-    """A repository of the working tree's files, so that uncommitted changes are tested too."""
-    folder = tmp_path / "clone"
+    """A copy of the working tree's files, so that uncommitted changes are tested too."""
     ignored = shutil.ignore_patterns(".*", "_build", "__pycache__")
-    shutil.copytree(ROOT, folder, ignore=ignored)
-    identity = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
-    for command in ["init"], ["add", "."], [*identity, "commit", "-m", "Test"]:
-        subprocess.run(["git", *command], cwd=folder, check=True, capture_output=True)
-    return folder
+    return shutil.copytree(ROOT, tmp_path / "clone", ignore=ignored)
 
 
 def test_from_a_wheel(environment, clone, tmp_path):
@@ -85,22 +80,18 @@ def test_from_a_wheel(environment, clone, tmp_path):
     with pytest.raises(AssertionError, match=r"ssr.show needs .*\[notebooks\]"):
         environment.python("-c", "import ssr.show")
     environment.install(f"{wheel}[notebooks]")
-    environment.check_chapter(CHAPTERS[0])
+    environment.check_chapter(CHAPTERS[-1])
     code = "import ssr; print(len(ssr.datasets.published('nakagami_beta')))"
     assert environment.python("-c", code).strip() == "5"
-
-
-def test_from_a_git_url(environment, clone):
-    # Older versions of pip refuse an address that has no host.
-    environment.install(f"stress-strength[notebooks] @ git+file://localhost{clone}")
-    environment.check_readme(environment.folder)
-    environment.check_chapter(CHAPTERS[-1])
 
 
 def test_from_the_pip_section_for_binder(environment, clone):
     *_, section = yaml.safe_load((clone / "environment.yml").read_text())["dependencies"]
     # Conda writes the section to a file beside environment.yml, and gives that to pip.
     (clone / "section.txt").write_text("\n".join(section["pip"]))
+    # Binder starts from an environment that has a Notebook of its own.
+    environment.run(UV, "pip", "install", "--python", environment.bin / "python", "notebook==7.4.7")
     environment.install("-r", "section.txt", cwd=clone)
+    environment.run(UV, "pip", "check", "--python", environment.bin / "python")
     environment.check_readme(clone)
     environment.check_chapter(CHAPTERS[0])

@@ -59,6 +59,11 @@ def test_its_prose_is_plain_markdown(notebook):
             assert not re.search(r"^(```|:::)\{|\{\w+\}`", cell.source, re.MULTILINE)
 
 
+def test_it_begins_by_saying_how_to_get_the_package(notebook):
+    assert "you need `ssr`" in notebook.cells[0].source
+    assert notebook.cells[0].metadata.tags == ["remove-cell"]
+
+
 def test_no_cell_is_long(notebook):
     assert max(len(cell.source.splitlines()) for cell in code(notebook)) <= 40
 

@@ -13,12 +13,10 @@ from pypdf import PdfReader, PdfWriter
 
 from tools import chromium
 from tools.pdf.document import assemble
+from tools.site.downloads import offer_pdf
 
 # The width between the margins of print.css, in CSS pixels.
 _WIDTH = round(166 / 25.4 * 96)
-_FOOTER = (
-    '<div class="pageNumber" style="width:100%;text-align:center;font:9pt serif;color:#555"></div>'
-)
 # Paper cannot scroll, so whatever is too wide is set smaller. A narrow table gets two columns.
 _FIT = """() => {
   const items = [...document.querySelectorAll("table, div.math")];
@@ -40,13 +38,7 @@ _NUMBER = """pages => {
 
 
 def _print(page: Page) -> bytes:
-    return page.pdf(
-        prefer_css_page_size=True,
-        print_background=True,
-        display_header_footer=True,
-        header_template="<span></span>",
-        footer_template=_FOOTER,
-    )
+    return page.pdf(prefer_css_page_size=True, print_background=True)
 
 
 def lay_out(page: Page, site: Path, folder: Path) -> None:
@@ -79,7 +71,7 @@ def numbered(page: Page) -> bytes:
 
 
 def main(site: Path, output: Path) -> None:
-    """Write the PDF."""
+    """Write the PDF, and let the site offer it."""
     if not (site / "index.html").exists():
         raise SystemExit(f"There is no site in {site}. Run `make book` first.")
     if (browser := chromium.find()) is None:
@@ -88,7 +80,8 @@ def main(site: Path, output: Path) -> None:
         page = playwright.chromium.launch(executable_path=browser).new_page()
         lay_out(page, site, Path(folder))
         output.write_bytes(numbered(page))
-    print(f"Wrote {output}")
+    offer_pdf(site, output.read_bytes())
+    print(f"Wrote {output}, and put a copy on the site")
 
 
 if __name__ == "__main__":

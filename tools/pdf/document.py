@@ -3,6 +3,7 @@
 Paper cannot fold. So what the site folds goes to the back, and leaves a page reference behind.
 """
 
+import json
 import posixpath
 import re
 from collections import defaultdict
@@ -16,6 +17,7 @@ from bs4 import BeautifulSoup, Tag
 from tools.contents import CHAPTERS, PAGES
 
 _SOLUTIONS, _TABLES, _CODE = "Solutions", "The long tables", "The folded code"
+_NOT_ON_PAPER = ".headerlink, .toctree-wrapper, noscript, script, .ssr-hero, .ssr-actions, .ssr-pdf"
 
 
 def _parse(html: str) -> BeautifulSoup:
@@ -40,7 +42,7 @@ def _pointer(anchor: str, words: str, title: str = "") -> str:
 def _article(site: Path, name: str) -> Tag:
     """Return a page's text, with its ids, links and pictures made to work among the others."""
     article = _one(_parse((site / f"{name}.html").read_text("utf-8")), "article.bd-article")
-    for unwanted in [*article(class_=["headerlink", "toctree-wrapper"]), *article("noscript")]:
+    for unwanted in article.select(_NOT_ON_PAPER):
         unwanted.decompose()
     for element in article(id=True):
         element["id"] = _anchor(name, str(element["id"]))
@@ -51,15 +53,18 @@ def _article(site: Path, name: str) -> Tag:
 
     for link in article("a", href=True):
         address = urlsplit(str(link["href"]))
-        if not address.scheme:
+        if address.path.endswith(".zip"):
+            link.unwrap()
+        elif not address.scheme:
             page = resolve(address.path).removesuffix(".html") if address.path else name
             link["href"] = "#" + _anchor(page, unquote(address.fragment))
     for image in article("img"):
         image["src"] = (site / resolve(str(image["src"]))).as_uri()
     for controls in article("fieldset"):
+        chosen = ".ssr-value, option[selected], [aria-pressed=true]"
         settings = "; ".join(
-            f"{_one(label, 'span').text}: {_one(label, '.ssr-value, option[selected]').text}"
-            for label in controls.select("label")
+            f"{_one(control, 'span').text}: {_one(control, chosen).text}"
+            for control in controls.select(".ssr-control")
         )
         note = f"An explorer, which you can move on the site. Here it is at {settings}."
         controls.replace_with(_parse(f'<p class="aside">{escape(note)}</p>'))
@@ -95,6 +100,16 @@ def _contents(articles: list[Tag]) -> str:
     return f'<nav><p class="title">Contents</p><ul>{"".join(lines)}</ul></nav>'
 
 
+def _running_heads(articles: list[Tag]) -> str:
+    """Give each article a kind of page of its own, and return the rules that head those pages."""
+    rules = []
+    for number, article in enumerate(articles):
+        article["style"] = f"page: part-{number}"
+        title = json.dumps(_one(article, "h1").text, ensure_ascii=False)
+        rules.append(f"@page part-{number} {{ @top-right {{ content: {title} }} }}")
+    return "\n".join(rules)
+
+
 def assemble(site: Path) -> str:
     """Return the whole book as one HTML page."""
     articles = [_article(site, name) for name in PAGES]
@@ -117,7 +132,7 @@ def assemble(site: Path) -> str:
 
     heading = _one(articles[0], "h1")
     title, heading.string = escape(heading.text), "Preface"
-    style = Path(__file__).with_name("print.css").read_text("utf-8")
+    style = Path(__file__).with_name("print.css").read_text("utf-8") + _running_heads(articles)
     return f"""<!doctype html>
 <html lang="en" data-theme="light"><meta charset="utf-8"><title>{title}</title>
 <link rel="stylesheet" href="{(site / "_static/pygments.css").as_uri()}">
@@ -127,6 +142,7 @@ def assemble(site: Path) -> str:
 <body class="mathjax_ignore">
 <header><p class="title">{title}</p>
 <p>How to estimate <i>R</i> = <i>P</i>(stress &lt; strength), and how far to trust the estimate</p>
+<img src="{(site / "_static/cover.svg").as_uri()}" alt="">
 </header>
 {_contents(articles)}{"".join(map(str, articles))}
 </body></html>"""

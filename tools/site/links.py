@@ -1,7 +1,6 @@
-"""A Sphinx extension that lets pages link to a chapter's headings and cells."""
+"""Letting pages link to a chapter's headings and cells."""
 
 from docutils import nodes
-from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
 
@@ -21,9 +20,3 @@ class NamedCells(SphinxTransform):
             if name := cell.get("cell_metadata", {}).get("name"):
                 cell["names"].append(name)
                 self.document.note_explicit_target(cell)
-
-
-def setup(app: Sphinx) -> dict[str, bool]:
-    """Add the transform."""
-    app.add_transform(NamedCells)
-    return {"parallel_read_safe": True}

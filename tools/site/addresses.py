@@ -1,19 +1,17 @@
-"""A Sphinx extension that adds Binder and repository buttons when the book's address is known.
-
-The theme's own buttons refuse any host but three, and make a wrong link for a GitLab subgroup.
-"""
+"""The addresses of the book's repository and of its site, where the build can know them."""
 
 import os
 import re
 from collections.abc import Mapping
-from typing import Any
 from urllib.parse import quote
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-_ADDRESS = re.compile(r"https://[a-z0-9.-]+(:\d+)?(/[\w.~-]+)+", re.ASCII | re.IGNORECASE)
+_HOST = r"[a-z0-9.-]+(:\d+)?"
+_REPOSITORY = re.compile(rf"https://{_HOST}(/[\w.~-]+)+", re.ASCII | re.IGNORECASE)
+_SITE = re.compile(rf"https?://{_HOST}(/[\w.~%-]+)*", re.ASCII | re.IGNORECASE)
 _GITHUB = "https://github.com/"
 
 
@@ -22,7 +20,7 @@ def repository(setting: str, environment: Mapping[str, str]) -> str:
     github = [environment.get(name, "") for name in ("GITHUB_SERVER_URL", "GITHUB_REPOSITORY")]
     given = setting or ("/".join(github) if all(github) else environment.get("CI_PROJECT_URL", ""))
     address = given.strip().rstrip("/").removesuffix(".git")
-    if address and not _ADDRESS.fullmatch(address):
+    if address and not _REPOSITORY.fullmatch(address):
         # The address is left out of the message, since it may hold a password.
         raise ConfigError(
             "The repository's address cannot be published. Set repository.url in _config.yml to "
@@ -42,30 +40,27 @@ def binder(address: str, branch: str, path: str) -> str:
     return f"https://mybinder.org/v2/{source}/{quote(branch, safe='')}?urlpath=lab/tree/{path}"
 
 
-def _take_setting(app: Sphinx, config: Config) -> None:
+def site(setting: str, environment: Mapping[str, str]) -> str:
+    """Return the site's address from the setting, or else that of the runner's Pages, or ""."""
+    given = setting or environment.get("CI_PAGES_URL", "")
+    owner, _, name = environment.get("GITHUB_REPOSITORY", "").partition("/")
+    if not given and name and f"{environment.get('GITHUB_SERVER_URL')}/" == _GITHUB:
+        host = f"{owner.lower()}.github.io"
+        given = f"https://{host}" if name.lower() == host else f"https://{host}/{name}"
+    address = given.strip().rstrip("/")
+    if address and not _SITE.fullmatch(address):
+        raise ConfigError(
+            "The site's address cannot be published. Set html.baseurl in _config.yml to the "
+            "address of its top folder, as https://HOST/PATH, with no user or password."
+        )
+    return f"{address}/" if address else ""
+
+
+def settle(app: Sphinx, config: Config) -> None:
+    """Put both addresses where the pages find them."""
     options = config.html_theme_options
     config.html_context["book_repository"] = (
         repository(options.pop("repository_url", None) or "", os.environ),
         str(options.get("repository_branch") or "HEAD"),
     )
-
-
-def _add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    address, branch = context["book_repository"]
-    if not address or "header_buttons" not in context:
-        return
-    buttons = [("repository", address, "fas fa-code-branch", "The book's repository", "")]
-    if context.get("page_source_suffix") == ".ipynb":
-        link = binder(address, branch, f"{page}.ipynb")
-        buttons.insert(0, ("binder", link, "fas fa-rocket", "Run this chapter on Binder", "Binder"))
-    keys = "label", "url", "icon", "tooltip", "text"
-    context["header_buttons"][:0] = [
-        {"type": "link", **dict(zip(keys, button, strict=True))} for button in buttons
-    ]
-
-
-def setup(app: Sphinx) -> dict[str, bool]:
-    """Connect the buttons, after the theme has made its own."""
-    app.connect("config-inited", _take_setting)
-    app.connect("html-page-context", _add_buttons, priority=900)
-    return {"parallel_read_safe": True}
+    config.html_baseurl = config.html_context["book_site"] = site(config.html_baseurl, os.environ)

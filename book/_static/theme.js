@@ -1,0 +1,35 @@
+// Mends what the theme leaves: names for its buttons, and the excerpts of search results.
+window.addEventListener("DOMContentLoaded", () => {
+  for (const button of document.querySelectorAll(".bd-header-article :is(button, a.btn)")) {
+    if (!button.textContent.trim()) button.ariaLabel ??= button.title || button.dataset.bsOriginalTitle;
+  }
+  // Its name must be what it shows, and that includes the shortcut.
+  document.querySelector(".search-button-field")?.removeAttribute("aria-label");
+
+  if (typeof Search === "undefined") return;
+  const SYMBOLS = {
+    alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", lambda: "λ", mu: "μ", nu: "ν",
+    rho: "ρ", sigma: "σ", tau: "τ", Phi: "Φ", Gamma: "Γ", le: "≤", ge: "≥", times: "×", infty: "∞",
+    to: "→", approx: "≈", pm: "±", log: "log ",
+  };
+  // A simple formula becomes plain text, and any other an ellipsis.
+  const plain = (tex) => {
+    const text = tex
+      .replace(/^\\\(|\\\)$/g, "")
+      .replace(/\\hat\s*(\w)/g, "$1\u0302")
+      .replace(/\\text\{(.*?)\}/g, "$1")
+      .replace(/\\([a-zA-Z]+)/g, (command, name) => SYMBOLS[name] ?? command)
+      .replaceAll("^*", "*");
+    return /[\\{]/.test(text) ? "…" : text.replaceAll("_", "");
+  };
+  Search.htmlToText = (html, anchor) => {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    const part = page.getElementById(anchor?.slice(1)) ?? page.querySelector("article");
+    const unwanted = ".headerlink, .toctree-wrapper, .ssr-hero, .ssr-code, .ssr-explorer, div.math";
+    for (const each of part.querySelectorAll(unwanted)) each.remove();
+    for (const each of part.querySelectorAll(".math")) each.textContent = plain(each.textContent);
+    for (const each of part.querySelectorAll("h1, h2, h3")) each.append(" · ");
+    for (const each of part.querySelectorAll("td, th")) each.append(" ");
+    return part.textContent.replace(/\s+/g, " ");
+  };
+});

@@ -1,0 +1,41 @@
+"""The home page's pictures and its citation."""
+
+from pathlib import Path, PurePosixPath
+
+from bs4 import BeautifulSoup
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+import ssr
+from tools.site import pictures
+
+
+def illustrate(page: BeautifulSoup) -> None:
+    """Give each entry in the list of chapters its picture."""
+    for entry in page.select(".ssr-chapters li"):
+        name = PurePosixPath(str(entry("a")[0]["href"])).stem
+        size = {"width": "300", "height": "150"}
+        entry.insert(
+            0, page.new_tag("img", attrs=size, src=f"../_static/chapters/{name}.svg", alt="")
+        )
+
+
+def write_pictures(app: Sphinx, error: Exception | None) -> None:
+    """Draw the chapters' pictures, the social card and the PDF's cover."""
+    if error is None:
+        pictures.write(Path(app.outdir, "_static"), app.config.html_title)
+
+
+def define_citation(app: Sphinx, config: Config) -> None:
+    """Give the pages ``{{ citation }}``, which has the site's address if that is known."""
+    title, year, address = config.html_title, config.copyright, config.html_baseurl
+    fields = {"author": "{The book's contributors}", "title": title, "year": year}
+    fields["note"] = f"Version {ssr.__version__}"
+    line = f"The book's contributors ({year}). *{title}*, version {ssr.__version__}."
+    if address:
+        fields["url"] = address
+        line += f" <{address}>"
+    entry = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
+    config.myst_substitutions["citation"] = (
+        f"{line}\n\n```bibtex\n@book{{stress-strength,\n{entry}}}\n```"
+    )
