@@ -23,6 +23,8 @@ from tools.contents import ROOT
 
 # The chapters have a core each, so further threads would only get in each other's way.
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")}
+# Otherwise glibc hands each large array's memory back and asks for it again, at 8% of the time.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
 def _code(notebook: NotebookNode) -> list[NotebookNode]:
@@ -50,7 +52,7 @@ def _run(path: Path, folder: Path, shared: str) -> str:
     done = subprocess.run(
         [sys.executable, "-m", "tools.execution", path, folder],
         cwd=ROOT,
-        env=os.environ | _ONE_THREAD | {"SSR_SITE": str(folder)},
+        env=os.environ | _ONE_THREAD | _KEEP_MEMORY | {"SSR_SITE": str(folder)},
         capture_output=True,
         text=True,
     )

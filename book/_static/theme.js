@@ -3,6 +3,9 @@ window.addEventListener("DOMContentLoaded", () => {
   for (const button of document.querySelectorAll(".bd-header-article :is(button, a.btn)")) {
     if (!button.textContent.trim()) button.ariaLabel ??= button.title || button.dataset.bsOriginalTitle;
   }
+  for (const fold of document.querySelectorAll(".bd-links summary")) {
+    fold.ariaLabel = `Pages under ${fold.closest("li").querySelector("a").textContent}`;
+  }
   // Its name must be what it shows, and that includes the shortcut.
   document.querySelector(".search-button-field")?.removeAttribute("aria-label");
 

@@ -39,7 +39,7 @@ class Control:
         label: str, stops: list[tuple[str, Any]], further: list[tuple[str, Any]]
     ) -> dict[str, Any]:
         """Return all that a kernel offers, by its text."""
-        return dict([*stops, *further, *stops])
+        return dict(stops) | {text: v for text, v in further if text not in dict(stops)}
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._label!r}: {', '.join(self._stops)})"

@@ -12,6 +12,11 @@ PHONE = {"width": 360, "height": 740}
 # Typesetting a chapter takes seconds, which the tests of other things need not spend.
 NO_MATHS = {"without": "**/tex-chtml.js"}
 UNFOLD = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
+THIN = """() => {
+  const all = (selector) => document.querySelectorAll(`article :is(${selector})`);
+  all("details:not([open]) > :not(summary), tbody tr:nth-child(n + 5)").forEach(e => e.remove());
+  all("pre, .sig").forEach(code => code.textContent = code.textContent);
+}"""
 
 
 def typeset(page):
@@ -58,11 +63,11 @@ def test_a_page_is_whole_fits_a_phone_and_asks_no_other_host(visit, site, name):
 
 @pytest.mark.parametrize("name", [*PAGES, "search"])
 def test_axe_finds_nothing_serious_in_either_theme(visit, site, name):
-    # Formulas and rows repeat by the thousand, so most pages are checked with the folds shut.
-    thorough = name in (CHAPTERS[0], CHAPTERS[6])
-    page = typeset(visit(f"{site}/{name}.html?q=records", **{} if thorough else NO_MATHS))
-    if thorough:
-        page.evaluate(UNFOLD)
+    # Formulas, rows and the colours of code repeat by the thousand, and axe is slow. So two
+    # chapters are checked whole and unfolded, and the other pages without those repeats.
+    whole = name in (CHAPTERS[0], CHAPTERS[6])
+    page = typeset(visit(f"{site}/{name}.html?q=records", **{} if whole else NO_MATHS))
+    page.evaluate(UNFOLD if whole else THIN)
     page.add_style_tag(content="* { transition: none !important }")
     options = {"resultTypes": ["violations"]}
     for theme, size in ("light", {"width": 1400, "height": 900}), ("dark", PHONE):

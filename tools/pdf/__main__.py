@@ -17,7 +17,8 @@ from tools.site.downloads import offer_pdf
 
 # The width between the margins of print.css, in CSS pixels.
 _WIDTH = round(166 / 25.4 * 96)
-# Paper cannot scroll, so whatever is too wide is set smaller. A narrow table gets two columns.
+# Paper cannot scroll, so whatever is too wide is set smaller. At the back, where tables start in
+# small type, a long and narrow one gets two columns, and any other grows towards the usual size.
 _FIT = """() => {
   const items = [...document.querySelectorAll("table, div.math")];
   const widths = items.map((item) => [item.scrollWidth, item.parentElement.clientWidth]);
@@ -27,7 +28,9 @@ _FIT = """() => {
       item.parentElement.classList.add("two-columns");
       room *= 0.48;
     }
-    if (width > room + 1) item.style.zoom = (0.99 * room) / width;
+    const most = item.rows && item.closest(".back") ? 1.25 : 1;
+    if (most * width > room + 1) item.style.zoom = (0.98 * room) / width;
+    else item.style.zoom = most;
   });
 }"""
 _CONTENTS = "lines => lines.map(a => [a.hash.slice(1), a.title, a.parentElement.className])"

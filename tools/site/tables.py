@@ -29,6 +29,8 @@ def _align(cells: list[Tag]) -> None:
 
 def align(page: BeautifulSoup) -> None:
     """Mark each column of numbers, and say how far each is short of the most decimals."""
+    for box in page("div", class_="pst-scrollable-table-container"):
+        box["tabindex"] = "0"  # So that the keyboard can scroll it.
     for table in page("table"):
         columns = defaultdict(list)
         for row in table("tr"):
