@@ -37,8 +37,8 @@ class Summary(NamedTuple):
         weights = np.ones(values.shape[-1]) + (0 if b is None else b)
         least = values.min(-1)
         excess = ((values - least[..., None]) * weights).sum(-1)
-        least, excess = (np.broadcast_to(array, batch).ravel() for array in (least, excess))
-        return Summary(weights.size, float(weights.sum()), least, excess)
+        filled = (np.broadcast_to(array, batch).astype(float).ravel() for array in (least, excess))
+        return Summary(weights.size, float(weights.sum()), *filled)
 
     def above(self, location: Floats) -> Floats:
         """Return the weighted sum of the distances above a location."""

@@ -79,7 +79,8 @@ class _Candidates(BetaMixture):
             x, y = (_statistic(family, side, shape) for side in part.sides)
             chances = special.chdtr(2 * sum(sizes) - 4, x[0] + y[0])
             self._weights[:, rows], turns = _weights(chances)
-            self._shifts[:, rows], turning = _held(sign * (y[1] - x[1])), turning + turns.sum()
+            self._shifts[:, rows] = _held(sign * (y[1] - x[1]))
+            turning += int(turns.sum())
         if turning:
             warn(
                 f"The pivot of {family.name} does not move in one direction with its shape, so "
