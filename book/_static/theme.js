@@ -1,8 +1,9 @@
-// Mends what the theme leaves: names for its buttons, and the excerpts of search results.
+// Mends what the theme leaves: its buttons, and the excerpts of search results.
 window.addEventListener("DOMContentLoaded", () => {
   for (const button of document.querySelectorAll(".bd-header-article :is(button, a.btn)")) {
     if (!button.textContent.trim()) button.ariaLabel ??= button.title || button.dataset.bsOriginalTitle;
   }
+  document.querySelector(".btn-chapter")?.setAttribute("download", "");
   for (const fold of document.querySelectorAll(".bd-links summary")) {
     fold.ariaLabel = `Pages under ${fold.closest("li").querySelector("a").textContent}`;
   }

@@ -17,6 +17,9 @@ def _align(cells: list[Tag]) -> None:
         return
     for cell in cells:
         cell["class"] = " ".join([*cell.get_attribute_list("class"), "num"])
+    for cell, match in numbers:
+        if " " in match[0]:
+            cell["class"] = f"{cell['class']} ssr-unbroken"
     if any(match["rest"] for _, match in numbers):
         return
     # In widths of a digit. The decimal point takes about half of one.
