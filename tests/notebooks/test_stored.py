@@ -64,6 +64,23 @@ def test_it_begins_by_saying_how_to_get_the_package(notebook):
     assert notebook.cells[0].metadata.tags == ["remove-cell"]
 
 
+@pytest.mark.parametrize("chapter", ["02", "03", "04", "05", "06"])
+def test_the_shortcut_to_the_tool_needs_only_the_imports(chapter):
+    (path,) = ROOT.glob(f"notebooks/{chapter}-*.ipynb")
+    notebook = nbformat.read(path, as_version=4)
+    heading = re.search(r"If you only need.*?\[(.*?)\]", notebook.cells[1].source)[1]
+    start, end = (
+        next(i for i, cell in enumerate(notebook.cells) if f"## {name}\n" in cell.source)
+        for name in (heading, "Summary")
+    )
+    cells = [cell for cell in notebook.cells[start:end] if cell.cell_type == "code"]
+    program = "\n".join(cell.source for cell in [code(notebook)[0], *cells])
+    undefined_names = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    found = subprocess.run(undefined_names, input=program, capture_output=True, encoding="utf-8")
+    assert cells
+    assert found.returncode == 0, found.stdout
+
+
 def test_no_cell_is_long(notebook):
     assert max(len(cell.source.splitlines()) for cell in code(notebook)) <= 40
 
