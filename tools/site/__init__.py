@@ -1,5 +1,6 @@
 """The Sphinx extension that makes the book's site of what Jupyter Book would give."""
 
+import gc
 from typing import Any
 
 from bs4 import BeautifulSoup
@@ -45,6 +46,8 @@ def _finish_page(app: Sphinx, name: str, template: str, context: dict[str, Any],
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Connect the parts."""
+    # A page is a great many small objects, and looking for garbage so often slows Sphinx.
+    gc.set_threshold(200_000)
     app.add_transform(links.NamedCells)
     app.connect("config-inited", addresses.settle)
     app.connect("config-inited", home.define_citation)
