@@ -44,7 +44,7 @@ def check_on_a_phone(page):
             .every(box => box.scrollWidth <= box.clientWidth + 1)"""
     )
     right = "boxes => boxes.map(box => box.getBoundingClientRect().right)"
-    verdicts = page.locator(".ssr-verdicts thead th:last-child").evaluate_all(right)
+    verdicts = page.locator("th:text-is('verdict')").evaluate_all(right)
     page.locator(".ssr-scroll").evaluate_all("boxes => boxes.forEach(b => b.scrollLeft = 1e5)")
     ends = page.locator(".ssr-scroll thead th:last-child").evaluate_all(right)
     assert max([0, *verdicts, *ends]) <= PHONE["width"]

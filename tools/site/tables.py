@@ -31,7 +31,7 @@ def _align(cells: list[Tag]) -> None:
 
 
 def align(page: BeautifulSoup) -> None:
-    """Mark each column of numbers, and say how far each is short of the most decimals."""
+    """Mark the verdicts and the numbers, and say how far each is short of the most decimals."""
     for box in page("div", class_="pst-scrollable-table-container"):
         box["tabindex"] = "0"  # So that the keyboard can scroll it.
     for table in page("table"):
@@ -42,5 +42,7 @@ def align(page: BeautifulSoup) -> None:
                 columns[place].append(cell)
         for cells in columns.values():
             _align(cells)
-        if columns and columns[0][0].text == "verdict":
-            table["class"] = "ssr-verdicts"
+            if cells[0].text == "verdict":
+                table["class"] = "ssr-verdicts"
+                for cell in cells:
+                    cell["class"] = "ssr-pinned"
