@@ -75,8 +75,35 @@ def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator
     return sample
 
 
+def _outcomes(
+    sides: dict[str, Any], options: dict[str, Any], truth: float, draws: dict[str, Any]
+) -> tuple[str, dict[str, Any]]:
+    """Return the default method, and which samples gave each kind of answer and which held."""
+    fit = ssr.fit(**sides, **options)
+    # The two ends of a 90% interval are the one-sided 95% bounds.
+    low, high = bounds = fit.confidence_interval(0.9, **draws)
+    found = {
+        "fitted": np.isfinite(fit.reliability),
+        "lower": np.isfinite(low),
+        "lower held": low <= truth,
+        "upper": np.isfinite(high),
+        "upper held": truth <= high,
+    }
+    warned = np.zeros(_PART, dtype=bool)
+    for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bounds.method)):
+        warned |= flags
+    found["warned"] = warned & found["lower"]
+    # The 95% interval contains the 90% one, so it is needed only where that one missed.
+    if (missed := np.flatnonzero((truth < low) | (high < truth))).size:
+        rest = {side: sides[side]._rows((_PART,), missed) for side in fit.samples}
+        low[missed], high[missed] = fit.refit(**rest).confidence_interval(0.95, **draws)
+    found["two-sided"] = np.isfinite(low + high)
+    found["two-sided held"] = (low <= truth) & (truth <= high)
+    return str(bounds.method), found
+
+
 def measure(setting: Setting, replications: int, seed: int) -> dict[str, Any]:
-    """Count the samples that gave a fit, a bound, a bound that held, and a warning."""
+    """Count the samples that gave a fit, each kind of limit, limits that held, and a warning."""
     options, truth = setting.options, setting.reliability
     shared = options.get("common") or ("shape" if "shape" in options else None)
     rng = np.random.default_rng(seed + zlib.crc32(repr(setting).encode()))
@@ -91,19 +118,10 @@ def measure(setting: Setting, replications: int, seed: int) -> dict[str, Any]:
         )
         for _ in range(replications // _PART):
             if setting.scheme == "pairs":
-                x, y = _pairs(setting, rng)
+                x, y = map(ssr.Sample, _pairs(setting, rng))
             else:
                 x, y = (_draw(setting, i, population, rng) for i, population in enumerate(truths))
-            fit = ssr.fit(stress=x, strength=y, **options)
-            draws: dict[str, Any] = {} if quick else {"n_resamples": _FEW_PIVOTS, "rng": rng}
-            bound = fit.confidence_interval(alternative="greater", **draws)
-            answered, warned = np.isfinite(bound.low), np.zeros(_PART, dtype=bool)
-            for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bound.method)):
-                warned |= flags
-            found = {"bounds": answered, "held": bound.low <= truth, "warned": warned & answered}
-            found["fitted"] = np.isfinite(fit.reliability)
-            if "ranking" in options:
-                low, high = fit.confidence_interval(**draws)
-                found["inside"] = (low <= truth) & (truth <= high)
+            draws = {} if quick else {"n_resamples": _FEW_PIVOTS, "rng": int(rng.integers(2**63))}
+            method, found = _outcomes({"stress": x, "strength": y}, options, truth, draws)
             counts.update({name: int(flags.sum()) for name, flags in found.items()})
-    return {"method": bound.method, **counts}
+    return {"method": method, **counts}

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ssr._data import schemes
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample
-from ssr._numerics import arguments
+from ssr._numerics import arguments, labels
 from ssr._numerics.arrays import Floats, Ints, Seed
 
 RANKED = ("rss", "erss", "mrss", "prss")
@@ -252,6 +252,7 @@ class Design:
                 f"ranked_by has {order.size} values and population has {values.size}. "
                 "Give one for each unit."
             )
+        labels.check_order({"population": population, "ranked_by": ranked_by})
         if values.size < (1 if replace else needed):
             raise ValueError(
                 f"population has {values.size} units, but the design draws {needed}. "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr._numerics import arguments
+from ssr._numerics import arguments, labels
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.warning import warn
 
@@ -41,11 +41,13 @@ def _units(count: ArrayLike | None, n: int) -> Ints | slice:
     """Return the position of each unit among n values that stand for `count` units each."""
     if count is None:
         return slice(None)
-    counts = arguments.counts("count", count)
+    counts = arguments.counts("count", count, least=0)
     if counts.shape != (n,):
         raise ValueError(
             f"count has shape {counts.shape}, but there are {n} values. Give one for each value."
         )
+    if not counts.any():
+        raise ValueError("Every count is 0, so the sample is empty. Give at least one unit.")
     if counts.sum() > _MOST_UNITS:
         raise ValueError(
             f"count adds up to {counts.sum():,.0f} units, but a sample holds {_MOST_UNITS:,} at "
@@ -83,13 +85,17 @@ class Sample:
     ``Sample(values)`` is a simple random sample, for which a plain list does as well. `censored`,
     `intervals`, `ranked` and `records` make the other kinds.
 
+    Arguments that describe the same units are matched by position. So pandas Series whose labels
+    stand in different orders are refused.
+
     Parameters
     ----------
     values : array_like
         The measurements, along the last axis. Any axes before it make a batch of samples, which
         `fit` treats one by one in a single call.
     count : array_like of int, optional
-        How many units gave each value, up to ten million in all. By default, one.
+        How many units gave each value, up to ten million in all. By default, one. A value with a
+        count of 0 is left out.
 
     Attributes
     ----------
@@ -122,6 +128,7 @@ class Sample:
 
     def __init__(self, values: ArrayLike, *, count: ArrayLike | None = None) -> None:
         array = _measurements("values", values)
+        labels.check_order({"values": values, "count": count})
         self.__setstate__({"values": array[..., _units(count, array.shape[-1])]})
 
     def __repr__(self) -> str:
@@ -175,6 +182,7 @@ class Sample:
                 f"failed has shape {flags.shape}, but values has shape {sample.values.shape}. "
                 "Give one flag for each value."
             )
+        labels.check_order({"values": values, "failed": failed, "count": count})
         sample = sample._with(scheme="censored", failed=np.broadcast_to(flags, sample.values.shape))
         return sample._subset(_units(count, flags.shape[-1]))
 
@@ -210,13 +218,16 @@ class Sample:
         Sample(interval, 12 values)
         """
         first, last = _checked_ends(low, high)
+        labels.check_order({"low": low, "high": high, "count": count}, may_be_offset=True)
+        # An interval that holds no unit must have no say in the scheme, so it goes first.
+        units = _units(count, first.shape[-1])
+        first, last = first[..., units], last[..., units]
         values = midpoints(first, last)
         exact = last - first <= _NARROWEST * np.ptp(values, axis=-1, keepdims=True)
         if (exact | np.isinf(last)).all():
-            return cls.censored(values, failed=exact, count=count)
+            return cls.censored(values, failed=exact)
         first, last = (np.where(exact, values, end) for end in (first, last))
-        sample = cls(values)._with(scheme="interval", low=first, high=last)
-        return sample._subset(_units(count, values.shape[-1]))
+        return cls(values)._with(scheme="interval", low=first, high=last)
 
     @classmethod
     def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":
@@ -253,6 +264,7 @@ class Sample:
                     f"{name} has shape {array.shape}, but there are {n} values. "
                     "Give one for each value."
                 )
+        labels.check_order({"values": values, "rank": rank, "set_size": set_size})
         arguments.refuse("rank", ranks, ranks > sizes, "a rank runs from 1 to its set_size.")
         if (sizes == 1).all():
             return sample

@@ -18,15 +18,32 @@ from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, shaped
 
+# The likelihood of a location and a scale squares the distances between values.
+_NARROWEST, _WIDEST = 1e-150, 1e150
+
+
+def _check_spread(name: str, sample: Sample, model: str) -> None:
+    """Raise an error if floating point cannot hold the square of a sample's range."""
+    with np.errstate(over="ignore"):
+        spans = np.ravel(np.ptp(sample.values, axis=-1))
+    if (beyond := (spans > _WIDEST) | ((spans > 0) & (spans < _NARROWEST))).any():
+        raise ValueError(
+            f"The values of {name} span {spans[beyond][0]:.3g}, and {model} needs the square of "
+            "that, which floating point cannot safely hold. Change the unit, so that the span "
+            f"lies between {_NARROWEST:g} and {_WIDEST:g}."
+        )
+
 
 def _admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
     """Return the sample as the family will take it, or raise an error if it will not."""
     model = f"the {family.name} model"
-    if family.logarithmic and sample.low is not None and sample.high is not None:
+    if not family.logarithmic:
+        _check_spread(name, sample, model)
+    elif sample.low is not None and sample.high is not None:
         arguments.positive(f"{name}.high", sample.high, model)
         open_end = (sample.low == 0) | np.isinf(sample.low)
         arguments.positive(f"{name}.low", sample.low, model, exempt=open_end)
-    elif family.logarithmic and sample.values.min() <= 0:
+    elif sample.values.min() <= 0:
         arguments.positive(name, sample.values, model, exempt=survived_zero(sample))
         sample = without_survivors_of_zero(sample)
     if method == "mml":

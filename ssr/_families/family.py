@@ -59,6 +59,8 @@ class Family(Variable):
     uninformed: Mapping[str, str] = MappingProxyType({})
     #: The schemes under which its pivot for an unknown shape covers too seldom.
     weak_pivot: tuple[str, ...] = ()
+    #: The error of its log-likelihood, where that is more than rounding error.
+    noise = 0.0
     #: What to tell a user whose data have no estimate.
     hint = ""
     #: The default prior on an unknown shape, as the (a, b) of a gamma density.

@@ -123,8 +123,10 @@ class _PoweredGamma(Family):
 
     def first_shape(self, sides: list[Batch]) -> Floats:
         # Thom's approximation to the estimate from a simple sample.
-        logs = [len(side.v) * self.first_shift(side.centre, side) for side in sides]
-        gap = np.sum(logs, axis=0) / sum(len(side.v) for side in sides)
+        # Its gap is the log of the mean less the mean of the logs. The second is not always 0, as
+        # the centre of counted intervals is weighted by their counts.
+        gaps = [self.first_shift(x.centre, x) - self.power * x.v.mean(0) for x in sides]
+        gap = np.average(gaps, axis=0, weights=[len(side.v) for side in sides])
         return np.log((1 + np.sqrt(1 + 4 * gap / 3)) / (4 * gap))
 
     def first_shift(self, shape: Floats, data: Batch) -> Floats:

@@ -93,7 +93,12 @@ class InverseExponentialForm(Declaration):
 class UserForm(Form):
     """The family that a declaration describes."""
 
-    hint = "Or g may overflow near the maximum, so try a unit in which the values lie around 1."
+    hint = (
+        "Or g may overflow or lose its digits near the maximum, so try a unit in which the values "
+        "lie around 1, and write g with np.log1p and np.expm1 where they apply."
+    )
+    # The density is a difference of two values of g, which magnifies their rounding error.
+    noise = 1e-7
 
     def __init__(self, form: Declaration) -> None:
         self.name = form.name

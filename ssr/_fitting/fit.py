@@ -18,7 +18,7 @@ from ssr._estimates.paired import Paired
 from ssr._estimates.pairing import Model
 from ssr._estimates.parametric import Parametric
 from ssr._fitting.result import Fit
-from ssr._numerics import arguments
+from ssr._numerics import arguments, labels
 from ssr._numerics.warning import warn
 
 # The models that are not a family for each side.
@@ -141,6 +141,8 @@ def fit(
         raise ValueError(f"paired must be True or False, not {paired!r}.")
     if ranking not in ("perfect", "imperfect"):
         raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
+    if paired:
+        labels.check_order({"stress": stress, "strength": strength})
     estimate = (Paired if paired else _estimate)(options, samples, batch)
     if n_loads > 1:
         estimate.name += f", {n_loads:,} loads"

@@ -13,13 +13,15 @@ from ssr._families.variable import Curve
 from ssr._likelihood import cells, modified
 from ssr._likelihood.pair import Pair
 from ssr._numerics import newton
-from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.newton import Derivatives, Objective
 
 # Values in one chunk of a batch: few enough for the working arrays to stay in the cache.
 _CHUNK = 2**16
 # A log shape whose standard error passes this is running away, and not converging.
 _RUNAWAY = 100.0
+# Within that limit, moving a log shape by 1 from a true peak costs more log-likelihood than this.
+_LEAST_DROP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -108,14 +110,27 @@ class Likelihood:
         return theta
 
     def _climb(self) -> Floats:
-        longest = self.pair.longest
+        longest, noise = self.pair.longest, max(family.noise for family in self.pair.families)
         found = newton.maximize(
-            self.restrict, self.start(), concave=self.pair.concave, longest=longest
+            self.restrict, self.start(), concave=self.pair.concave, longest=longest, noise=noise
         )
         if longest is not None:
-            logs = np.isfinite(longest[:, 0])
-            found[:, ~(self.spread(found)[logs].max(0) < _RUNAWAY)] = np.nan
+            logs = np.flatnonzero(np.isfinite(longest[:, 0]))
+            spread = self.spread(found)[logs].max(0)
+            found[:, ~(spread < _RUNAWAY)] = np.nan
+            if (vague := np.flatnonzero((spread < _RUNAWAY) & ((spread > 1) | (noise > 0)))).size:
+                found[:, vague[self.take(vague)._on_plateau(found[:, vague], logs)]] = np.nan
         return found
+
+    def _on_plateau(self, theta: Floats, logs: Ints) -> Flags:
+        """Say where the likelihood does not fall on both sides of each of these log shapes.
+
+        On a plateau, rounding error in the derivatives can pass for a peak. A long step shows
+        whether it is one.
+        """
+        steps = np.eye(len(theta))[logs, :, None]
+        beside = [self.derivatives(theta + step)[0] for step in (*steps, *-steps)]
+        return np.fmax.reduce(beside) > self.derivatives(theta)[0] - _LEAST_DROP
 
     def _by_sides(self) -> Floats:
         found = []

@@ -143,11 +143,11 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(map(repr, names))
 
 
-def counts(name: str, values: ArrayLike) -> Floats:
-    """Return an array of whole numbers of at least 1."""
+def counts(name: str, values: ArrayLike, least: int = 1) -> Floats:
+    """Return an array of whole numbers, none of them below `least`."""
     array = numeric(name, values)
-    good = np.isfinite(array) & (array >= 1) & (array == np.floor(array))
-    refuse(name, array, ~good, "it must be a whole number of at least 1.")
+    good = np.isfinite(array) & (array >= least) & (array == np.floor(array))
+    refuse(name, array, ~good, f"it must be a whole number of at least {least}.")
     return array
 
 

@@ -24,15 +24,17 @@ def joined(side: Side, parsed: list[Ends]) -> Ends:
     return Ends(low, high)
 
 
-def _whole_numbers(side: Side, option: str, most: Floats | float, rule: str) -> Floats:
-    """Return the numbers from 1 to `most` that a column gives for each of a side's values."""
+def _whole_numbers(
+    side: Side, option: str, most: Floats | float, rule: str, least: int = 1
+) -> Floats:
+    """Return the number, from `least` to `most`, that a column gives for each value of a side."""
     column = side.detail(option)
     bad = ~among(side.rows, column.rows)
     if not bad.any():
         # A whole number has no decimals, so a comma in one separates thousands.
         mark = "." if side.table.grid.delimiter == "," else None
         found = numbers.parse([column], mark, ";", [], censoring=False)[0].low
-        bad = (found < 1) | (found > most) | (found % 1 != 0)
+        bad = (found < least) | (found > most) | (found % 1 != 0)
     if bad.any():
         raise refusal(column, side.rows[bad.argmax()], f", but {rule}.")
     return found
@@ -76,7 +78,9 @@ def sample(side: Side, told: dict[str, bool]) -> Floats | Sample:
     for option in given - {"count"}:
         low, high = _with_outcomes(side, option, told)
     if "count" in given:
-        count = _whole_numbers(side, "count", np.inf, "a count is a whole number of at least 1")
+        count = _whole_numbers(side, "count", np.inf, "a count is a whole number, from 0", least=0)
+        if not count.any():
+            raise ValueError(f"Every count of {side.name} is 0. Check the column of counts.")
     if low is not high:
         return Sample.intervals(low=low, high=high, count=count)
     return low if count is None else np.array(Sample(low, count=count).values)

@@ -15,7 +15,7 @@ from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit
 from ssr._known import exceeds
 from ssr._limits import Interval
-from ssr._numerics import arguments
+from ssr._numerics import arguments, labels
 from ssr._numerics.warning import collected
 from ssr.checks._residuals import checked
 
@@ -131,6 +131,8 @@ class Analyses:
             raise ValueError(BOTH_KNOWN)
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
             raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
+        if paired:
+            labels.check_order({"stress": stress, "strength": strength})
         # A model need not be hashable, so this is a list.
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
         self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}
