@@ -1,8 +1,9 @@
 """How many specimens will probably demonstrate a reliability.
 
-A study succeeds if its lower bound reaches the target. So the size is enough when the bound that a
-share `power` of studies exceed does. As a reliability index, that bound falls short of its limit
-by nearly a multiple of 1 / sqrt(n), and a search along that line needs few simulations.
+A study succeeds if its default lower bound reaches the target. So a size is enough when the bound
+that a share `power` of simulated studies exceed does. As a reliability index, that bound falls
+short of its limit by nearly a multiple of 1 / sqrt(n), and a search along that line needs to try
+only a few sizes.
 """
 
 import math
@@ -19,18 +20,28 @@ from ssr._estimates import nonparametric
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
+from ssr._intervals import cautions, methods
 from ssr._known import failure_probability
 from ssr._limits import describe
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
 from ssr._numerics.warning import collected, warn
 
-# A larger size is not simulated, but found by extending the line.
-_LARGEST = 500
-_STUDIES, _ROUGH_STUDIES, _NEAR = 8000, 2000, 101
+# A larger size is not simulated, but found from large-sample theory where there is one.
+_LARGEST, _LARGEST_WITHOUT_THEORY = 500, 8000
+# Studies are added until the answer is clear. The most depends on how quick their bounds are.
+_FIRST_STUDIES, _MOST_STUDIES, _MOST_QUICK_STUDIES = 250, 4000, 64_000
+_MOST_VALUES = 8_000_000
+# In standard errors of the simulated power: by how much it must exceed the power that was asked
+# for, and how far from that it must be for no more studies to be needed.
+_MARGIN, _CLEAR = 2, 4
+# Where each pivot needs its own integral, this many studies share a small set of pivots.
+_SHARING = 25
 # This many quantiles stand for an endless sample.
 _ENDLESS = 20_000
 _MOST_FAILURES = 10**6
+# A larger reliability index means a failure probability that floating point cannot hold.
+_FURTHEST = 40.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,8 @@ class _Plan:
     options: dict[str, Any]
     level: float
     power: float
+    #: The reliability index that is to be demonstrated.
+    target: float
     seed: int
 
     def _fit(self, shares: list[Floats]) -> Fit:
@@ -51,64 +64,98 @@ class _Plan:
                 data[side.name] = Sample(side.distribution(1).ppf(u))
         return fit(**data, **self.options)
 
-    def limit(self) -> float:
-        """Return the index that the bound tends to."""
-        return self._fit([(np.arange(_ENDLESS) + 0.5) / _ENDLESS] * 2).reliability_index
+    @cached_property
+    def endless(self) -> Fit:
+        """The fit that ever larger studies tend to."""
+        return self._fit([(np.arange(_ENDLESS) + 0.5) / _ENDLESS] * 2)
 
-    def _studies(self, n: int, size: int) -> Fit:
+    def _studies(self, n: int, size: int, part: int) -> Fit:
         # Unit by unit, so that a larger study begins with the units of a smaller one.
-        generators = np.random.default_rng(self.seed).spawn(2)
+        generators = np.random.default_rng([self.seed, part]).spawn(2)
         return self._fit([rng.random((n, size)).T for rng in generators])
 
+    def _bound(self, studies: Fit, **draws: Any) -> Floats:
+        """Return the default bounds as indices. A study with no bound has the lowest."""
+        bound = studies.confidence_interval(self.level, alternative="greater", **draws)
+        return np.nan_to_num(bound.reliability_index[0], nan=-np.inf).clip(-_FURTHEST, _FURTHEST)
+
+    def _rough_bounds(self, n: int, size: int, first: int) -> Floats:
+        """Return bounds from few pivots. They keep their level, and lose a little power."""
+        count = round(10 / min(1 - self.level, self.level, 0.05)) - 1
+        parts = range(first, first + size, _SHARING)
+        return np.concatenate(
+            [
+                self._bound(self._studies(n, _SHARING, part), n_resamples=count, rng=part)
+                for part in parts
+            ]
+        )
+
+    def _simulated(self, n: int, *, thorough: bool) -> float:
+        """Return the index that enough simulated bounds exceed to show the power, with a margin."""
+        estimate = self._studies(n, 2, 0)._estimate
+        method, quick = methods.default(estimate), methods.is_quick(estimate)
+        if method == "rstar" and n < cautions.FEWEST:
+            return -_FURTHEST
+        most = min(_MOST_QUICK_STUDIES if quick else _MOST_STUDIES, _MOST_VALUES // n)
+        bounds = np.empty(0)
+        while (size := min(max(bounds.size, _FIRST_STUDIES), most - bounds.size)) > 0:
+            if methods.integrates_pivots(estimate):
+                more = self._rough_bounds(n, size, bounds.size)
+            else:
+                more = self._bound(self._studies(n, min(size, _MOST_STUDIES), bounds.size))
+            bounds = np.append(bounds, more)
+            error = math.sqrt(self.power * (1 - self.power) / bounds.size)
+            if not thorough and abs(np.mean(bounds >= self.target) - self.power) > _CLEAR * error:
+                break
+        return float(np.quantile(bounds, max(1 - self.power - _MARGIN * error, 0), method="lower"))
+
     @cached_property
-    def _regular(self) -> bool:
-        """Whether the model offers the bound that rests on a standard error."""
-        try:
-            self._studies(20, 2).confidence_interval(method="logit")
-        except ValueError:
-            return False
-        return True
+    def _shortfalls(self) -> tuple[float, float]:
+        """How far that index is below its limit, times sqrt(n), at `_LARGEST` and in the end.
 
-    def _bounds(self, studies: Fit, method: str | None = None) -> tuple[Floats, str | None]:
-        bound = studies.confidence_interval(self.level, method, alternative="greater")
-        return np.nan_to_num(bound.reliability_index[0], nan=-40).clip(-40, 40), bound.method
+        In the end it is the bound's distance from its estimate, plus the estimate's own bad luck.
+        """
+        limit = self.endless.reliability_index
+        estimates = self._studies(_LARGEST, _MOST_STUDIES, 0).reliability_index
+        error = math.sqrt(self.power * (1 - self.power) / _MOST_STUDIES)
+        unlucky, usual = np.nanquantile(estimates, [1 - self.power - _MARGIN * error, 0.5])
+        distance = limit - float(self._bound(self.endless))
+        return (
+            (limit - self._simulated(_LARGEST, thorough=True)) * math.sqrt(_LARGEST),
+            distance * math.sqrt(_ENDLESS) + (usual - unlucky) * math.sqrt(_LARGEST),
+        )
 
-    def reached(self, n: int) -> float:
+    def reached(self, n: int, limit: float) -> float:
         """Return the index that the bound exceeds in a share `power` of studies of size n."""
-        size = _STUDIES if self._regular else _ROUGH_STUDIES
-        studies = self._studies(n, min(size, 2 * 10**6 // n))
-        if not self._regular:
-            return float(np.quantile(self._bounds(studies)[0], 1 - self.power))
-        # A cheap bound puts the studies in nearly the right order, so few need the real one.
-        order = np.argsort(self._bounds(studies, "logit")[0])
-        place = round((1 - self.power) * (order.size - 1))
-        reach = min(_NEAR // 2, place // 4, (order.size - 1 - place) // 4)
-        rows = order[place - reach : place + reach + 1]
-        few = studies.refit(**{side: s.values[rows] for side, s in studies.samples.items()})
-        bounds, method = self._bounds(few)
-        return -40.0 if method == "rstar" and n < 3 else float(np.median(bounds))
+        if n <= _LARGEST:
+            return self._simulated(n, thorough=False)
+        # Large-sample theory needs a model, and a reliability below 1.
+        if self.options["model"] == nonparametric.NAME or limit >= _FURTHEST:
+            if n > _LARGEST_WITHOUT_THEORY:
+                raise ValueError(
+                    f"This needs more than {_LARGEST_WITHOUT_THEORY:,} specimens, which are too "
+                    "many to simulate. Ask for less, or use a model such as 'weibull'."
+                )
+            return self._simulated(n, thorough=False)
+        first, last = self._shortfalls
+        return limit - (last + (first - last) * math.sqrt(_LARGEST / n)) / math.sqrt(n)
 
 
-def _search(plan: _Plan, target: float, limit: float) -> int:
-    """Return the least size that reaches the target, to within the noise of the simulation."""
+def _search(plan: _Plan, limit: float) -> int:
+    """Return a size that reaches the target, and is the least that does or within 1% of it."""
     short, enough, n = 1, math.inf, 20
-    gaps = {math.inf: limit - target}
+    gaps = {math.inf: limit - plan.target}
     while enough - short > max(1, short / 100):
-        gaps[n] = plan.reached(n) - target
+        gaps[n] = plan.reached(n, limit) - plan.target
         short, enough = (short, n) if gaps[n] >= 0 else (n, enough)
         # The line runs through the nearest sizes on each side, or else to the limit.
         one, two = (short, enough) if short > 1 else (enough, math.inf)
         fall = gaps[two] - gaps[one]
         root = two**-0.5 + (one**-0.5 - two**-0.5) * gaps[two] / fall if fall > 0 else 1.0
         wanted = math.ceil(root**-2) if root > 0 else 2 * n
-        if short == _LARGEST and plan.options["model"] != nonparametric.NAME:
-            return wanted
-        if short >= 10 * _LARGEST:
-            raise ValueError(
-                f"With no model, this needs more than {short:,} specimens. Use a model, or ask "
-                "for less."
-            )
-        most = _LARGEST if short < _LARGEST else 2 * short
+        # The search stops at each size where the method changes, before it goes beyond.
+        stops = [size for size in (_LARGEST, _LARGEST_WITHOUT_THEORY) if size > short]
+        most = min([*stops, max(2 * short, _LARGEST)])
         # A step that hugs one end of a wide bracket would make slow progress.
         inset = max(1, int((enough - short) / 8)) if enough < math.inf else max(1, short // 8)
         n = int(min(max(wanted, short + inset), enough - inset, most))
@@ -159,7 +206,10 @@ def sample_size(
     """Return how many specimens will probably demonstrate that R is at least `reliability`.
 
     A study demonstrates it if the default lower bound of `fit` reaches it. The answer is exact for
-    a proof test. Otherwise it is simulated, and is good to a few percent.
+    a proof test. Otherwise the bound is simulated, and a size is accepted only if its power is two
+    standard errors above `power`, so the answer may be too large by a unit or a few percent. Above
+    500 a model's answer comes from large-sample theory, matched to the simulation at 500. Most
+    answers take seconds, but a model with no exact bound can take minutes.
 
     Parameters
     ----------
@@ -204,7 +254,12 @@ def sample_size(
     """
     sides = as_known("stress", stress), as_known("strength", strength)
     target = arguments.between("reliability", reliability, 0, 1, "For 99%, write 0.99.")
-    power = arguments.between("power", power, 0.0099, 0.9901, "For 80%, write 0.8.")
+    power = arguments.between("power", power, 0, 1, "For 80%, write 0.8.")
+    if not 0.01 <= round(power, 3) <= 0.99:
+        raise ValueError(
+            f"power must be from 0.01 to 0.99, not {power:g}, because rarer outcomes than one in a "
+            "hundred would take too long to simulate."
+        )
     level, measured = arguments.level(confidence_level), _measured(sides, known)
     failure = failure_probability(stress=stress, strength=strength, n_loads=n_loads)
     if failure >= (1 - target) * (1 - 1e-7):
@@ -214,18 +269,18 @@ def sample_size(
         )
     options = {"model": model, "n_loads": n_loads, "common": common, "shape": shape}
     seed = int(np.random.default_rng(0 if rng is None else rng).integers(2**63))
-    plan = _Plan(sides, measured, options, level, power, seed)
+    plan = _Plan(sides, measured, options, level, power, special.ndtri(target), seed)
     with collected():
-        limit = plan.limit()
+        limit = plan.endless.reliability_index
     if model == nonparametric.NAME and any(side.fixed for side in sides):
         loads = n_loads if sides[1].fixed else 1
         each = -np.expm1(np.log([1 - failure, target]) / loads)
         return _proof_test(each[0], each[1], level, power)
-    truth = min(-special.ndtri(failure), 40)
+    truth = min(-special.ndtri(failure), _FURTHEST)
     if model == nonparametric.NAME:
         limit = truth
     settles = f"in an endless study it would put R at {describe(special.ndtr(limit))}"
-    if limit <= special.ndtri(target):
+    if limit <= plan.target:
         raise ValueError(
             f"No number of specimens can demonstrate a reliability of {target:g} with this model: "
             f"{settles}. Use the model that describes these distributions."
@@ -236,4 +291,5 @@ def sample_size(
             f"{describe(1 - failure)}. A study of this size would pass, but on a wrong model."
         )
     with collected():
-        return _search(plan, special.ndtri(target), min(limit, 40))
+        # The quantiles of the endless study scatter a little less than the truth does.
+        return _search(plan, min(limit, truth))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ssr._data.distribution import adapt
-from ssr._data.sample import Sample, as_sample, check_scheme, ends
+from ssr._data.sample import Sample, as_sample, check_scheme, ends, has_failure
 from ssr._data.side import is_known
 from ssr._estimates import nonparametric
 from ssr._estimates.estimate import Options
@@ -41,20 +41,41 @@ def _order_statistic(side: str, sample: Sample, share: float, level: float) -> f
             f"With no model there is no bound, because too many values of {side} are censored in "
             "the tail that matters. Use a model, such as 'weibull'."
         )
+    if (tied := np.count_nonzero((low == found) & (high == found))) > 1:
+        move = "lower" if side == "strength" else "raise"
+        warn(
+            f"The bound is the value {found:.15g}, at which {tied:,} values of {side} are tied. If "
+            f"they were rounded, it is unsafe far more often than its level allows. Then {move} it "
+            "by the largest error of rounding, which is usually half a step, or give each value's "
+            "two ends to ssr.Sample.intervals."
+        )
     return float(found)
+
+
+def _first_guess(first: Fit, side: str, reliability: float) -> tuple[bool, Any, Any]:
+    """Return whether the model is for positive values, a fixed value to try, and a step to take.
+
+    For positive values, the last two are on the logarithmic axis.
+    """
+    if not has_failure(first.samples[side]):
+        # There is no fitted distribution, and every model with a known shape is a positive one.
+        return True, np.log(first.samples[side].values.max()), 1.0
+    fitted = adapt(side, getattr(first, side))
+    if side == "stress":
+        start = fitted.largest(first.n_loads).ppf(reliability)
+    else:
+        start = fitted.isf(reliability)
+    axis = np.log if fitted.low == 0 else np.asarray
+    return fitted.low == 0, axis(start), np.ptp(axis(fitted.ppf([0.25, 0.75])))
 
 
 def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     """Move the fixed side of a fit until its lower bound is `reliability`."""
     other, safer = ("stress", -1) if side == "strength" else ("strength", 1)
-    fitted = adapt(side, getattr(first, side))
-    axis: Callable[[Any], Any] = np.log if fitted.low == 0 else np.asarray
-    back: Callable[[Any], Any] = np.exp if fitted.low == 0 else np.asarray
-    if side == "stress":
-        start = axis(fitted.largest(first.n_loads).ppf(reliability))
-    else:
-        start = axis(fitted.isf(reliability))
-    step = safer * np.ptp(axis(fitted.ppf([0.25, 0.75])))
+    positive, start, width = _first_guess(first, side, reliability)
+    axis: Callable[[Any], Any] = np.log if positive else np.asarray
+    back: Callable[[Any], Any] = np.exp if positive else np.asarray
+    step = safer * width
 
     def excess(steps: float) -> float:
         moved = first.refit(**{other: float(back(start + steps * step))})
@@ -140,7 +161,7 @@ def tolerance_bound(
     -----
     ReliabilityWarning
         As `Fit.confidence_interval` does. Also if positive strengths are rated for a load that is
-        not positive.
+        not positive, or if with no model the answer is a tied value, as rounding makes it.
 
     Examples
     --------

@@ -19,11 +19,23 @@ _PART = 250
 _FEW_PIVOTS = 399
 
 
+def _progressive(values: Any) -> ssr.Sample:
+    """Withdraw one unit at each failure. The units are in random order, so the first will do."""
+    seen, rows = np.full(values.shape, np.inf), np.arange(len(values))
+    for _ in range(values.shape[-1] // 2):
+        weakest = np.where(np.isinf(seen), values, np.inf).argmin(1)
+        seen[rows, weakest] = values[rows, weakest]
+        seen[rows, np.isinf(seen).argmax(1)] = values[rows, weakest]
+    return ssr.Sample.censored(seen, failed=seen == values)
+
+
 def _censored(scheme: str, population: Any, values: Any, rng: np.random.Generator) -> ssr.Sample:
     """Censor about half of a batch, or 70% if that leaves at least five failures to expect."""
     n = values.shape[-1]
-    share = {"3 expected": 3 / n, "2 failures": 2 / n}.get(scheme, 0.3 if n >= 20 else 0.5)
-    if scheme in ("Type II", "2 failures"):
+    share = int(scheme[0]) / n if scheme[0].isdigit() else 0.3 if n >= 20 else 0.5
+    if scheme.startswith("progressive"):
+        return _progressive(values)
+    if scheme.startswith(("Type II", "2 failures")):
         limits = np.sort(values)[:, [round(share * n) - 1]]
     elif not scheme.startswith("random"):
         limits = population.ppf(share)
@@ -90,7 +102,7 @@ def _outcomes(
         "upper held": truth <= high,
     }
     warned = np.zeros(_PART, dtype=bool)
-    for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bounds.method)):
+    for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bounds.method), "greater"):
         warned |= flags
     found["warned"] = warned & found["lower"]
     # The 95% interval contains the 90% one, so it is needed only where that one missed.

@@ -131,6 +131,45 @@ def _extremes() -> Iterator[Setting]:
         yield Setting("Simple", names, {"model": "gompertz"}, "simple", (10, 10), wide, r)
 
 
+def _type_two() -> Iterator[Setting]:
+    """End tests at a failure, for each kind of model that then has a pivot."""
+    linear = [name for name, family in FAMILIES.items() if family.linear]
+    models: list[dict[str, Any]] = [{"model": name} for name in [*linear, "power"]]
+    models += [{"model": name, "common": "shape"} for name in linear if name != "exponential"]
+    models += [{"model": name, "shape": 2} for name in ("weibull", "lognormal", "gamma", "burr3")]
+    schemes = "Type II", "Type II on both", "progressive on both", "2 failures"
+    for i, options in enumerate(models):
+        model = options["model"]
+        for j, scheme in enumerate(schemes):
+            r, wide = RELIABILITIES[(i + j) % 4], WIDE[(i + j) % 3]
+            sizes = _SIZES[(i // 4 + j) % 4]
+            yield Setting("Type II", (model, model), options, scheme, sizes, wide, r)
+            if "common" not in options and j % 3 == 0:
+                yield Setting("Type II", ("fixed", model), options, scheme, (0, 12), wide, r)
+
+
+def _survivors() -> Iterator[Setting]:
+    """Expect so few failures, with a known shape, that many samples have none."""
+    models: list[dict[str, Any]] = [{"model": "exponential"}]
+    models += [{"model": name, "shape": 2} for name in ("weibull", "lognormal")]
+    for i, (options, expected) in enumerate(itertools.product(models, (1, 2, 3))):
+        model, r = options["model"], RELIABILITIES[i % 4]
+        scheme = f"{expected} expected"
+        yield Setting("Few failures", ("fixed", model), options, scheme, (0, 20), WIDE[0], r)
+        if model != "lognormal":
+            yield Setting("Few failures", (model, model), options, scheme, (10, 20), WIDE[0], r)
+
+
+def _few_cycles() -> Iterator[Setting]:
+    """Rank two cycles of five, where the variance within ranks is least well known."""
+    models: list[dict[str, Any]] = [{"model": m} for m in ("weibull", "normal", "gompertz")]
+    models.append({"model": "weibull", "common": "shape"})
+    for options, rho, r in itertools.product(models, (0.7, 1.0), (0.1, 0.5, 0.99)):
+        names, robust = (options["model"],) * 2, {**options, "ranking": "imperfect"}
+        yield Setting("Imperfect ranking", names, robust, "RSS", (10, 10), WIDE[1], r, rho)
+
+
 def settings() -> list[Setting]:
     """Return them all."""
-    return [*_cells(), *_pairs(), *_lopsided(), *_extremes(), *_imperfect(), *_nonparametric()]
+    parts = _cells, _pairs, _lopsided, _type_two, _extremes, _survivors, _imperfect, _few_cycles
+    return [setting for part in (*parts, _nonparametric) for setting in part()]

@@ -144,3 +144,16 @@ class Batch(NamedTuple):
         v, failed, survived = self._in_order()
         last_failure = np.maximum.accumulate(np.where(failed, v, -np.inf))
         return np.asarray(survived.any(0) & ~(survived & (v > last_failure)).any(0))
+
+    def withdrawals(self) -> tuple[int, ...]:
+        """Return how many units left the test at each failure, if it was censored by Type II.
+
+        The answer is empty for any other scheme, and if the samples of the batch differ in it.
+        """
+        if self.e is None or self.b is None or not self.ends_at_failures().all():
+            return ()
+        _, failed, survived = self._in_order()
+        if not ((failed | survived).all() and (failed == failed[:, :1]).all()):
+            return ()
+        places = np.flatnonzero(failed[:, 0])
+        return tuple((np.diff(places, append=len(failed)) - 1).tolist())

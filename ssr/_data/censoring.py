@@ -1,5 +1,7 @@
 """Censored samples: their Kaplan-Meier estimates, their limits, and a short form for large ones."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ssr._data.distribution import Distribution
@@ -33,6 +35,30 @@ def draw_limits(sample: Sample, shape: tuple[int, ...], rng: np.random.Generator
     drawn = beyond[np.argsort(order)] * rng.random(shape)
     limits = np.append(values[order], np.inf)[np.searchsorted(-beyond, -drawn)]
     return np.where(survived, values, limits)
+
+
+def draw_type_two(
+    withdrawals: tuple[int, ...],
+    from_hazard: Callable[[Floats], Floats],
+    batch: tuple[int, ...],
+    rng: np.random.Generator,
+) -> Sample:
+    """Draw a batch of tests in which so many units are withdrawn at each failure.
+
+    With m units on test, the cumulative hazard grows to the next failure by a standard exponential
+    amount over m. The units withdrawn together are held as one value with a count, so the cost
+    depends on the number of failures alone.
+    """
+    withdrawn = np.array(withdrawals)
+    on_test = (1 + withdrawn)[::-1].cumsum()[::-1]
+    failures = from_hazard((rng.standard_exponential((*batch, on_test.size)) / on_test).cumsum(-1))
+    count = np.append(np.ones(withdrawn.size), withdrawn[withdrawn > 0])
+    return Sample(np.zeros(1))._with(
+        scheme="censored",
+        values=np.concatenate([failures, failures[..., withdrawn > 0]], axis=-1),
+        failed=np.arange(count.size) < withdrawn.size,
+        _count=count,
+    )
 
 
 def condensed(sample: Sample) -> Sample:

@@ -375,6 +375,11 @@ def uncensored(sample: Sample) -> Floats:
     return sample.values[np.equal(*ends(sample))]
 
 
+def has_failure(sample: Sample) -> bool:
+    """Say whether any unit of a single sample is known to have failed."""
+    return bool(np.isfinite(ends(sample)[1]).any())
+
+
 def survived_zero(sample: Sample) -> Flags:
     """Return which units are known only to lie above zero, as every positive value does."""
     if sample.failed is None:

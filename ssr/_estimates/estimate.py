@@ -1,11 +1,14 @@
 """What is asked of a fitted model, whatever its kind."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ssr._data.sample import SIDES, Sample
 from ssr._data.side import Known
-from ssr._numerics.arrays import Floats
+from ssr._numerics.arrays import Flags, Floats
 
 
 class Options(NamedTuple):
@@ -43,6 +46,11 @@ class Estimate(ABC):
     irregular: str | None
     #: Whether ranked samples were taken as simple ones, with no credit for their ranks.
     ranks_ignored = False
+
+    @property
+    def unfailed(self) -> Flags:
+        """Which samples of each side have no failure, and so a bound but no fitted distribution."""
+        return np.zeros((len(self.samples), math.prod(self.batch)), dtype=bool)
 
     @property
     def units(self) -> int:

@@ -40,6 +40,24 @@ def _too_alike(pair: Pair, flat: dict[str, Sample], shape: str) -> str:
     return f"{who} {verb} no spread, {cause} {remedy}"
 
 
+def _no_failure(pair: Pair, side: str) -> str:
+    """Say that a side has no failure, and what would give a bound without one."""
+    message = (
+        f"{side} has no failure: every value is censored, so the likelihood rises for ever as the "
+        "distribution moves up. At least one failure is needed."
+    )
+    if None in pair.shapes:
+        message += " If you know the Weibull shape, model='weibull' with shape= gives a bound."
+    elif not pair.known:
+        message += (
+            " A bound without one needs the other side to be known, or else a model such as "
+            "'weibull' and unranked failures on the other side."
+        )
+    if pair.known and pair.known.fixed:
+        message += " For a proof test, use model='nonparametric'."
+    return message
+
+
 def why_none(one: Likelihood, samples: dict[str, Sample]) -> str:
     """Say why a batch of one has no estimate. The samples are those of its measured sides."""
     pair, flat, shape = one.pair, {}, ""
@@ -47,11 +65,7 @@ def why_none(one: Likelihood, samples: dict[str, Sample]) -> str:
         pair.families[i].check(name, data.rough(), pair.shapes[i])
         with_low, with_high = data.bracketed
         if not np.all(with_high):
-            proof = pair.known and pair.known.fixed
-            return (
-                f"{name} has no failure: every value is censored, so the likelihood rises for "
-                "ever as the distribution moves up. At least one failure is needed."
-            ) + (" For a proof test, use model='nonparametric'." if proof else "")
+            return _no_failure(pair, name)
         if not np.all(with_low):
             return (
                 f"Every value of {name} is left censored, so the likelihood rises for ever as the "

@@ -56,7 +56,8 @@ class Nonparametric(Estimate):
         for name, sample in zip(self.options.measured, self.samples, strict=True):
             check_scheme(name, sample, ("simple",), NAME + when, _REMEDY)
 
-    def _flat(self, values: Any) -> Any:
+    def flat(self, values: Any) -> Any:
+        """Return a row of values for each sample of the batch."""
         n = values.shape[-1]
         return np.broadcast_to(values, (*self.batch, n)).reshape(-1, n)
 
@@ -104,7 +105,7 @@ class MannWhitney(Nonparametric):
     def _count(self) -> None:
         self._check_plain()
         rank, m = scipy_stats().rankdata, self.sizes[0]
-        x, y = (self._flat(sample.values) for sample in self.samples)
+        x, y = (self.flat(sample.values) for sample in self.samples)
         pooled = rank(np.hstack([x, y]), axis=1)
         # For each value, how many of the other side lie below it.
         self._losses, self._wins = pooled[:, :m] - rank(x, axis=1), pooled[:, m:] - rank(y, axis=1)
@@ -128,7 +129,7 @@ class AgainstKnown(Nonparametric):
             other = known.distribution(self.options.n_loads)
             below, above = other.sf(sample.values), other.cdf(sample.values)
         wins, losses = (above, below) if known.name == "stress" else (below, above)
-        self._wins, self._losses = self._flat(wins), self._flat(losses)
+        self._wins, self._losses = self.flat(wins), self.flat(losses)
         if known.name == "strength":
             self._power = self.options.n_loads
 

@@ -1,7 +1,7 @@
 """A pair of families, fitted."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy import special
@@ -12,12 +12,13 @@ from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.no_estimate import why_none
 from ssr._families.family import Family
 from ssr._families.variable import Curve
-from ssr._likelihood import target
+from ssr._likelihood import no_failures, target
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, shaped
+from ssr._numerics.arrays import Flags, Floats, shaped
 
+NO_FAILURE = "no unit of one side failed, so the likelihood has no peak"
 # The likelihood of a location and a scale squares the distances between values.
 _NARROWEST, _WIDEST = 1e-150, 1e150
 
@@ -88,8 +89,32 @@ class Parametric(Estimate):
         return next(weak, None)
 
     @cached_property
+    def withdrawals(self) -> list[tuple[int, ...]]:
+        """For each side, the units withdrawn at each failure of a Type II test, or nothing."""
+        return [data.withdrawals() for data in self.likelihood.sides]
+
+    @cached_property
+    def unfailed(self) -> Flags:
+        return no_failures.unfailed(self.likelihood)
+
+    @cached_property
+    def _reported(self) -> list[Curve]:
+        """The fitted distributions, or where a side has no failure, those that the fit tends to."""
+        curves = list(self.curves)
+        if (rows := self.unfailed.any(0)).any():
+            for i, (family, shape) in enumerate(
+                zip(self.pair.families, self.pair.shapes, strict=True)
+            ):
+                alone = no_failures.best_curve(family, cast(float, shape), self.likelihood.sides[i])
+                curves[i] = Curve(*np.where(rows, alone, curves[i]))
+        return curves
+
+    @cached_property
     def log_odds(self) -> Floats:
-        return target.of_curves(self.pair, self.curves)
+        log_odds = target.of_curves(self.pair, self.curves)
+        for name, rows in zip(self.options.measured, self.unfailed, strict=True):
+            log_odds[rows] = np.inf if name == "strength" else -np.inf
+        return log_odds
 
     @cached_property
     def log_odds_se(self) -> Floats:
@@ -105,24 +130,39 @@ class Parametric(Estimate):
             raise ValueError(
                 f"This fit has no standard error: {self.irregular}. Use confidence_interval."
             )
+        if not self.batch and self.unfailed.any():
+            raise ValueError(
+                f"This fit has no standard error: {NO_FAILURE}. Use confidence_interval."
+            )
         return special.expit(self.log_odds) * special.expit(-self.log_odds) * self.log_odds_se
 
     def log_likelihood(self) -> Floats:
+        if not self.batch and self.unfailed.any():
+            raise ValueError(
+                f"This fit has no log-likelihood: {NO_FAILURE}. Use confidence_interval."
+            )
         return self.likelihood.log_likelihood(self.theta)
 
     @cached_property
     def parameters(self) -> list[dict[str, Floats]]:
-        sides = zip(self.pair.families, self.curves, strict=True)
+        sides = zip(self.pair.families, self._reported, strict=True)
         with np.errstate(all="ignore"):
             return [family.parameters(curve) for family, curve in sides]
 
     def distribution(self, side: int) -> Any:
-        curve = Curve(*(shaped(part, self.batch) for part in self.curves[side]))
+        if not self.batch and self.unfailed[side].any():
+            name = self.options.measured[side]
+            raise ValueError(
+                f"{name} has no fitted distribution: {NO_FAILURE}. Use confidence_interval, or "
+                "ssr.tolerance_bound."
+            )
+        curves = np.where(self.unfailed[side], np.nan, self._reported[side])
+        curve = Curve(*(shaped(part, self.batch) for part in curves))
         with np.errstate(all="ignore"):
             return self.pair.families[side].distribution(curve)
 
     def failures(self) -> tuple[int, str]:
-        failed = np.isnan(self.theta[0]).nonzero()[0]
+        failed = np.flatnonzero(np.isnan(self.theta[0]) & ~self.unfailed.any(0))
         if not failed.size:
             return 0, ""
         samples = dict(zip(self.options.measured, self.samples, strict=True))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssr._data.sample import Sample
 from ssr._families.location_scale import Linear, LocationScale, ShapeScale, distance
 from ssr._families.standard import Standard, Terms, mirror
 from ssr._families.variable import Curve, Variable
@@ -39,10 +38,9 @@ class Gaussian(Standard):
         return special.log_ndtr(gap / np.sqrt(2)) - special.log_ndtr(-gap / np.sqrt(2))
 
     def exact_scores(
-        self, fitted: Floats, sample: Sample, shares: Floats, *, shape_known: bool
+        self, fitted: Floats, scheme: str, n: int, shares: Floats, *, shape_known: bool
     ) -> Floats | None:
-        n = sample.values.shape[-1]
-        if sample.scheme != "simple":
+        if scheme != "simple":
             return None
         if shape_known:
             return fitted + special.ndtri(shares) / np.sqrt(n)

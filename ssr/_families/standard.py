@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import special
 
-from ssr._data.sample import Sample
 from ssr._families.value import Value
 from ssr._numerics.arrays import Floats
 from ssr._numerics.quadrature import log_sum
@@ -55,13 +54,15 @@ class Standard(Value, ABC):
         return gap if self.sign else None
 
     def exact_scores(
-        self, fitted: Floats, sample: Sample, shares: Floats, *, shape_known: bool
+        self, fitted: Floats, scheme: str, n: int, shares: Floats, *, shape_known: bool
     ) -> Floats | None:
-        """Return confidence limits for the score of a fixed value, if a formula gives them."""
-        if not (shape_known and sample.scheme in self.gamma_schemes):
+        """Return confidence limits for the score of a fixed value, if a formula gives them.
+
+        The sample has n failures, and if it is censored, that is by Type II.
+        """
+        if not (shape_known and scheme in self.gamma_schemes):
             return None
         # The true rate over the fitted one is the mean of n standard exponential variables.
-        n = sample.values.shape[-1]
         mean = (special.gammaincinv if self.sign > 0 else special.gammainccinv)(n, shares) / n
         return fitted + self.sign * np.log(mean)
 

@@ -88,7 +88,8 @@ def fit(
         What the two sides share. By default, nothing. The shifted exponential can share a
         location or a scale, the normal and the Gumbel a scale, and the others a shape.
     shape : float, optional
-        The shape of both sides, if it is known.
+        The shape of both sides, if it is known. Units that all survived then give a bound, though
+        the estimate of R is 1 and that of their scale is infinite. So they do for the exponential.
     method : {"ml", "mml"}
         Maximum likelihood, or Tiku's modified form of it, which is explicit. The modified estimate
         is for simple and ranked samples. It takes the ranks as given, and is not consistent as the
@@ -103,7 +104,8 @@ def fit(
     paired : bool, default False
         Whether each stress and the strength in the same place were measured on one unit. R then
         comes from the margins, and allows for dependence. The model must be ``"normal"``,
-        ``"lognormal"`` or ``"nonparametric"``.
+        ``"lognormal"`` or ``"nonparametric"``. Two pandas Series whose labels stand in different
+        orders are refused.
 
     Returns
     -------
@@ -221,9 +223,10 @@ def _warn_of_repeats(estimate: Estimate) -> None:
 
 def _warn_of_overflow(estimate: Estimate) -> None:
     """Warn of each positive parameter that floating point cannot hold."""
-    for side, parameters in zip(estimate.options.measured, estimate.parameters, strict=True):
-        for name, values in parameters.items():
-            if name != "location" and np.count_nonzero((values < _SMALLEST) | (values == np.inf)):
+    for i, side in enumerate(estimate.options.measured):
+        for name, values in estimate.parameters[i].items():
+            beyond = (values < _SMALLEST) | (values == np.inf)
+            if name != "location" and beyond.any() and (beyond & ~estimate.unfailed[i]).any():
                 warn(
                     f"The {name} of {side} is too small or too large for floating point, so params "
                     "gives it as about 0 or as infinity. R and its intervals are not affected. "

@@ -170,13 +170,14 @@ class Fit:
             How often such an interval should contain R.
         method : str, optional
             By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
-            also the default for a common shape with more than 1,000 values, for gamma or
-            Nakagami records, and against a known side unless the pivot is exact. The result says
-            which was used.
+            also the default for a general form of unknown shape, for more than 1,000 failures with
+            a common shape or censoring, for gamma or Nakagami records, and against a known side
+            unless the pivot is exact. The result says which was used.
 
             - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
-              the shape is common or known, or one side is fixed. It is the only method for the
-              power model and for ``method="mml"``.
+              the shape is common or known, or one side is fixed. Censored data have it only if
+              every survivor was withdrawn at a failure (Type II censoring). It is the only method
+              for the power model and for ``method="mml"``.
             - ``"rstar"``: the profile interval, corrected for the size of the samples by the
               modified likelihood root.
             - ``"profile"``: the values of R that a likelihood-ratio test accepts.
@@ -186,6 +187,9 @@ class Fit:
             - ``"percentile"``, ``"basic"``: the plain bootstraps. They are poor in small samples.
 
             All but the first two give lower bounds that are too high in small samples.
+
+            If the shape is known and no unit of one side failed, the only method is
+            ``"weibayes"``. Its bound is where the survival of every unit becomes too unlikely.
 
             The nonparametric model has two methods. The default, ``"binomial"``, is Clopper and
             Pearson's interval at an effective sample size. ``"score"`` is Newcombe's (2006), which
@@ -214,7 +218,8 @@ class Fit:
         -----
         ReliabilityWarning
             If the method is known to miss its level on such data, as :math:`r^*` does with very few
-            failures. Also if some resamples had no estimate, or the interval has zero width.
+            failures, or a bound with no model on rounded values. Also if some resamples had no
+            estimate, or the interval has zero width.
 
         Examples
         --------
@@ -241,17 +246,17 @@ class Fit:
             chosen.name,
             self._estimate.batch,
         )
-        self._warn_of_faults(result)
+        self._warn_of_faults(result, alternative)
         return result
 
-    def _warn_of_faults(self, result: Interval) -> None:
+    def _warn_of_faults(self, result: Interval, alternative: str) -> None:
         (low, high), (least, most) = result, result.failure_probability
         flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
         fitted = ~np.isnan(self._estimate.log_odds)
         for faulty, fault in (
             (np.isnan(low + high), "could not be computed and is NaN. Try another method"),
             (flat, "has zero width, which is not credible. Try another method"),
-            *cautions.of(self._estimate, str(result.method)),
+            *cautions.of(self._estimate, str(result.method), alternative),
         ):
             if cases := np.count_nonzero(np.ravel(faulty) & fitted):
                 where = f"For {cases:,} of {fitted.size:,} samples, the" if np.ndim(low) else "The"

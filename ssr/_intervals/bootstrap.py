@@ -20,9 +20,7 @@ Statistic = Callable[[Parametric, slice], Floats]
 
 
 def obstacle(estimate: Parametric) -> str | None:
-    """Return the reason why a fit cannot be resampled, or None if it can."""
-    if estimate.irregular:
-        return estimate.irregular
+    """Return the reason why the samples cannot be resampled, or None if it can."""
     for sample in estimate.samples:
         strata = schemes.of(sample).strata()
         if strata is None:
@@ -81,7 +79,8 @@ def _quantiles(
 
 
 def _log_odds(again: Parametric, rows: slice) -> Floats:
-    return again.log_odds.reshape(again.batch)
+    # A resample with no failure has no finite estimate, and is left out as any other such is.
+    return np.where(again.unfailed.any(0), np.nan, again.log_odds).reshape(again.batch)
 
 
 def percentile(estimate: Parametric, request: Request) -> Limits:

@@ -5,40 +5,57 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssr._estimates.estimate import Estimate
+from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
+from ssr._intervals import rounding
 from ssr._numerics.arrays import Flags
 
-# r* needs this many failures on a side, and more if they end its test and alone show its shape.
-_FEWEST, _FEWEST_ENDING = 3, 5
+# r* needs this many failures on a side. Any method but an exact one needs more, if they end the
+# side's test and alone show its shape.
+FEWEST, _FEWEST_ENDING = 3, 5
+
+
+def _ended_early(side: str) -> str:
+    return (
+        f"may be too narrow, because the test of {side} ended at a failure before the "
+        f"{_FEWEST_ENDING}th"
+    )
 
 
 def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
     pair, names = estimate.pair, estimate.options.measured
     for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
         own_shape = pair.shapes[i] is None and not pair.common
-        few = np.broadcast_to(np.minimum(*data.bracketed) < _FEWEST, data.centre.shape)
+        few = (np.minimum(*data.bracketed) < FEWEST) & ~estimate.unfailed.any(0)
         if data.cells is not None:
-            seen = f"fewer than {_FEWEST} units of {side} were seen to fail, or to pass"
+            seen = f"fewer than {FEWEST} units of {side} were seen to fail, or to pass"
             yield few, f"may be too narrow, because {seen}"
             continue
-        yield few, f"may be too narrow, because {side} has fewer than {_FEWEST} uncensored values"
+        yield few, f"may be too narrow, because {side} has fewer than {FEWEST} uncensored values"
         if own_shape and data.e is not None:
-            yield (
-                data.ends_at_failures() & (data.failures < _FEWEST_ENDING) & ~few,
-                f"may be too narrow, because the test of {side} ended at a failure before the "
-                f"{_FEWEST_ENDING}th",
-            )
+            early = data.ends_at_failures() & (data.failures < _FEWEST_ENDING)
+            yield early & ~few, _ended_early(side)
         if own_shape and (reason := pair.families[i].uninformed.get(estimate.samples[i].scheme)):
             yield True, f"is likely to be much too wide, because {reason}"
 
 
-def of(estimate: Estimate, method: str) -> Iterator[tuple[Flags | bool, str]]:
+def _of_pivots(estimate: Parametric) -> Iterator[tuple[bool, str]]:
+    pair = estimate.pair
+    if estimate.irregular and (family := estimate.weak_pivot):
+        yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"
+    sides = zip(estimate.options.measured, pair.shapes, estimate.withdrawals, strict=True)
+    for side, shape, withdrawals in sides:
+        if shape is None and not pair.tied and 0 < len(withdrawals) < _FEWEST_ENDING:
+            yield True, _ended_early(side)
+
+
+def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flags | bool, str]]:
     """Yield which samples of a batch have a doubtful interval, and what to say of it."""
     if estimate.ranks_ignored and estimate.n_parameters:
         yield True, "is wider than it need be, because this model takes no credit for the ranks"
-    if not isinstance(estimate, Parametric):
-        return
-    if method == "rstar":
+    if isinstance(estimate, Nonparametric):
+        yield from rounding.doubts(estimate, alternative)
+    elif isinstance(estimate, Parametric) and method == "rstar":
         yield from _of_rstar(estimate)
-    elif estimate.irregular and (family := estimate.weak_pivot):
-        yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"
+    elif isinstance(estimate, Parametric) and method == "pivotal":
+        yield from _of_pivots(estimate)

@@ -1,19 +1,29 @@
 """The table of interval methods, and the choice among them."""
 
 from collections.abc import Callable
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
-from ssr._estimates.parametric import Parametric
+from ssr._estimates.parametric import NO_FAILURE, Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
-from ssr._intervals import binomial, bootstrap, credible, pivotal, profile, rstar, score, wald
+from ssr._intervals import (
+    binomial,
+    bootstrap,
+    credible,
+    pivotal,
+    profile,
+    rstar,
+    score,
+    wald,
+    weibayes,
+)
 from ssr._intervals.request import Limits, Request
 from ssr._numerics import arguments
 
-# With more values than this, the pivots of a common shape are slow, and r* agrees with them.
+# The pivots of a common shape or a censored sample are simulated at full size. With more values
+# than this they are slow, and r* agrees with them.
 _LARGE = 1000
 
 Obstacle = Callable[[Any], str | None]
@@ -31,8 +41,15 @@ class Method(NamedTuple):
     others: str | None = None
 
 
-_irregular = attrgetter("irregular")
 _NEEDS_NO_MODEL = "it is for the nonparametric model"
+
+
+def _no_peak(estimate: Parametric) -> str | None:
+    return NO_FAILURE if estimate.unfailed.any(0).all() else None
+
+
+def _irregular(estimate: Parametric) -> str | None:
+    return estimate.irregular or _no_peak(estimate)
 
 
 def _unless_stratified(obstacle: Obstacle) -> Obstacle:
@@ -41,7 +58,9 @@ def _unless_stratified(obstacle: Obstacle) -> Obstacle:
 
 
 _pivoting = _unless_stratified(pivotal.obstacle)
-_resampling = _unless_stratified(bootstrap.obstacle)
+_resampling = _unless_stratified(
+    lambda estimate: _irregular(estimate) or bootstrap.obstacle(estimate)
+)
 
 METHODS = (
     Method("pivotal", Parametric, pivotal.pivotal, _pivoting),
@@ -52,6 +71,7 @@ METHODS = (
     Method("percentile", Parametric, bootstrap.percentile, _resampling),
     Method("basic", Parametric, bootstrap.basic, _resampling),
     Method("studentized", Parametric, bootstrap.studentized, _resampling),
+    Method("weibayes", Parametric, weibayes.weibayes, weibayes.obstacle),
     Method("pivotal", ShiftedExponential, credible.credible, credible.no_pivot),
     Method(
         "bayes",
@@ -74,11 +94,32 @@ def default(estimate: Estimate) -> str:
     assert isinstance(estimate, Parametric)
     if estimate.irregular:
         return "pivotal"
+    if _no_peak(estimate):
+        return "weibayes"
     if estimate.pair.known and not estimate.pair.tied:
         # The pivot is not exact here, and against a distribution it is slow.
         return "rstar"
-    slow = estimate.pair.common and estimate.units > _LARGE
-    return "rstar" if slow or estimate.weak_pivot or _pivoting(estimate) else "pivotal"
+    if estimate.weak_pivot or _pivoting(estimate):
+        return "rstar"
+    if pivotal.by_spacings(estimate):
+        # That pivot is not centred on the estimate, and strays from it if the model is a poor fit.
+        return "rstar"
+    layouts = pivotal.layouts_of(estimate)
+    simulated = sum(layout.n for layout in layouts if estimate.pair.common or layout.withdrawals)
+    return "rstar" if simulated > _LARGE else "pivotal"
+
+
+def is_quick(estimate: Estimate) -> bool:
+    """Say whether the default limits of a batch cost little more than its estimates do."""
+    if isinstance(estimate, Parametric):
+        return estimate.pair.tied is not None and default(estimate) == "pivotal"
+    return isinstance(estimate, Nonparametric)
+
+
+def integrates_pivots(estimate: Estimate) -> bool:
+    """Say whether the default limits need the R of every pivot, for each sample of a batch."""
+    pivots = isinstance(estimate, Parametric) and default(estimate) == "pivotal"
+    return pivots and not is_quick(estimate)
 
 
 def choose(estimate: Estimate, name: str | None) -> Method:

@@ -26,7 +26,7 @@ from ssr._numerics.arrays import Floats
 _RATIOS, _DISTANCES = np.linspace(-3, 3, 97), np.linspace(-4.5, 4.5, 289)
 
 
-def _by_spacings(estimate: Parametric) -> bool:
+def by_spacings(estimate: Parametric) -> bool:
     """Say whether the fit has no pivot for its shape, but the spacings of its samples have one."""
     family = estimate.pair.tied
     if not (family and family.standard.sign and estimate.pair.common):
@@ -37,14 +37,25 @@ def _by_spacings(estimate: Parametric) -> bool:
 
 def obstacle(estimate: Parametric) -> str | None:
     """Return the reason why a fit has no pivot, or None if it has one."""
-    if any(sample.scheme in ("censored", "interval") for sample in estimate.samples):
-        return "censored data have no pivot"
-    if _by_spacings(estimate):
+    if by_spacings(estimate):
         return None
-    for family, shape in zip(estimate.pair.families, estimate.pair.shapes, strict=True):
-        if reason := family.no_pivot(shape_known=shape is not None):
+    for i, family in enumerate(estimate.pair.families):
+        known, withdrawals = estimate.pair.shapes[i] is not None, estimate.withdrawals[i]
+        if estimate.samples[i].scheme in ("censored", "interval") and not withdrawals:
+            return (
+                "censored data have a pivot only if the survivors were withdrawn at a failure "
+                "(Type II censoring), and in the same way in every sample of a batch"
+            )
+        if reason := family.no_pivot(shape_known=known):
             return reason
+        if withdrawals and not (known or family.scored()):
+            return f"with censored data, {family.name} has a pivot only if its shape is known"
     return None
+
+
+def layouts_of(estimate: Parametric) -> list[Layout]:
+    """Return the designs that the pivots of a fit must repeat."""
+    return list(map(Layout.of, estimate.samples, estimate.withdrawals))
 
 
 def _order_statistic(at: Floats, slope: Floats, intercept: Floats, k: int) -> Floats:
@@ -71,21 +82,22 @@ def _places(probabilities: Floats, size: int) -> list[int]:
     return np.where(probabilities < 0.5, beyond, size - 1 - beyond).tolist()
 
 
-def _by_formula(family: Scored, estimate: Parametric, probabilities: Floats) -> Floats | None:
+def _by_formula(
+    family: Scored, estimate: Parametric, layouts: list[Layout], probabilities: Floats
+) -> Floats | None:
     """Return limits for the gap of a tied pair, if a formula gives them."""
-    pair, samples, standard = estimate.pair, estimate.samples, family.standard
+    pair, standard, sizes = estimate.pair, family.standard, [layout.n for layout in layouts]
     gap, shares = target.gap(pair, estimate.curves), probabilities[:, None]
     if pair.known:
         sign, shares = (-1, 1 - shares) if pair.stress_is_known else (1, shares)
-        known = pair.shapes[0] is not None
-        scores = standard.exact_scores(sign * gap, samples[0], shares, shape_known=known)
+        known, scheme = pair.shapes[0] is not None, layouts[0].scheme
+        scores = standard.exact_scores(sign * gap, scheme, sizes[0], shares, shape_known=known)
         return None if scores is None else sign * scores
-    if _by_spacings(estimate):
+    if by_spacings(estimate):
         return spacings.limits(estimate, probabilities)
-    if pair.common or any(sample.scheme not in standard.gamma_schemes for sample in samples):
+    if pair.common or any(layout.scheme not in standard.gamma_schemes for layout in layouts):
         return None
     # The error of the gap is the log odds of a beta variable, as for the exponential.
-    sizes = [sample.values.shape[-1] for sample in samples]
     a, b = sizes if standard.sign > 0 else reversed(sizes)
     return gap + special.logit(special.betaincinv(a, b, shares)) - np.log(a / b)
 
@@ -138,11 +150,12 @@ def _rough_log_odds(pair: Pair, sides: tuple[Side, ...], curves: list[Curve]) ->
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
     pair, probabilities, rng = estimate.pair, request.probabilities, request.rng
-    if pair.tied and (gaps := _by_formula(pair.tied, estimate, probabilities)) is not None:
+    layouts = layouts_of(estimate)
+    if pair.tied and (gaps := _by_formula(pair.tied, estimate, layouts, probabilities)) is not None:
         return target.of_gap(pair, gaps), 0
-    count = request.draws(int(np.clip(4e6 / estimate.units, 1e4, 1e5)) if pair.tied else 10_000)
+    values = sum(layout.n for layout in layouts)
+    count = request.draws(int(np.clip(4e6 / values, 1e4, 1e5)) if pair.tied else 10_000)
     seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
-    layouts = [Layout.of(sample) for sample in estimate.samples]
 
     def simulated(row: int) -> tuple[tuple[Side, ...], Floats]:
         """Return the pivots that suit one fit of the batch, and their errors."""

@@ -12,9 +12,11 @@ I are its gradients at the two.
 
 import numpy as np
 
+from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.parametric import Parametric
 from ssr._intervals.profile import profile
 from ssr._intervals.request import Limits, Request
+from ssr._intervals.weibayes import weibayes
 from ssr._likelihood.canonical import Canonical
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.target import compressed
@@ -90,6 +92,20 @@ class _Correction:
         return np.where(np.abs(root) < _SMALLEST_ROOT, np.nan, np.log(u / root) / np.abs(root))
 
 
+class _Widening(_Correction):
+    """The correction where it widens the interval, and none where it would narrow it.
+
+    It removes the bias of a simple sample. A ranked sample has anything from all of that bias to
+    little of it, according to how well it was ranked, so each limit allows for the worse case.
+    """
+
+    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
+        return np.minimum(super().__call__(rows, theta, root), 0)
+
+
 def rstar(estimate: Parametric, request: Request) -> Limits:
     """Invert the test that takes r* to be standard normal."""
-    return profile(estimate, request, _Correction, _TETHER)
+    correction = _Widening if isinstance(estimate, Stratified) else _Correction
+    limits = profile(estimate, request, correction, _TETHER)[0]
+    # A batch can hold a few samples with no failure, and each gets the bound that it would alone.
+    return np.where(estimate.unfailed.any(0), weibayes(estimate, request)[0], limits), 0

@@ -15,6 +15,7 @@ from ssr._bayes.beta_mixture import BetaMixture
 from ssr._data.batch import Batch
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
+from ssr._likelihood import target
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.warning import warn
 
@@ -23,6 +24,8 @@ _GRID = np.sinh(np.linspace(-4.5, 4.5, 361))[:, None]
 _CELLS = 2**20
 # W may turn back over this much of the candidates' weight before it is said not to be monotone.
 _SLACK = 0.005
+# A limit whose probability is this far from one half is expected on its own side of the estimate.
+_OUTER = 0.44
 
 
 def _statistic(family: Scored, data: Batch, shape: Floats) -> tuple[Floats, Floats]:
@@ -91,4 +94,13 @@ class _Candidates(BetaMixture):
 def limits(estimate: Parametric, probabilities: Floats) -> Floats:
     """Return quantiles of the candidates' gap. They are summed over a grid, and not drawn."""
     with np.errstate(all="ignore"):
-        return _Candidates(estimate)._quantiles(probabilities)[0]
+        gaps = _Candidates(estimate)._quantiles(probabilities)[0]
+    outer = np.abs(probabilities - 0.5) > _OUTER
+    beyond = (gaps - target.gap(estimate.pair, estimate.curves)) * (probabilities[:, None] - 0.5)
+    if (beyond[outer] < 0).any():
+        warn(
+            "The pivotal interval does not contain the estimate. Its pivot is exact only under the "
+            f"{estimate.pair.families[0].name} model, which may be a poor fit. Check the fit, and "
+            "prefer the default method."
+        )
+    return gaps

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssr._data import schemes
+from ssr._data import censoring, schemes
 from ssr._data.sample import Sample
 from ssr._families.family import Pivot
 from ssr._likelihood.likelihood import Likelihood
@@ -24,13 +24,18 @@ class Layout(NamedTuple):
     """A sample without its values."""
 
     scheme: str
+    #: The number of values that were observed exactly.
     n: int
     #: Each unit's set size and rank, sorted.
     ranks: tuple[tuple[int, int], ...]
+    #: Under Type II censoring, the number of units withdrawn at each failure.
+    withdrawals: tuple[int, ...] = ()
 
     @staticmethod
-    def of(sample: Sample) -> "Layout":
+    def of(sample: Sample, withdrawals: tuple[int, ...]) -> "Layout":
         """Describe a sample."""
+        if withdrawals:
+            return Layout(sample.scheme, len(withdrawals), (), withdrawals)
         ranks = []
         if sample.rank is not None and sample.set_size is not None:
             ranks = sorted(zip(sample.set_size.tolist(), sample.rank.tolist(), strict=True))
@@ -38,7 +43,7 @@ class Layout(NamedTuple):
 
     def cut(self, most: int) -> "Layout":
         """Return a layout like this one with about `most` units, if it has more and can be cut."""
-        if self.n <= most or schemes.of(self.pattern()).strata() is None:
+        if self.n <= most or self.withdrawals or schemes.of(self.pattern()).strata() is None:
             return self
         tally = Counter(self.ranks)
         ranks = [kind for kind, n in tally.items() for _ in range(math.ceil(n * most / self.n))]
@@ -48,6 +53,12 @@ class Layout(NamedTuple):
         """Return a sample that has this layout."""
         set_size, rank = np.array(self.ranks).T if self.ranks else (None, None)
         return Sample(np.zeros(self.n))._with(scheme=self.scheme, rank=rank, set_size=set_size)
+
+    def draw(self, pivot: Pivot, batch: tuple[int, ...], rng: np.random.Generator) -> Sample:
+        """Draw a batch of samples that have this layout."""
+        if self.withdrawals:
+            return censoring.draw_type_two(self.withdrawals, pivot.from_hazard, batch, rng)
+        return schemes.draw(self.pattern(), pivot, batch, rng)
 
 
 class Side(NamedTuple):
@@ -81,7 +92,7 @@ def _fitted_errors(
     step = max(_CHUNK // sum(side.layout.n for side in sides), 1)
     for start in range(0, needed, step):
         batch = (min(step, needed - start),)
-        drawn = tuple(schemes.draw(side.layout.pattern(), side.pivot, batch, rng) for side in sides)
+        drawn = tuple(side.layout.draw(side.pivot, batch, rng) for side in sides)
         likelihood = Likelihood.of(pair, drawn, batch)
         fitted = zip(sides, likelihood.curves(likelihood.maximize()), strict=True)
         parts.append([side.pivot.errors(curve) for side, curve in fitted])

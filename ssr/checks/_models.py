@@ -17,7 +17,7 @@ from ssr._known import exceeds
 from ssr._limits import Interval
 from ssr._numerics import arguments, labels
 from ssr._numerics.warning import collected
-from ssr.checks._residuals import checked
+from ssr.checks._residuals import checked, is_checkable
 
 USUAL: dict[str, dict[str, Any]] = {
     "Weibull": {"model": "weibull"},
@@ -182,10 +182,12 @@ class Analyses:
         except ValueError as error:
             return ModelSummary(name, note=str(error))
         aic, notes = math.nan, list(doubts)
-        if fit.n_parameters:
+        if is_checkable(fit):
             aic = 2 * fit.n_parameters - 2 * fit.log_likelihood
             if extrapolation(fit) > MOSTLY:
                 notes.insert(0, "Rests on extrapolation.")
+        elif fit.n_parameters:
+            notes.insert(0, "No unit failed, so the model is assumed and cannot be checked.")
         answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
         return ModelSummary(name, aic, *answers, " ".join(notes))
 

@@ -5,9 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data import censoring, inspection, schemes
-from ssr._data.sample import Sample, ends, uncensored
+from ssr._data.sample import Sample, ends, has_failure, uncensored
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Flags, Floats
+
+
+def is_checkable(fit: Fit) -> bool:
+    """Say whether a fit has a distribution for each measured side."""
+    return bool(fit.n_parameters) and all(map(has_failure, fit.samples.values()))
 
 
 def single(fit: Fit) -> Fit:
@@ -18,6 +23,8 @@ def single(fit: Fit) -> Fit:
         raise ValueError("fit is a batch. Check one pair of samples at a time.")
     if not fit.n_parameters:
         raise ValueError("The nonparametric model assumes nothing, so there is nothing to check.")
+    if not is_checkable(fit):
+        raise ValueError("No unit of one side failed, so the data cannot check the model.")
     return fit
 
 

@@ -9,7 +9,7 @@ from ssr import checks
 from ssr._data.sample import Sample, ends, uncensored
 from ssr._fitting.result import Fit
 from ssr.checks._models import MOSTLY, Analyses
-from ssr.checks._residuals import checked
+from ssr.checks._residuals import checked, is_checkable
 from ssr.checks._tests import TestResult, likelihood_ratio_test
 
 # With fewer values than this, passing the goodness-of-fit test says nothing.
@@ -91,13 +91,18 @@ def _extrapolation(fit: Fit) -> str:
 
 def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
     """Yield a sentence on each check, and on each assumption that the data cannot check."""
-    if fit.n_parameters:
+    if is_checkable(fit):
         part, names = checked(fit)
         tests = checks.goodness_of_fit(fit)
         for side, sample in part.samples.items():
             yield _verdict(names[side], sample, tests[names[side]])
         yield from _sharing(fit, options, analyses)
         yield _extrapolation(fit)
+    elif fit.n_parameters:
+        yield (
+            "No unit failed, so the estimate says nothing and the data cannot check the model. The "
+            "bound holds only if the model and its shape are right."
+        )
     else:
         yield (
             "This estimate assumes no distribution. It cannot show a failure probability "

@@ -13,7 +13,7 @@ from ssr._data.distribution import adapt
 from ssr._data.sample import SIDES, Sample
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Floats, Ints
-from ssr.checks._residuals import points, unwrapped
+from ssr.checks._residuals import is_checkable, points, unwrapped
 from ssr.show import _image, _style
 from ssr.show._figure import blank
 
@@ -132,7 +132,7 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
 def picture(fit: Fit) -> str:
     """Return, as HTML, the two sides together, and a probability plot of each that has a model."""
     fit, names = unwrapped(fit)
-    modelled = fit.samples if fit.n_parameters else {}
+    modelled = fit.samples if is_checkable(fit) else {}
     if not modelled and any(sample.scheme != "simple" for sample in fit.samples.values()):
         return ""
     with _style.styled(), np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Tolerance bounds and sample sizes."""
+"""Tolerance bounds."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,6 @@ from scipy import special, stats
 import ssr
 
 PARTS = np.array([291, 334, 268, 312, 355, 302, 247, 326.0])
-DESIGN = {"stress": 200, "strength": stats.norm(300, 30)}
 
 
 @pytest.mark.parametrize(("reliability", "weibull"), [(0.9, 203.4), (0.99, 131.9)])
@@ -79,52 +78,19 @@ def test_what_a_tolerance_bound_refuses(options, message):
         ssr.tolerance_bound(**{"strength": PARTS, "model": "normal", "reliability": 0.99} | options)
 
 
-@pytest.mark.parametrize(
-    ("reliability", "power"), [(0.99, 0.8), (0.9, 0.95), (0.999, 0.5), (0.9994, 0.8), (0.5, 0.8)]
-)
-def test_the_normal_sample_size_is_that_of_the_noncentral_t(reliability, power):
-    n = np.unique(np.geomspace(2, 10_000, 1500).round())
-    critical = stats.nct.ppf(0.95, n - 1, np.sqrt(n) * special.ndtri(reliability))
-    exact = n[np.argmax(stats.nct.sf(critical, n - 1, np.sqrt(n) * 10 / 3) >= power)]
-    found = ssr.sample_size(**DESIGN, model="normal", reliability=reliability, power=power)
-    assert type(found) is int
-    assert found == pytest.approx(exact, abs=1, rel=0.08)
+@pytest.mark.parametrize("n_loads", [1, 5])
+@pytest.mark.parametrize("side", ["stress", "strength"])
+def test_with_no_model_it_is_scipys_bound_on_a_quantile(side, n_loads):
+    values = np.random.default_rng(0).permutation(1000) + 1.0
+    options = {"model": "nonparametric", "reliability": 0.9, "n_loads": n_loads}
 
+    def theirs(data):
+        # Every load must be beaten, but a fixed load is the same however often it comes.
+        p, way = (0.9 ** (1 / n_loads), "less") if side == "stress" else (0.1, "greater")
+        low, high = stats.quantile_test(data, p=p, alternative=way).confidence_interval(0.95)
+        return high if side == "stress" else low
 
-@pytest.mark.parametrize("reliability", [0.9, 0.99, 0.998])
-def test_a_proof_test_has_the_least_size(reliability):
-    n, failure = np.arange(1, 5000), stats.norm.cdf(-10 / 3)
-    borne = stats.binom.ppf(0.05, n, 1 - reliability) - 1
-    exact = n[np.argmax(stats.binom.cdf(borne, n, failure) >= 0.8)]
-    assert ssr.sample_size(**DESIGN, model="nonparametric", reliability=reliability) == exact
-
-
-@pytest.mark.parametrize("known", [None, "stress"])
-def test_a_study_of_that_size_has_the_power(known):
-    truth = {"stress": stats.norm(200, 15), "strength": stats.norm(300, 30)}
-    n, rng = ssr.sample_size(**truth, model="normal", reliability=0.98, known=known), 1
-    draws = np.random.default_rng(rng).normal([[[200]], [[300]]], [[[15]], [[30]]], (2, 1000, n))
-    fit = ssr.fit(stress=truth[known] if known else draws[0], strength=draws[1], model="normal")
-    power = np.mean(fit.confidence_interval(alternative="greater").low >= 0.98)
-    assert power == pytest.approx(0.81, abs=0.05)
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"reliability": 0.9999}, "No number of specimens.*true one is 0.99957"),
-        ({"model": "exponential"}, "No number of specimens.*with this model"),
-        ({"known": "strength"}, "nothing to test"),
-        ({"known": "load"}, "not a side"),
-        ({"power": 80}, "write 0.8"),
-        ({"strength": PARTS}, "SciPy distribution"),
-    ],
-)
-def test_what_a_sample_size_refuses(options, message):
-    with pytest.raises(ValueError, match=message):
-        ssr.sample_size(**DESIGN | {"model": "normal", "reliability": 0.99} | options)
-
-
-def test_a_model_that_flatters_the_truth_is_pointed_out():
-    with pytest.warns(ssr.ReliabilityWarning, match="does not describe"):
-        ssr.sample_size(**DESIGN, model="lognormal", reliability=0.99)
+    assert ssr.tolerance_bound(**{side: values}, **options) == theirs(values)
+    ends = ssr.Sample.intervals(low=values, high=values + 50)
+    worst = values + 50 if side == "stress" else values
+    assert ssr.tolerance_bound(**{side: ends}, **options) == theirs(worst)

@@ -49,7 +49,7 @@ def test_no_spread_is_fine_when_the_shape_comes_from_elsewhere(data):
         ssr.fit(stress=[1, 1], strength=[5, 5], model="weibull", common="shape")
 
 
-@pytest.mark.parametrize("model", ["exponential", "weibull", "burr3"])
+@pytest.mark.parametrize("model", ["normal", "weibull", "burr3"])
 def test_no_failure(data, model):
     with pytest.raises(ValueError, match="strength has no failure"):
         ssr.fit(**data | {"strength": ssr.Sample.censored([1, 2], failed=[0, 0])}, model=model)
@@ -139,3 +139,34 @@ def test_a_whole_data_frame_is_not_taken_for_a_batch_in_silence(use):
         use(frame)
     assert seen[0].filename == __file__
     use(frame.to_numpy())
+
+
+@pytest.mark.parametrize("unit", [1e-170, 1e-155, 1e152, 1e160, 1e307])
+@pytest.mark.parametrize("model", ["normal", "gumbel"])
+def test_a_spread_whose_square_cannot_be_held_is_named(data, model, unit):
+    with pytest.raises(ValueError, match=r"values of stress span.*floating point.*Change the unit"):
+        ssr.fit(**{side: unit * values for side, values in data.items()}, model=model)
+
+
+@pytest.mark.parametrize("unit", [1e-149, 1e149])
+def test_a_spread_just_inside_those_limits_changes_nothing(data, unit):
+    plain = ssr.fit(**data, model="gumbel")
+    scaled = plain.refit(**{side: unit * values for side, values in data.items()})
+    for method in "pivotal", "rstar":
+        one, two = (fit.confidence_interval(method=method) for fit in (plain, scaled))
+        assert one == pytest.approx(two, abs=1e-5)
+
+
+@pytest.mark.parametrize("common", [None, "shape"])
+@pytest.mark.parametrize("g", [lambda x, c: np.log1p(x / c), lambda x, c: np.log(1 + x / c)])
+def test_a_plateau_is_no_maximum_in_any_unit_and_a_peak_is_one_in_all(g, common):
+    options = {"model": ssr.ExponentialForm(g), "common": common}
+    odds = 1 / np.linspace(0.02, 0.98, 40) - 1
+    heavy, found = {"stress": np.sqrt(1 + odds) - 1, "strength": odds}, []
+    for unit in 10.0 ** np.arange(-3, 4):
+        with pytest.raises(ValueError, match="no maximum at a finite, positive shape"):
+            ssr.fit(**{side: unit * v for side, v in ssr.datasets.jute().items()}, **options)
+        found.append(
+            ssr.fit(**{side: unit * v for side, v in heavy.items()}, **options).reliability
+        )
+    assert np.ptp(found) < 1e-5

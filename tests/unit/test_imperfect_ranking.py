@@ -31,10 +31,14 @@ def test_the_limits_are_those_of_simple_samples_at_the_level_that_the_design_eff
     effect = w.reshape(2, 4, 3).var(1, ddof=1).mean() / w.var(1, ddof=1).mean()
     assert robust.standard_error == pytest.approx(plain.standard_error * effect**0.5, rel=1e-3)
     level = 2 * stats.norm.cdf(stats.t.ppf(0.975, 18) * effect**0.5) - 1
-    for method in "rstar", "profile", "logit", "wald":
+    for method in "profile", "logit", "wald":
         assert robust.confidence_interval(method=method) == pytest.approx(
             plain.confidence_interval(level, method), abs=1e-4
         )
+    # Each limit of r* is corrected only if that moves it outwards.
+    lows, highs = np.transpose([plain.confidence_interval(level, m) for m in ("rstar", "profile")])
+    assert (lows.argmin(), highs.argmax()) == (0, 1)
+    assert robust.confidence_interval() == pytest.approx((lows.min(), highs.max()), abs=1e-4)
     assert copy.deepcopy(robust).confidence_interval().method == "rstar"
     assert robust.refit(**RANKED).confidence_interval() == robust.confidence_interval()
 
@@ -52,6 +56,15 @@ def test_both_limits_keep_their_level_however_good_the_ranking(rho, loads):
     )
     errors = [np.mean(low > 0.9), np.mean(high < 0.9)]
     assert errors == pytest.approx([0.05, 0.05], abs=0.01 + 2 * np.sqrt(0.05 * 0.95 / 2000))
+
+
+@pytest.mark.parametrize("r", [0.01, 0.99])
+def test_both_limits_keep_their_level_with_two_cycles(r):
+    rng, design = np.random.default_rng(0), ssr.Design.ranked(set_size=5, cycles=2)
+    x, y = (design.draw(stats.expon(scale=scale), size=3000, rng=rng) for scale in (1 - r, r))
+    fit = ssr.fit(stress=x, strength=y, **WEIBULL, ranking="imperfect")
+    low, high = fit.confidence_interval(0.9)
+    assert max(np.mean(low > r), np.mean(high < r)) < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 3000)
 
 
 def test_the_order_of_the_rows_and_the_unit_change_nothing():

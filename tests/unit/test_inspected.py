@@ -1,5 +1,6 @@
 """Left and interval censoring, and counts."""
 
+import io
 from math import inf
 
 import numpy as np
@@ -157,7 +158,8 @@ def test_the_test_of_fit_keeps_its_level_and_sees_a_wrong_model():
         ([1, 2], [2, None], None, "inf for an open end"),
         ([-inf, 1], [inf, 2], None, "nothing is known"),
         ([1, 2], [2], None, "equal length"),
-        *(([1, 2], [2, 3], [1, n], "whole number of at least 1") for n in (0, 0.5, -1, np.nan)),
+        *(([1, 2], [2, 3], [1, n], "whole number of at least 0") for n in (0.5, -1, np.nan)),
+        ([1, 2], [2, 3], [0, 0], "Every count is 0"),
         ([1, 2], [2, 3], [1], "one for each value"),
         ([1, 2], [2, 3], [1, 1e12], "10,000,000 at most"),
         ([-inf, -inf], [2, 3], None, "Every value of strength is left censored"),
@@ -174,3 +176,12 @@ def test_what_is_refused(low, high, count, message):
             strength=ssr.Sample.intervals(low=low, high=high, count=count),
             model="weibull",
         )
+
+
+def test_a_value_with_a_count_of_0_has_no_say():
+    assert ssr.Sample([-5, 1, 2], count=[0, 2, 1]).values.tolist() == [1, 1, 2]
+    assert ssr.Sample.censored([1, 2, 3], failed=[1, 1, 0], count=[1, 2, 0]).scheme == "simple"
+    sample = ssr.Sample.intervals(low=[-inf, 2, 3], high=[1, 2, inf], count=[0, 2, 1])
+    assert (sample.scheme, sample.failed.tolist()) == ("censored", [True, True, False])
+    read = ssr.read(io.StringIO("strength,n\n70,0\n80,2\n90,1"), stress=None, count="n")
+    assert read["strength"].tolist() == [80, 80, 90]

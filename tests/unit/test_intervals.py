@@ -79,7 +79,12 @@ def test_bootstraps_agree_with_scipy(data, method):
     assert ours == pytest.approx(theirs.confidence_interval, abs=4 * 0.012 * theirs.standard_error)
 
 
-def test_the_studentized_bootstrap_refits_the_standard_error(data):
+@pytest.mark.parametrize("skewed", [False, True])
+def test_the_studentized_bootstrap_refits_the_standard_error(data, skewed):
+    if skewed:
+        # The t statistic is then lopsided, so that its two tails cannot stand in for each other.
+        data = {"stress": data["stress"] / 3, "strength": data["strength"] ** 2}
+
     def log_odds(fit):
         r = fit.reliability
         return special.logit(r), fit.standard_error / (r * (1 - r))
@@ -264,7 +269,7 @@ def test_an_interval_of_zero_width_gets_a_warning():
         (
             ssr.Sample.censored([1, 2], failed=[1, 0]),
             {"method": "pivotal"},
-            "no pivot. Choose from 'rstar'",
+            "only if the survivors were withdrawn at a failure.*Choose from 'rstar'",
         ),
     ],
 )

@@ -139,9 +139,8 @@ def test_numbers_in_reliability():
 @pytest.mark.parametrize("model", ["exponential", "weibull", "gompertz"])
 def test_with_a_common_shape_the_bound_for_many_loads_follows_from_that_for_one(model):
     x, y = np.random.default_rng(0).weibull(3, (2, 12)) * [[1], [2.5]]
-    one, many = (
-        bound(ssr.fit(stress=x, strength=y, model=model, common="shape", n_loads=n)) for n in (1, 6)
-    )
+    fits = (ssr.fit(stress=x, strength=y, model=model, common="shape", n_loads=n) for n in (1, 6))
+    one, many = (fit.confidence_interval(0.9, "pivotal").low for fit in fits)
     rate = 1 / one - 1
     expected = integrate.quad(lambda t: rate * np.exp(-rate * t) * (-np.expm1(-t)) ** 6, 0, np.inf)
     assert many == pytest.approx(expected[0], rel=1e-6)

@@ -21,7 +21,7 @@ LETTERS = {
     "G": {"pivotal"},
     "S": {"score"},
 }
-METHODS = {"bayes", "binomial"}.union(*LETTERS.values())
+METHODS = {"bayes", "binomial", "weibayes"}.union(*LETTERS.values())
 REFUSAL = r"(not offered|has no posterior|cannot be paired|both sides)"
 REMEDY = r"(Use|Choose|Fit a|It takes) "
 # A Burr family has no scale, and has an estimate only for data of about its own form.

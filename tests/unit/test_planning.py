@@ -84,3 +84,11 @@ def test_designs_that_measure_the_same_ranks_are_listed_once():
 def test_bad_plans(changes, message):
     with pytest.raises(ValueError, match=message):
         ssr.plan(**STUDY | changes)
+
+
+def test_the_bias_of_a_simple_sample_matches_its_exact_value():
+    # With five units a side the bias is many times the error of the simulation.
+    for option in ssr.plan(**STUDY | {"budget": 50}, set_sizes=[], size=40_000):
+        ratio = stats.f(2 * option.strength.n, 2 * option.stress.n)
+        exact, error = ratio.expect(lambda f: 3 * f / (1 + 3 * f)) - 0.75, np.sqrt(option.mse / 4e4)
+        assert option.bias == pytest.approx(exact, abs=4 * error)

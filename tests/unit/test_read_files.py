@@ -219,7 +219,8 @@ def test_censored_values_and_intervals_in_one_column_or_two():
     ("file", "options", "message"),
     [
         ("strength\n1\n5-3", {}, "Row 3 .* reversed"),
-        ("strength,n\n1,2\n2,0", {"count": "n"}, "Row 3 of column 'n' .* at least 1"),
+        ("strength,n\n1,2\n2,-1", {"count": "n"}, "Row 3 of column 'n' .* from 0"),
+        ("strength,n\n1,0\n2,0", {"count": "n"}, "Every count of strength is 0"),
         ("strength,n\n1,2\n2,", {"count": "n"}, "Row 3 of column 'n' is empty"),
         ("strength,end\n1,failed\n2+,failed", {"failed": "end"}, "says otherwise"),
         ("strength,n\n1,2\nNA,3\n4,5", {}, "Row 3 of column 'strength' .*skip_gaps"),

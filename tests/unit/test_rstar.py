@@ -77,8 +77,8 @@ def test_the_limits_are_where_the_formula_gives_the_normal_quantiles(data, limit
     x, end = data["stress"], limit or data["strength"][5]
     y, failed = np.minimum(data["strength"], end), data["strength"] <= end
     fit = ssr.fit(stress=x, strength=ssr.Sample.censored(y, failed=failed), model="normal")
-    interval = fit.confidence_interval()
-    assert interval.method == "rstar"
+    assert fit.confidence_interval().method == ("rstar" if limit else "pivotal")
+    interval = fit.confidence_interval(method="rstar")
     found = [written_out(x, y, failed, limit, r0) for r0 in interval]
     assert found == pytest.approx(stats.norm.ppf([0.975, 0.025]), abs=3e-3)
 

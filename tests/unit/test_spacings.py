@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import ssr
 
@@ -39,7 +40,7 @@ def assert_quantiles(drawn, interval):
 @pytest.mark.parametrize("model", G)
 def test_the_limits_are_quantiles_of_the_candidates(data, model):
     drawn, _ = candidates(G[model], list(data.values()), np.geomspace(1e-4, 12, 3000))
-    interval = ssr.fit(**data, model=model, common="shape").confidence_interval()
+    interval = ssr.fit(**data, model=model, common="shape").confidence_interval(method="pivotal")
     assert_quantiles(1 - drawn if model in FALLING else drawn, interval)
 
 
@@ -48,13 +49,14 @@ def test_a_value_that_no_shape_reaches_goes_to_the_nearest():
     drawn, unreached = candidates(G["gompertz"], [x, 4 * x[1:]], np.geomspace(1e-6, 9, 3000))
     assert unreached > 0.1
     fit = ssr.fit(stress=x, strength=4 * x[1:], model="gompertz", common="shape")
-    assert_quantiles(drawn, fit.confidence_interval())
+    assert_quantiles(drawn, fit.confidence_interval(method="pivotal"))
 
 
 def test_a_shape_that_runs_the_other_way_gives_the_same_interval(data):
     form = ssr.ExponentialForm(lambda x, c: np.log1p(x ** (1 / c)))
     one, two = (
-        ssr.fit(**data, model=m, common="shape").confidence_interval() for m in (form, "burr12")
+        ssr.fit(**data, model=m, common="shape").confidence_interval(method="pivotal")
+        for m in (form, "burr12")
     )
     assert one == pytest.approx(two, abs=1e-5)
 
@@ -64,21 +66,33 @@ def test_a_g_that_overflows_for_large_shapes():
     samples = [values[:5] for values in ssr.datasets.jute().values()]
     drawn, _ = candidates(chen.g, samples, np.linspace(0.01, 0.7, 20_000))
     fit = ssr.fit(stress=samples[0], strength=samples[1], model=chen, common="shape")
-    assert_quantiles(drawn, fit.confidence_interval())
+    assert_quantiles(drawn, fit.confidence_interval(method="pivotal"))
 
 
 def test_a_pivot_that_turns_back_draws_a_warning(data):
     folded = ssr.ExponentialForm(lambda x, c: x ** (2.8 * np.exp(-(np.log(c) ** 2))))
     with pytest.warns(ssr.ReliabilityWarning, match="does not move in one direction"):
-        ssr.fit(**data, model=folded, common="shape").confidence_interval()
+        ssr.fit(**data, model=folded, common="shape").confidence_interval(method="pivotal")
 
 
 def test_units_swapping_and_batches_change_nothing(data):
     x, y = data.values()
     options = {"model": "gompertz", "common": "shape"}
-    plain = ssr.fit(**data, **options).confidence_interval()
-    mirror = ssr.fit(stress=y, strength=x, **options).confidence_interval()
+    plain = ssr.fit(**data, **options).confidence_interval(method="pivotal")
+    mirror = ssr.fit(stress=y, strength=x, **options).confidence_interval(method="pivotal")
     assert mirror.failure_probability == pytest.approx(plain)
     units = np.array([[1e-9], [1], [1e9]])
-    batch = ssr.fit(stress=units * x, strength=units * y, **options).confidence_interval()
+    batch = ssr.fit(stress=units * x, strength=units * y, **options).confidence_interval(
+        method="pivotal"
+    )
     assert np.transpose(batch) == pytest.approx(np.array([plain] * 3))
+
+
+def test_under_a_poor_fit_the_pivot_warns_and_the_default_keeps_to_its_estimate():
+    x = stats.lognorm(0.2).ppf((np.arange(400) + 0.5) / 400)
+    fit = ssr.fit(stress=x, strength=1.25 * x, model="gompertz", common="shape")
+    with pytest.warns(ssr.ReliabilityWarning, match="does not contain the estimate"):
+        assert fit.confidence_interval(method="pivotal").low > fit.reliability
+    default = fit.confidence_interval()
+    assert default.method == "rstar"
+    assert default == pytest.approx(fit.confidence_interval(method="logit"), abs=0.003)
