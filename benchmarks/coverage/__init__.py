@@ -1,1 +1,1 @@
-"""How often the default 95% lower bound lies below the truth, for all that `ssr` offers."""
+"""How often the default 95% bounds and intervals hold, for all that `ssr` offers."""

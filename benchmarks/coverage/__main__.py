@@ -57,7 +57,10 @@ def _round(chosen: list[Setting], look: int) -> list[page.Result]:
 def main() -> None:
     """Measure everything, and then the extremes again."""
     first = _round(settings() + designing.settings(), 0)
-    page.write(first, _round([result.setting for result in page.extremes(first)], 1))
+    extremes = {
+        repr(r.setting): r.setting for kind in page.KINDS for r in page.extremes(first, kind)
+    }
+    page.write(first, _round(list(extremes.values()), 1))
     minutes = sum(counts["seconds"] for counts in _logged()) / 60
     print(f"That took {minutes:.0f} minutes of processor time.")
     # A finished run is put aside, so that the next one measures the code as it then stands.

@@ -13,6 +13,8 @@ from tools.contents import ROOT
 
 FOLDER = ROOT / "book" / "coverage"
 LEAST, MOST = 0.94, 0.98
+#: The kinds of 95% limit that are measured, and how many of the lowest of each are run again.
+KINDS = {"lower": 8, "upper": 4, "two-sided": 4}
 
 
 class Result(NamedTuple):
@@ -21,15 +23,14 @@ class Result(NamedTuple):
     setting: Setting
     counts: dict[str, Any]
 
-    @property
-    def coverage(self) -> float:
-        """The share of the bounds that held."""
-        return self.counts["held"] / self.counts["bounds"]
+    def coverage(self, kind: str = "lower") -> float:
+        """Return the share of the limits of this kind that held."""
+        return self.counts[f"{kind} held"] / self.counts[kind]
 
     @property
     def warns(self) -> bool:
         """Whether most of the calls warned."""
-        return 2 * self.counts["warned"] > self.counts["bounds"]
+        return 2 * self.counts["warned"] > self.counts["lower"]
 
     def words(self) -> list[str]:
         """Return the model, the data and R, as cells of a table."""
@@ -47,10 +48,12 @@ class Result(NamedTuple):
         return [model, ", ".join(data), f"{setting.reliability:g}"]
 
 
-def extremes(results: list[Result]) -> list[Result]:
-    """Return the lowest results that drew no warning, and the highest such with a model."""
-    quiet = sorted((r for r in results if not r.warns), key=lambda result: result.coverage)
-    return quiet[:8] + [r for r in quiet if r.setting.group != "No model"][-4:]
+def extremes(results: list[Result], kind: str) -> list[Result]:
+    """Return the lowest results that drew no warning. For lower bounds, add the highest too."""
+    quiet = sorted((r for r in results if not r.warns), key=lambda result: result.coverage(kind))
+    # Few failures and no model make a bound conservative by necessity.
+    modelled = [r for r in quiet if r.setting.group not in ("No model", "Few failures")]
+    return quiet[: KINDS[kind]] + (modelled[-4:] if kind == "lower" else [])
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -60,28 +63,28 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _figure(groups: dict[str, list[Result]]) -> None:
     rng = np.random.default_rng(0)
+    left = min(r.coverage() for results in groups.values() for r in results) - 0.005
     with styled():
-        figure = Figure((WIDTH, 7.6), layout="constrained")
+        figure = Figure((WIDTH, 8), layout="constrained")
         ax = figure.subplots()
         ax.axvspan(LEAST, MOST, color="0.92")
         ax.axvline(0.95, color="black", ls=":", lw=1)
         for row, (name, results) in enumerate(groups.items()):
-            ax.text(0.851, row - 0.2, name, va="center")
+            ax.text(left + 0.001, row - 0.38, name, va="center")
             for warns, marker, color in (False, ".", show.COLORS[0]), (True, "x", show.COLORS[1]):
-                x = [result.coverage for result in results if result.warns == warns]
-                y = row + rng.uniform(-0.3, 0.3, len(x))
+                x = [result.coverage() for result in results if result.warns == warns]
+                y = row + rng.uniform(-0.15, 0.3, len(x))
                 ax.plot(x, y, marker, color=color, alpha=1 if warns else 0.5, mew=float(warns))
-        ax.set(xlim=(0.85, 1.003), ylim=(len(groups) - 0.4, -0.6), yticks=[])
-        ax.set(title="Grey: the target. Crosses: the call warns.")
+        ax.set(xlim=(left, 1.003), ylim=(len(groups) - 0.5, -0.7), yticks=[])
         ax.set(xlabel="share of 95% lower bounds that held")
         ax.spines["left"].set_visible(False)
         figure.savefig(FOLDER / "figure.png", dpi=160, metadata={"Software": None})
 
 
 def _summary(name: str, results: list[Result]) -> list[str]:
-    quiet = [result.coverage for result in results if not result.warns]
-    figures = (f"{value:.3f}" for value in (min(quiet), np.mean(quiet), max(quiet)))
-    return [name, str(len(quiet)), *figures]
+    quiet = [result for result in results if not result.warns]
+    found = ([result.coverage(kind) for result in quiet] for kind in KINDS)
+    return [name, str(len(quiet)), *(f"{np.mean(each):.3f} ({min(each):.3f})" for each in found)]
 
 
 def write(results: list[Result], again: list[Result]) -> None:
@@ -90,28 +93,32 @@ def write(results: list[Result], again: list[Result]) -> None:
     names = dict.fromkeys(result.setting.group for result in results)
     groups = {name: [r for r in results if r.setting.group == name] for name in names}
     _figure(groups)
-    columns = ["Model", "Data", "R"]
-    robust = [r for r in results if "inside" in r.counts and not r.warns]
-    inside = [result.counts["inside"] / result.counts["bounds"] for result in robust]
-    lost = sum(result.counts["fitted"] - result.counts["bounds"] for result in results)
+    columns, second = ["Model", "Data", "R"], {repr(result.setting): result for result in again}
     parts = {
-        "extremes": _table(
+        f"extremes-{kind}": _table(
             [*columns, "First run", "Second run"],
             (
-                [*one.words(), f"{one.coverage:.3f}", f"**{two.coverage:.3f}**"]
-                for one, two in zip(extremes(results), again, strict=True)
+                [
+                    *one.words(),
+                    f"{one.coverage(kind):.3f}",
+                    f"**{second[repr(one.setting)].coverage(kind):.3f}**",
+                ]
+                for one in extremes(results, kind)
             ),
-        ),
-        "groups": _table(
-            ["Group", "Settings", "Least", "Mean", "Most"],
-            (_summary(name, group) for name, group in groups.items()),
         )
-        + f"\nWith imperfect ranking, the two-sided interval covers from {min(inside):.3f} to "
-        f"{max(inside):.3f}. Of the {sum(r.counts['fitted'] for r in results):,} samples that had "
-        f"an estimate, {lost} gave no bound, and warned of it.\n",
-        "warnings": _table(
-            [*columns, "Covers"], ([*r.words(), f"{r.coverage:.3f}"] for r in results if r.warns)
-        ),
+        for kind in KINDS
     }
+    fitted = sum(result.counts["fitted"] for result in results)
+    lost = [fitted - sum(result.counts[kind] for result in results) for kind in ("lower", "upper")]
+    headings = [kind.capitalize() for kind in KINDS]
+    parts["groups"] = (
+        _table(["Group", "Settings", *headings], (_summary(*group) for group in groups.items()))
+        + f"\nOf the {fitted:,} samples that had an estimate, {lost[0]:,} gave no lower bound and "
+        f"{lost[1]:,} no upper bound, and warned of it.\n"
+    )
+    parts["warnings"] = _table(
+        [*columns, *headings],
+        ([*r.words(), *(f"{r.coverage(kind):.3f}" for kind in KINDS)] for r in results if r.warns),
+    )
     for name, text in parts.items():
         (FOLDER / f"{name}.txt").write_text(text, "utf-8")

@@ -201,7 +201,8 @@ class Fit:
             and no bootstrap.
         alternative : {"two-sided", "greater", "less"}
             ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
-            upper bound.
+            upper bound. With a shape for each side and small samples, the ``"pivotal"`` limit on
+            the side away from one half is a little too close: at 95% it can cover 0.92.
         n_resamples : int, optional
             The number of resamples, by default 9,999, or of simulated pivots, by default from
             10,000 to 100,000.
