@@ -62,7 +62,14 @@ class _Plan:
         for side, u in zip(self.sides, shares, strict=True):
             if side.name in self.measured:
                 data[side.name] = Sample(side.distribution(1).ppf(u))
-        return fit(**data, **self.options)
+        try:
+            return fit(**data, **self.options)
+        except arguments.NotPositiveError:
+            raise arguments.NotPositiveError(
+                f"model={self.options['model']!r} is for positive values, but the stress or the "
+                "strength that you gave reaches down to zero or below. Give distributions of "
+                "positive values, or use a model such as 'normal'."
+            ) from None
 
     @cached_property
     def endless(self) -> Fit:

@@ -45,9 +45,9 @@ def _order_statistic(side: str, sample: Sample, share: float, level: float) -> f
         move = "lower" if side == "strength" else "raise"
         warn(
             f"The bound is the value {found:.15g}, at which {tied:,} values of {side} are tied. If "
-            f"they were rounded, it is unsafe far more often than its level allows. Then {move} it "
-            "by the largest error of rounding, which is usually half a step, or give each value's "
-            "two ends to ssr.Sample.intervals."
+            "they were rounded, it is unsafe far more often than its level allows. Unless you have "
+            f"allowed for that already, {move} it by the largest error of rounding, which is "
+            "usually half a step, or give each value's two ends to ssr.Sample.intervals."
         )
     return float(found)
 

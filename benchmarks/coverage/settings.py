@@ -167,6 +167,9 @@ def _few_cycles() -> Iterator[Setting]:
     for options, rho, r in itertools.product(models, (0.7, 1.0), (0.1, 0.5, 0.99)):
         names, robust = (options["model"],) * 2, {**options, "ranking": "imperfect"}
         yield Setting("Imperfect ranking", names, robust, "RSS", (10, 10), WIDE[1], r, rho)
+    for model, rho, r in itertools.product(("exponential", "normal"), (0.7, 1.0), (0.5, 0.99)):
+        names, robust = ("fixed", model), {"model": model, "ranking": "imperfect"}
+        yield Setting("Imperfect ranking", names, robust, "RSS", (0, 10), WIDE[0], r, rho)
 
 
 def settings() -> list[Setting]:

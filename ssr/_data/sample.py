@@ -125,11 +125,14 @@ class Sample:
     set_size: Ints | None = None
     #: How many units each survivor of a condensed sample stands for. It is 1 for a failure.
     _count: Floats | None = None
+    #: The pandas labels of the values, kept so that pairs can be checked. Empty if they had none.
+    _labels: tuple[Any, ...] = ()
 
     def __init__(self, values: ArrayLike, *, count: ArrayLike | None = None) -> None:
         array = _measurements("values", values)
         labels.check_order({"values": values, "count": count})
-        self.__setstate__({"values": array[..., _units(count, array.shape[-1])]})
+        kept = labels.axes(values) if count is None else ()
+        self.__setstate__({"values": array[..., _units(count, array.shape[-1])], "_labels": kept})
 
     def __repr__(self) -> str:
         *batch, n = self.values.shape
@@ -428,4 +431,4 @@ def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
             f"{name} is a column of shape {values.shape}, but measurements run along the last "
             f"axis. Flatten it, or use ssr.Sample({name}) if it is a batch of single values."
         )
-    return object.__new__(Sample)._with(values=values)
+    return object.__new__(Sample)._with(values=values, _labels=labels.axes(data))

@@ -20,12 +20,18 @@ from ssr._likelihood.target import compressed
 from ssr._numerics import newton
 from ssr._numerics.arrays import Floats
 
+# With this many degrees of freedom, Student's t is the normal distribution.
+_ENDLESS_FREEDOM = 1e9
 
-def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, int]:
-    """Return the share of the units' variance that is within ranks, and its degrees of freedom."""
+
+def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, float]:
+    """Return the share of the units' variance that is within ranks, and its degrees of freedom.
+
+    With one cycle the share is taken as 1. Nothing is then estimated, so the freedom is infinite.
+    """
     strata = schemes.of(sample).strata()
     if strata is None or np.bincount(strata).min() < 2:
-        return np.ones(influence.shape[1]), len(influence) - 1
+        return np.ones(influence.shape[1]), np.inf
     groups = [influence[strata == label] for label in range(strata.max() + 1)]
     within = sum(len(group) * group.var(0, ddof=1) for group in groups) / len(influence)
     return within / influence.var(0, ddof=1), len(influence) - len(groups)
@@ -41,9 +47,9 @@ class Stratified(Parametric):
         self._ranked = ranked
 
     @cached_property
-    def _design_effect(self) -> tuple[Floats, int]:
-        """Return the variance of the estimate over that from simple samples, and the freedom."""
-        likelihood, parts, wholes, freedom = self.likelihood, [], [], 0
+    def _design_effect(self) -> tuple[Floats, Floats]:
+        """Return the variance over that from simple samples, and its degrees of freedom."""
+        likelihood, sides = self.likelihood, []
         with np.errstate(all="ignore"):
             information = likelihood.derivatives(self.theta)[2]
             slope = compressed(likelihood, self.theta, information, curvature=False)[1]
@@ -54,19 +60,25 @@ class Stratified(Parametric):
                 if sample.rank is None:
                     block = cells.derivatives(family, curve.shape, curve.shift, data)[2]
                     whole = np.einsum("ib,ijb,jb->b", own, block, own)
-                    share, degrees = np.ones_like(whole), sample.values.shape[-1] - 1
+                    share, degrees = np.ones_like(whole), np.inf
                 else:
                     influence = (own[:, None] * family.scores(curve, data)).sum(0)
                     whole = len(influence) * influence.var(0, ddof=1)
                     share, degrees = _remaining(influence, sample)
-                parts.append(share * whole)
-                wholes.append(whole)
-                freedom += degrees
-            return np.fmin(np.sum(parts, axis=0) / np.sum(wholes, axis=0), 1), max(freedom, 1)
+                # Even perfect ranking in sets of m leaves the share 2 / (m + 1), whatever the
+                # distribution. A smaller one is an accident, or the work of rounding.
+                least = 2 / (np.max(np.asarray(sample.set_size)) + 1) if np.isfinite(degrees) else 1
+                sides.append([whole, share * whole, least * whole, np.full_like(whole, degrees)])
+            wholes, parts, floors, freedoms = np.swapaxes(sides, 0, 1)
+            effect = np.fmin(np.fmax(parts.sum(0), floors.sum(0)) / wholes.sum(0), 1)
+            # Welch's rule: if one side brings most of the variance, only its own freedom counts.
+            parts = np.fmax(parts, floors)
+            freedom = parts.sum(0) ** 2 / (parts**2 / freedoms).sum(0)
+            return effect, np.fmin(freedom, _ENDLESS_FREEDOM)
 
     def critical_values(self, probabilities: Floats) -> Floats:
         effect, freedom = self._design_effect
-        return special.stdtrit(freedom, probabilities)[:, None] * np.sqrt(effect)
+        return special.stdtrit(freedom, probabilities[:, None]) * np.sqrt(effect)
 
     def standard_error(self) -> Floats:
         return super().standard_error() * np.sqrt(self._design_effect[0])

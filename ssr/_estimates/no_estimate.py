@@ -47,11 +47,11 @@ def _no_failure(pair: Pair, side: str) -> str:
         "distribution moves up. At least one failure is needed."
     )
     if None in pair.shapes:
-        message += " If you know the Weibull shape, model='weibull' with shape= gives a bound."
+        message += " If you know the Weibull shape, ssr.fit with shape= gives a bound."
     elif not pair.known:
         message += (
-            " A bound without one needs the other side to be known, or else a model such as "
-            "'weibull' and unranked failures on the other side."
+            " A bound without one needs the other side to be known, or else to have unranked "
+            "failures under a model such as 'weibull'."
         )
     if pair.known and pair.known.fixed:
         message += " For a proof test, use model='nonparametric'."

@@ -95,8 +95,8 @@ def fit(
         is for simple and ranked samples. It takes the ranks as given, and is not consistent as the
         number of cycles grows.
     ranking : {"perfect", "imperfect"}
-        Whether the ranks of a ranked sample are true. ``"imperfect"`` gives intervals that hold
-        however good or bad the ranking was. It needs a balanced design, in which every rank is
+        Whether the ranks of a ranked sample are true. ``"imperfect"`` gives approximate intervals
+        that allow for any quality of ranking. It needs a balanced design, in which every rank is
         measured equally often.
     n_loads : int, default 1
         How many independent loads a part meets in its life, keeping its strength. R is then the
@@ -144,7 +144,7 @@ def fit(
     if ranking not in ("perfect", "imperfect"):
         raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
     if paired:
-        labels.check_order({"stress": stress, "strength": strength})
+        labels.check_order(dict(zip(options.measured, samples, strict=True)))
     estimate = (Paired if paired else _estimate)(options, samples, batch)
     if n_loads > 1:
         estimate.name += f", {n_loads:,} loads"

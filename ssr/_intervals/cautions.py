@@ -39,14 +39,25 @@ def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
             yield True, f"is likely to be much too wide, because {reason}"
 
 
-def _of_pivots(estimate: Parametric) -> Iterator[tuple[bool, str]]:
+def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
     pair = estimate.pair
     if estimate.irregular and (family := estimate.weak_pivot):
         yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"
-    sides = zip(estimate.options.measured, pair.shapes, estimate.withdrawals, strict=True)
-    for side, shape, withdrawals in sides:
-        if shape is None and not pair.tied and 0 < len(withdrawals) < _FEWEST_ENDING:
+    for i, side in enumerate(estimate.options.measured):
+        if not (failures := len(estimate.withdrawals[i])):
+            continue
+        if pair.shapes[i] is None and not pair.tied and failures < _FEWEST_ENDING:
             yield True, _ended_early(side)
+        # A test that ran to a fixed limit looks like Type II if failures are recorded at the limit.
+        data = estimate.likelihood.sides[i]
+        at_end = data.over_failures(1.0 * (data.v == data.v.max(0)))
+        yield (
+            ((at_end > 1) | (failures == 1)) & (estimate.withdrawals[i][-1] > 0),
+            f"takes the test of {side} to have been stopped by its last failure (Type II "
+            "censoring). If it ran to a limit that was fixed beforehand, and those units failed "
+            "somewhere below that limit, the interval is too narrow. Then give their two ends to "
+            "ssr.Sample.intervals",
+        )
 
 
 def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flags | bool, str]]:

@@ -62,12 +62,13 @@ def doubts(estimate: Nonparametric, alternative: str) -> Iterator[tuple[Flags, s
             near &= (margins > 0) == (alternative == "greater")
         if not near.any():
             continue
-        value = values[near][0]
+        # Every digit is written, since the remedy must hit the tied value exactly.
+        value = repr(float(values[near][0])).removesuffix(".0")
         remedy = "Use values with more digits, or a model"
         if fixed and margins[near][0] > 0:
-            remedy = f"To be safe, count them as failures, by giving {other}={value:.15g}"
+            remedy = f"To be safe, count them as failures, by giving {other}={value}"
         yield (
             near.any(1),
-            f"may be too narrow, because values of {name} are tied at {value:.15g}. If they were "
+            f"may be too narrow, because values of {name} are tied at {value}. If they were "
             f"rounded, some of them may really lie on the other side of the {other}. {remedy}",
         )

@@ -6,10 +6,12 @@ from typing import Any
 from ssr._numerics.warning import warn
 
 
-def _axes(given: Any) -> list[Any]:
-    """Return the labels of a Series or a data frame, with the last axis first."""
+def axes(given: Any) -> tuple[Any, ...]:
+    """Return the labels of a Series, a data frame or a sample made of one, last axis first."""
     # pandas is not imported here, so its objects are known by their attributes.
-    return given.axes[::-1] if hasattr(given, "axes") and hasattr(given, "iloc") else []
+    if hasattr(given, "axes") and hasattr(given, "iloc"):
+        return tuple(reversed(given.axes))
+    return getattr(given, "_labels", ())
 
 
 def check_order(given: dict[str, Any], *, may_be_offset: bool = False) -> None:
@@ -19,7 +21,7 @@ def check_order(given: dict[str, Any], *, may_be_offset: bool = False) -> None:
     separately. The two ends of some bins overlap in that way by design, and `may_be_offset`.
     """
     for one, other in itertools.combinations(given, 2):
-        for first, second in zip(_axes(given[one]), _axes(given[other]), strict=False):
+        for first, second in zip(axes(given[one]), axes(given[other]), strict=False):
             if len(first) != len(second) or first.equals(second):
                 continue
             shared = set(first) & set(second)

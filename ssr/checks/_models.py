@@ -213,7 +213,8 @@ def compare_models(
     Parameters
     ----------
     stress, strength, n_loads, paired
-        As for `fit`, with no batch.
+        As for `fit`, with no batch. Ranks are taken as true, as they are by `fit`, unless a
+        model's arguments include ``ranking="imperfect"``.
     models : mapping or iterable of str, optional
         Names of models, or a mapping from a label to the arguments of `fit`. By default the Weibull
         with and without a common shape, the lognormal, normal, inverse Weibull and exponential, and

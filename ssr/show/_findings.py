@@ -67,7 +67,7 @@ def of_ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
             "equally often. If the ranking made mistakes, the estimate and the bound are biased."
         )
     else:
-        yield "The analysis allows for imperfect ranking, so it holds however good the ranking was."
+        yield "The analysis allows for imperfect ranking, so the ranks need not be true."
     for side, test in checks.ranking_test(**analyses.data).items():
         if np.ptp(np.asarray(analyses.samples[side].rank)) == 0:
             yield f"The ranking of the {side} cannot be tested, since every unit has the same rank."

@@ -30,7 +30,9 @@ def test_the_limits_are_those_of_simple_samples_at_the_level_that_the_design_eff
     w = np.array([[influence(side, value) for value in values] for side, values in VALUES.items()])
     effect = w.reshape(2, 4, 3).var(1, ddof=1).mean() / w.var(1, ddof=1).mean()
     assert robust.standard_error == pytest.approx(plain.standard_error * effect**0.5, rel=1e-3)
-    level = 2 * stats.norm.cdf(stats.t.ppf(0.975, 18) * effect**0.5) - 1
+    parts = np.maximum(w.reshape(2, 4, 3).var(1, ddof=1).mean(1), w.var(1, ddof=1) / 2)
+    freedom = parts.sum() ** 2 / (parts**2 / 9).sum()
+    level = 2 * stats.norm.cdf(stats.t.ppf(0.975, freedom) * effect**0.5) - 1
     for method in "profile", "logit", "wald":
         assert robust.confidence_interval(method=method) == pytest.approx(
             plain.confidence_interval(level, method), abs=1e-4
@@ -65,6 +67,15 @@ def test_both_limits_keep_their_level_with_two_cycles(r):
     fit = ssr.fit(stress=x, strength=y, **WEIBULL, ranking="imperfect")
     low, high = fit.confidence_interval(0.9)
     assert max(np.mean(low > r), np.mean(high < r)) < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 3000)
+
+
+def test_the_interval_keeps_its_level_when_one_side_brings_all_the_variance():
+    rng, design = np.random.default_rng(0), ssr.Design.ranked(set_size=5, cycles=2)
+    x, y = (design.draw(stats.norm(0, sd), size=3000, rng=rng) for sd in (0.05, 1))
+    low, high = ssr.fit(
+        stress=x, strength=y, model="normal", ranking="imperfect"
+    ).confidence_interval()
+    assert np.mean((low < 0.5) & (high > 0.5)) > 0.95 - 3 * np.sqrt(0.05 * 0.95 / 3000)
 
 
 def test_the_order_of_the_rows_and_the_unit_change_nothing():
@@ -147,3 +158,21 @@ def test_ranks_that_explain_nothing_do_not_widen_the_interval():
     robust = ssr.fit(stress=0.5, strength=ranked, model="weibull", ranking="imperfect")
     plain = ssr.fit(stress=0.5, strength=values, model="weibull")
     assert robust.standard_error == pytest.approx(plain.standard_error)
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_values_that_tie_within_ranks_get_no_more_credit_than_perfect_ranking_can_earn(m):
+    values = np.tile([280, 300, 320][:m], 2)
+    ranked = ssr.Sample.ranked(values, rank=np.tile(np.arange(m) + 1, 2), set_size=m)
+    robust = ssr.fit(stress=250, strength=ranked, model="normal", ranking="imperfect")
+    plain = robust.refit(strength=values)
+    # Ranking does best for the mean of a uniform distribution.
+    within = np.mean([stats.beta(k, m + 1 - k).var() for k in range(1, m + 1)])
+    assert (robust.standard_error / plain.standard_error) ** 2 == pytest.approx(12 * within)
+
+
+def test_one_cycle_has_the_lower_bound_of_a_simple_sample():
+    ranked = ssr.Sample.ranked([280, 300, 320], rank=[1, 2, 3], set_size=3)
+    robust = ssr.fit(stress=250, strength=ranked, model="normal", ranking="imperfect")
+    plain = robust.refit(strength=ranked.values).confidence_interval(method="rstar")
+    assert robust.confidence_interval().low == pytest.approx(plain.low, abs=1e-4)

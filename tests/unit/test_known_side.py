@@ -9,6 +9,8 @@ from scipy import integrate, optimize, special, stats
 
 import ssr
 from ssr._families.catalogue import FAMILIES
+from ssr._intervals import pivotal
+from ssr._intervals.request import Request
 from ssr._numerics.warning import collected
 
 PARTS = np.array([291, 334, 268, 312, 355, 302, 247, 326.0])
@@ -260,3 +262,22 @@ def test_what_needs_two_samples_says_so():
         ssr.plan(**sides, model="normal", budget=9, measuring_cost=1, ranking_cost=1)
     with pytest.raises(ValueError, match="no shape to test"):
         ssr.checks.common_shape_test(stress=250, strength=PARTS, model="weibull")
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_far_from_the_data_the_normal_limits_follow_the_error_of_the_scale(side):
+    fit = ssr.fit(stress=PARTS.mean() - side * 101 * PARTS.std(), strength=PARTS, model="normal")
+    # R and 1 - R underflow here, so the limits are compared as logarithms.
+    found = pivotal.pivotal(fit._estimate, Request(np.array([0.025, 0.975]), None, 0))[0].ravel()
+    indices = 101 * np.sqrt(stats.chi2.ppf([0.025, 0.975], PARTS.size - 1) / PARTS.size)
+    assert found == pytest.approx(np.sort(-side * stats.norm.logsf(indices)))
+
+
+def test_the_standard_error_with_no_model_allows_for_many_loads():
+    loads = np.arange(1.0, 41)
+    one, many = (
+        ssr.fit(stress=loads, strength=36.5, model="nonparametric", n_loads=n) for n in (1, 5)
+    )
+    assert one.standard_error == pytest.approx(stats.sem(loads < 36.5))
+    slope = ((0.9 + 1e-6) ** 5 - 0.9**5) / 1e-6
+    assert many.standard_error == pytest.approx(slope * one.standard_error, rel=1e-4)

@@ -25,6 +25,8 @@ CALLS = {
     "set_size": lambda v, d: ssr.Sample.ranked(v, rank=[1] * 6, set_size=d.n),
     "ranked_by": lambda v, d: ssr.Design.ranked(set_size=2).draw_from(v, ranked_by=d.load, rng=0),
     "paired": lambda v, d: ssr.fit(stress=d.load, strength=v, model="normal", paired=True),
+    "samples": lambda v, d: CALLS["paired"](ssr.Sample(v), d),
+    "refit": lambda v, d: CALLS["paired"](d.strength, d).refit(strength=v),
     "compare": lambda v, d: ssr.checks.compare_models(stress=d.load, strength=v, paired=True),
 }
 

@@ -86,6 +86,7 @@ def test_what_needs_a_failure_says_so():
     [
         (100, TEN, {"model": "weibull"}, "with shape= gives a bound"),
         ([80, 100], TEN, {"model": "lognormal", "shape": 1}, "other side to be known"),
+        (ssr.Sample.ranked([80, 100], rank=[1, 2], set_size=2), TEN, WEIBULL, "unranked failures"),
         (TEN, TEN, WEIBULL, "has no failure"),
         (100, ssr.Sample.censored([0, 0], failed=[0, 0]), WEIBULL, "has no failure"),
     ],

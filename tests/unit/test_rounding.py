@@ -68,9 +68,20 @@ def test_a_load_that_scatters_less_than_the_rounding_is_a_threshold_too():
     steady, wide = stats.norm(262, 2), stats.norm(262, 30)
     for loads in steady, steady.rvs(50, 0):
         assert "tied at 270" in doubts(stress=loads, strength=ROUNDED)
+    # One load lies far from any tied value, but the largest of very many comes close.
+    assert not doubts(stress=stats.norm(255, 2), strength=ROUNDED)
+    assert "tied at 270" in doubts(stress=stats.norm(255, 2), strength=ROUNDED, n_loads=10_000)
     for loads in wide, wide.rvs(50, 0):
         assert not doubts(stress=loads, strength=ROUNDED)
 
 
 def test_a_batch_counts_its_rounded_samples():
     assert "For 1 of 2 samples" in doubts(stress=262, strength=[EXACT, ROUNDED])
+
+
+@pytest.mark.parametrize("unit", [1, 4.4482216152605, 1 / 9.81])
+def test_the_remedy_that_a_proof_test_names_works_in_any_unit(unit):
+    load = float(doubts(stress=262 * unit, strength=ROUNDED * unit).split("stress=")[1].rstrip("."))
+    assert not doubts(stress=load, strength=ROUNDED * unit)
+    fit = ssr.fit(stress=load, strength=ROUNDED * unit, model="nonparametric")
+    assert fit.reliability == pytest.approx(np.mean(ROUNDED > 270))

@@ -96,6 +96,10 @@ def test_a_design_that_cannot_fail_is_simulated_at_any_size():
         ({"model": "exponential"}, "No number of specimens.*with this model"),
         ({"known": "strength"}, "nothing to test"),
         ({"known": "load"}, "not a side"),
+        (
+            {"model": "weibull", "strength": stats.norm(900, 280), "reliability": 0.9},
+            "down to zero",
+        ),
         ({"power": 80}, "write 0.8"),
         ({"power": 0.999}, "from 0.01 to 0.99"),
         ({"strength": [291, 334, 268]}, "SciPy distribution"),
@@ -109,3 +113,19 @@ def test_what_a_sample_size_refuses(options, message):
 def test_a_model_that_flatters_the_truth_is_pointed_out():
     with pytest.warns(ssr.ReliabilityWarning, match="does not describe"):
         ssr.sample_size(**DESIGN, model="lognormal", reliability=0.99)
+
+
+def test_a_proof_test_of_loads_allows_for_their_number():
+    # Each of ten loads must be beaten with the tenth root of the target.
+    options = {"stress": stats.norm(), "strength": 5, "model": "nonparametric", "n_loads": 10}
+    assert ssr.sample_size(**options, reliability=0.9) == np.ceil(10 * np.log(0.05) / np.log(0.9))
+
+
+@pytest.mark.filterwarnings("ignore::ssr.ReliabilityWarning")
+def test_a_study_with_no_estimate_has_not_succeeded():
+    # These strengths are so near the exponential that a small sample often has no Gompertz fit.
+    options, strength = {"stress": 1e-4, "model": "gompertz"}, stats.gompertz(1)
+    n = ssr.sample_size(**options, strength=strength, reliability=0.9, power=0.95)
+    studies = ssr.fit(**options, strength=strength.rvs((1000, n), np.random.default_rng(1)))
+    power = np.mean(studies.confidence_interval(alternative="greater").low >= 0.9)
+    assert power > 0.95 - 3 * np.sqrt(0.05 * 0.95 / 1000)

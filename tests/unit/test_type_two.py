@@ -45,6 +45,7 @@ def test_zelens_capacitors_do_not_establish_an_effect():
     assert larger == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 * (1 / 40_000 + 1e-5)))
 
 
+@pytest.mark.filterwarnings("ignore:.*stopped by its last failure")
 @pytest.mark.parametrize("r", [1, 3, 7])
 def test_the_exponential_has_the_chi_squared_and_f_limits_of_its_failures(r):
     parts = stopped(PARTS, r)
@@ -135,3 +136,23 @@ def test_more_than_a_thousand_failures_take_rstar():
     one, two = (fit.confidence_interval(0.8, n_resamples=999) for fit in fits)
     assert (one.method, two.method) == ("pivotal", "rstar")
     assert one == pytest.approx(two, abs=0.15 * np.ptp(two))
+
+
+def test_a_unit_censored_at_zero_is_no_withdrawal():
+    values, failed = np.array([0, 1, 2, 3, 4, 5, 5.0]), np.array([0, 1, 1, 1, 1, 1, 0])
+    options = {"stress": 0.5, "model": "weibull"}
+    alone = ssr.fit(strength=ssr.Sample.censored(values, failed=failed), **options)
+    without = alone.refit(strength=ssr.Sample.censored(values[1:], failed=failed[1:]))
+    assert alone.confidence_interval() == without.confidence_interval()
+    # In different places of a batch it cannot be left out, and must not be simulated as a unit.
+    batch = ssr.Sample.censored([values, values[::-1]], failed=[failed, failed[::-1]])
+    low = alone.refit(strength=batch).confidence_interval().low
+    assert low == pytest.approx(without.confidence_interval(method="rstar").low, abs=1e-4)
+
+
+@pytest.mark.parametrize("failures", [[300], [300, 300], [100, 200, 300, 300]])
+def test_failures_that_may_have_been_recorded_at_a_fixed_limit_draw_a_warning(failures):
+    parts = ssr.Sample.censored([*failures, 300, 300], failed=[1] * len(failures) + [0, 0])
+    fit = ssr.fit(stress=100, strength=parts, model="weibull", shape=2)
+    with pytest.warns(ssr.ReliabilityWarning, match=r"stopped by its last.*Sample\.intervals"):
+        fit.confidence_interval()
