@@ -188,7 +188,9 @@ def tolerance_bound(
     found, errors = np.full(math.prod(batch), np.nan), []
     for row in range(found.size):
         try:
-            found[row] = _one(side, sample._rows(batch, row), target, level, options)
+            # Taking all its units makes a censored row a simple sample, if they all failed.
+            alone = sample._rows(batch, row)._subset(slice(None))
+            found[row] = _one(side, alone, target, level, options)
         except ValueError as error:
             errors.append(error)
     if len(errors) == found.size:

@@ -53,6 +53,17 @@ def test_a_batch_with_a_sample_that_has_no_bound():
     np.testing.assert_allclose(found, [ssr.tolerance_bound(strength=PARTS, **options), np.nan])
 
 
+def test_each_sample_of_a_batch_gets_the_bound_of_its_own_scheme():
+    limits, options = np.array([[400], [326], [330]]), {"model": "normal", "reliability": 0.9}
+    seen, failed = np.minimum(PARTS, limits), limits >= PARTS
+    alone = [
+        ssr.tolerance_bound(strength=ssr.Sample.censored(values, failed=flags), **options)
+        for values, flags in zip(seen, failed, strict=True)
+    ]
+    found = ssr.tolerance_bound(strength=ssr.Sample.censored(seen, failed=failed), **options)
+    assert found.tolist() == alone
+
+
 def test_doubts_are_given_once():
     with pytest.warns(ssr.ReliabilityWarning, match="not positive"):
         assert ssr.tolerance_bound(strength=[1, 5, 9], model="normal", reliability=0.99) < 0
