@@ -10,6 +10,8 @@ from scipy import special
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, shaped
 
+#: A larger reliability index means a failure probability that floating point cannot hold.
+LARGEST_INDEX = 40.0
 _TAILS = {"two-sided": (0.5, 0.5), "greater": (1, 0), "less": (0, 1)}
 
 

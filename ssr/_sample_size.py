@@ -22,7 +22,7 @@ from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
 from ssr._intervals import cautions, methods
 from ssr._known import failure_probability
-from ssr._limits import describe
+from ssr._limits import LARGEST_INDEX, describe
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
 from ssr._numerics.warning import collected, warn
@@ -40,8 +40,6 @@ _SHARING = 25
 # This many quantiles stand for an endless sample.
 _ENDLESS = 20_000
 _MOST_FAILURES = 10**6
-# A larger reliability index means a failure probability that floating point cannot hold.
-_FURTHEST = 40.0
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,8 @@ class _Plan:
     def _bound(self, studies: Fit, **draws: Any) -> Floats:
         """Return the default bounds as indices. A study with no bound has the lowest."""
         bound = studies.confidence_interval(self.level, alternative="greater", **draws)
-        return np.nan_to_num(bound.reliability_index[0], nan=-np.inf).clip(-_FURTHEST, _FURTHEST)
+        index = np.nan_to_num(bound.reliability_index[0], nan=-np.inf)
+        return index.clip(-LARGEST_INDEX, LARGEST_INDEX)
 
     def _rough_bounds(self, n: int, size: int, first: int) -> Floats:
         """Return bounds from few pivots. They keep their level, and lose a little power."""
@@ -102,7 +101,7 @@ class _Plan:
         estimate = self._studies(n, 2, 0)._estimate
         method, quick = methods.default(estimate), methods.is_quick(estimate)
         if method == "rstar" and n < cautions.FEWEST:
-            return -_FURTHEST
+            return -LARGEST_INDEX
         most = min(_MOST_QUICK_STUDIES if quick else _MOST_STUDIES, _MOST_VALUES // n)
         bounds = np.empty(0)
         while (size := min(max(bounds.size, _FIRST_STUDIES), most - bounds.size)) > 0:
@@ -137,7 +136,7 @@ class _Plan:
         if n <= _LARGEST:
             return self._simulated(n, thorough=False)
         # Large-sample theory needs a model, and a reliability below 1.
-        if self.options["model"] == nonparametric.NAME or limit >= _FURTHEST:
+        if self.options["model"] == nonparametric.NAME or limit >= LARGEST_INDEX:
             if n > _LARGEST_WITHOUT_THEORY:
                 raise ValueError(
                     f"This needs more than {_LARGEST_WITHOUT_THEORY:,} specimens, which are too "
@@ -283,7 +282,7 @@ def sample_size(
         loads = n_loads if sides[1].fixed else 1
         each = -np.expm1(np.log([1 - failure, target]) / loads)
         return _proof_test(each[0], each[1], level, power)
-    truth = min(-special.ndtri(failure), _FURTHEST)
+    truth = min(-special.ndtri(failure), LARGEST_INDEX)
     if model == nonparametric.NAME:
         limit = truth
     settles = f"in an endless study it would put R at {describe(special.ndtr(limit))}"

@@ -15,6 +15,7 @@ from ssr._estimates.estimate import Options
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
+from ssr._limits import LARGEST_INDEX
 from ssr._numerics import arguments
 from ssr._numerics.arrays import shaped
 from ssr._numerics.warning import collected, warn
@@ -80,7 +81,8 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     def excess(steps: float) -> float:
         moved = first.refit(**{other: float(back(start + steps * step))})
         bound = moved.confidence_interval(level, alternative="greater")
-        return np.clip(bound.reliability_index[0], -40, 40) - special.ndtri(reliability)
+        index = np.clip(bound.reliability_index[0], -LARGEST_INDEX, LARGEST_INDEX)
+        return index - special.ndtri(reliability)
 
     with collected(), np.errstate(all="ignore"):
         near, far = 0.0, 1.0 if excess(0) < 0 else -1.0

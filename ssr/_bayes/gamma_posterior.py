@@ -9,7 +9,7 @@ import numpy as np
 
 from ssr._bayes.beta_mixture import BetaMixture
 from ssr._bayes.prior import GammaPrior
-from ssr._estimates.parametric import NO_FAILURE, Parametric
+from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
 from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics import arguments, quadrature
@@ -31,8 +31,8 @@ def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
         )
     elif any(sample.scheme not in schemes for sample in estimate.samples):
         reason = f"for this model the samples must be {arguments.listed(schemes)}"
-    elif estimate.unfailed.any(0).all():
-        reason = NO_FAILURE
+    elif estimate.no_peak:
+        reason = estimate.no_peak
     else:
         return GammaPosterior(estimate, family, prior)
     raise ValueError(f"This fit has no posterior: {reason}. Use confidence_interval.")

@@ -18,7 +18,7 @@ from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags, Floats, shaped
 
-NO_FAILURE = "no unit of one side failed, so the likelihood has no peak"
+_NO_FAILURE = "no unit of one side failed, so the likelihood has no peak"
 # The likelihood of a location and a scale squares the distances between values.
 _NARROWEST, _WIDEST = 1e-150, 1e150
 
@@ -97,6 +97,11 @@ class Parametric(Estimate):
     def unfailed(self) -> Flags:
         return no_failures.unfailed(self.likelihood)
 
+    @property
+    def no_peak(self) -> str | None:
+        """Why no sample has a peak to work from, if each has a side with no failure."""
+        return _NO_FAILURE if self.unfailed.any(0).all() else None
+
     @cached_property
     def _reported(self) -> list[Curve]:
         """The fitted distributions, or where a side has no failure, those that the fit tends to."""
@@ -126,21 +131,13 @@ class Parametric(Estimate):
         return np.tile(special.ndtri(probabilities)[:, None], self.likelihood.size)
 
     def standard_error(self) -> Floats:
-        if self.irregular:
-            raise ValueError(
-                f"This fit has no standard error: {self.irregular}. Use confidence_interval."
-            )
-        if not self.batch and self.unfailed.any():
-            raise ValueError(
-                f"This fit has no standard error: {NO_FAILURE}. Use confidence_interval."
-            )
+        if reason := self.irregular or (not self.batch and self.no_peak):
+            raise ValueError(f"This fit has no standard error: {reason}. Use confidence_interval.")
         return special.expit(self.log_odds) * special.expit(-self.log_odds) * self.log_odds_se
 
     def log_likelihood(self) -> Floats:
-        if not self.batch and self.unfailed.any():
-            raise ValueError(
-                f"This fit has no log-likelihood: {NO_FAILURE}. Use confidence_interval."
-            )
+        if not self.batch and (reason := self.no_peak):
+            raise ValueError(f"This fit has no log-likelihood: {reason}. Use confidence_interval.")
         return self.likelihood.log_likelihood(self.theta)
 
     @cached_property
@@ -153,7 +150,7 @@ class Parametric(Estimate):
         if not self.batch and self.unfailed[side].any():
             name = self.options.measured[side]
             raise ValueError(
-                f"{name} has no fitted distribution: {NO_FAILURE}. Use confidence_interval, or "
+                f"{name} has no fitted distribution: {_NO_FAILURE}. Use confidence_interval, or "
                 "ssr.tolerance_bound."
             )
         curves = np.where(self.unfailed[side], np.nan, self._reported[side])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
-from ssr._estimates.parametric import NO_FAILURE, Parametric
+from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
 from ssr._intervals import (
     binomial,
@@ -44,12 +44,8 @@ class Method(NamedTuple):
 _NEEDS_NO_MODEL = "it is for the nonparametric model"
 
 
-def _no_peak(estimate: Parametric) -> str | None:
-    return NO_FAILURE if estimate.unfailed.any(0).all() else None
-
-
 def _irregular(estimate: Parametric) -> str | None:
-    return estimate.irregular or _no_peak(estimate)
+    return estimate.irregular or estimate.no_peak
 
 
 def _unless_stratified(obstacle: Obstacle) -> Obstacle:
@@ -94,7 +90,7 @@ def default(estimate: Estimate) -> str:
     assert isinstance(estimate, Parametric)
     if estimate.irregular:
         return "pivotal"
-    if _no_peak(estimate):
+    if estimate.no_peak:
         return "weibayes"
     if estimate.pair.known and not estimate.pair.tied:
         # The pivot is not exact here, and against a distribution it is slow.
@@ -104,8 +100,11 @@ def default(estimate: Estimate) -> str:
     if pivotal.by_spacings(estimate):
         # That pivot is not centred on the estimate, and strays from it if the model is a poor fit.
         return "rstar"
-    layouts = pivotal.layouts_of(estimate)
-    simulated = sum(layout.n for layout in layouts if estimate.pair.common or layout.withdrawals)
+    simulated = sum(
+        len(withdrawals) or sample.values.shape[-1]
+        for sample, withdrawals in zip(estimate.samples, estimate.withdrawals, strict=True)
+        if estimate.pair.common or withdrawals
+    )
     return "rstar" if simulated > _LARGE else "pivotal"
 
 

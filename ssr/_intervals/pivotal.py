@@ -53,11 +53,6 @@ def obstacle(estimate: Parametric) -> str | None:
     return None
 
 
-def layouts_of(estimate: Parametric) -> list[Layout]:
-    """Return the designs that the pivots of a fit must repeat."""
-    return list(map(Layout.of, estimate.samples, estimate.withdrawals))
-
-
 def _order_statistic(at: Floats, slope: Floats, intercept: Floats, k: int) -> Floats:
     """Return the k-th smallest of some straight lines, at each of the rising points `at`.
 
@@ -150,7 +145,7 @@ def _rough_log_odds(pair: Pair, sides: tuple[Side, ...], curves: list[Curve]) ->
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
     pair, probabilities, rng = estimate.pair, request.probabilities, request.rng
-    layouts = layouts_of(estimate)
+    layouts = list(map(Layout.of, estimate.samples, estimate.withdrawals))
     if pair.tied and (gaps := _by_formula(pair.tied, estimate, layouts, probabilities)) is not None:
         return target.of_gap(pair, gaps), 0
     values = sum(layout.n for layout in layouts)

@@ -23,7 +23,7 @@ from ssr._numerics.arrays import Floats
 
 def obstacle(estimate: Parametric) -> str | None:
     """Return the reason why the method cannot be used, or None if it can."""
-    if estimate.unfailed.any(0).all():
+    if estimate.no_peak:
         return None
     return "it is for a side with a known shape, on which no unit failed"
 
