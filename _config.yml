@@ -20,7 +20,6 @@ html:
   # social card. If it is empty, a build on GitHub or GitLab uses the address of its Pages.
   baseurl: ""
   favicon: book/_static/favicon.svg
-  use_multitoc_numbering: false
 
 sphinx:
   extra_extensions:

@@ -1,21 +1,30 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Chapters
+  - caption: Foundations
     numbered: 1
     chapters:
       - file: notebooks/01-stress-and-strength
-      - file: notebooks/02-intervals
-      - file: notebooks/03-sequential
-      - file: notebooks/04-records
-      - file: notebooks/05-weibull-ranked-sets
-      - file: notebooks/06-nakagami-power
-      - file: notebooks/07-your-own-data
-      - file: notebooks/08-designing-for-a-target
+      - file: notebooks/02-a-first-bound
+  - caption: Five papers
+    numbered: 1
+    chapters:
+      - file: notebooks/03-intervals
+      - file: notebooks/04-sequential
+      - file: notebooks/05-records
+      - file: notebooks/06-weibull-ranked-sets
+      - file: notebooks/07-nakagami-power
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: notebooks/08-your-own-data
+      - file: notebooks/09-designing-for-a-target
   - caption: Using the book
     chapters:
+      - file: book/beyond
       - file: book/running
       - file: book/choosing
+      - file: book/files
       - file: book/teaching
   - caption: Appendices
     chapters:
@@ -28,6 +37,7 @@ parts:
           - file: book/reference/checks
           - file: book/reference/datasets
           - file: book/reference/show
+          - file: book/reference/offers
       - file: book/coverage
       - file: book/benchmarks
       - file: book/bibliography

@@ -1,4 +1,4 @@
-"""Take the two screenshots that are kept: chapter 7's form at work, and the README's picture.
+"""Take the two screenshots that are kept: chapter 8's form at work, and the README's picture.
 
 Usage, once the site is built: python -m tools.screenshots
 """

@@ -1,7 +1,7 @@
 """Posteriors of R for the shifted exponential model, with flat priors on the locations.
 
 Write t for a side's least value and W for its weight. Given its rate, a free location is
-``t - E / (W rate)`` with E standard exponential, and the rate is gamma. Chapter 4 derives the rest.
+``t - E / (W rate)`` with E standard exponential, and the rate is gamma. Chapter 5 derives the rest.
 """
 
 from collections.abc import Callable

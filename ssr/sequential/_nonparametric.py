@@ -51,7 +51,8 @@ class Nonparametric:
 
     The second term keeps it from stopping early on samples that happen not to overlap: :math:`k` is
     3 at level 0.95, and in proportion to :math:`\log \alpha` at any other level :math:`1 - \alpha`.
-    Its coverage is measured, and not proved.
+    Its coverage is measured, and not proved. Against a nearly constant load it can fall a little
+    short: to 0.937 at level 0.95, with a half-width of 0.05.
 
     Parameters
     ----------

@@ -8,7 +8,7 @@ Convolving with the Laplace density is the same as solving
     y - y'' / n^2 = q(n, x)  on (0, c),    y'(0) = 0,    y'(c) = -n y(c),
 
 for y = q(n + 1, x), where c is the boundary at n. Beyond c, y decays as exp(-n (x - c)).
-Chapter 3 derives this.
+Chapter 4 derives this.
 
 q falls from near 1 in a layer of width about 1 / n inside c. Chebyshev collocation in the
 logarithm of the depth below c resolves that layer with the same few nodes at every n.

@@ -3,7 +3,7 @@
 Let B(n) be the Beta(n, n) variable whose log odds are the error after n pairs. The pilot's B(m)
 fixes N. With k = N - m more pairs, B(N) = W B(m) + (1 - W) B', where W is Beta(2m, 2k), B' is
 Beta(k, k), and the three are independent. Each size N belongs to one band of pilot estimates on
-either side of one half, and the integrals here run over those bands. Chapter 3 derives this.
+either side of one half, and the integrals here run over those bands. Chapter 4 derives this.
 """
 
 import math

@@ -72,7 +72,8 @@ def _mark_shares(ax: Axes, height: Callable[[Any], Floats]) -> None:
 def paper(ax: Axes, name: str, distribution: Any, sample: Sample) -> None:
     """Plot a sample on the paper on which its fitted distribution is a straight line.
 
-    If that distribution is right, each point lies in the band 19 times in 20.
+    The band holds each point 19 times in 20 for a distribution that is known in advance. A fitted
+    one follows its own points, which therefore leave the band far more seldom.
     """
     measured, share, size = points(distribution, sample)
     shown, color = _shown(measured.size), _COLORS[name]
@@ -144,8 +145,12 @@ def picture(fit: Fit) -> str:
         alt = "The distributions of stress and strength."
         if others:
             others[0].set_title("If the model fits, the points keep to the band.")
-            alt += " Below them is a probability plot of each measured side, with a 95% band."
+            alt += " Below them is a probability plot of each measured side, with a band."
         caption = "Failures happen where stress reaches into strength."
         if others:
-            caption += " A bound can be trusted only as far as its model fits there."
+            caption += (
+                " A bound can be trusted only as far as its model fits there. The model was fitted"
+                " to these same points, so one outside the band is a serious warning, and those"
+                " inside prove little."
+            )
         return _image.captioned(_image.element(figure, _image.source(figure), alt), caption)

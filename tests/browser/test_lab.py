@@ -35,7 +35,7 @@ def run(lab, visit, tmp_path, chapter, wanted, still):
 
 def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, tmp_path):
     wanted = ("import ssr", "show.workbench()")
-    page = run(lab, visit, tmp_path, "07-your-own-data", wanted, "Uploading needs a live notebook")
+    page = run(lab, visit, tmp_path, "08-your-own-data", wanted, "Uploading needs a live notebook")
     form = page.locator(".widget-vbox").first
 
     def upload(name, text):
@@ -68,7 +68,7 @@ def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, 
 def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
     wanted = ("import ssr", "def draw_boundary", "def draw_coverage")
     page = run(
-        lab, visit, tmp_path, "03-sequential", wanted, "Run the notebook to get the controls"
+        lab, visit, tmp_path, "04-sequential", wanted, "Run the notebook to get the controls"
     )
     explorer = page.locator(".widget-vbox").last
     caption, image = explorer.locator("[aria-live]"), explorer.locator("img")
@@ -114,8 +114,8 @@ def test_a_slow_explorer_waits_for_run_shows_progress_and_draws_again(lab, visit
 
 
 def test_a_link_to_a_heading_works_as_on_the_site(lab, visit, tmp_path):
-    shutil.copy(ROOT / "notebooks" / "02-intervals.ipynb", tmp_path)
-    page = visit(lab("02-intervals.ipynb"))
+    shutil.copy(ROOT / "notebooks" / "03-intervals.ipynb", tmp_path)
+    page = visit(lab("03-intervals.ipynb"))
     page.get_by_role("link", name="Which interval to use").click(timeout=120_000)
     heading = page.get_by_role("heading", name="Which interval to use")
     expect(heading).to_be_in_viewport(timeout=60_000)

@@ -78,8 +78,8 @@ def test_no_table_mixes_notations(name):
         assert not powers or not any(re.fullmatch(r"-?0\.\d+", text) for text in texts), powers
 
 
-def test_chapter_7_shows_the_form_and_the_way_to_run_it():
-    figure = parsed(SITE / f"{CHAPTERS[6]}.html").select_one("figure:has(img.ssr-form)")
+def test_your_own_data_shows_the_form_and_the_way_to_run_it():
+    figure = parsed(SITE / f"{CHAPTERS[7]}.html").select_one("figure:has(img.ssr-form)")
     assert figure.select_one("a[href='../book/running.html']")
 
 

@@ -65,7 +65,7 @@ def test_a_page_is_whole_fits_a_phone_and_asks_no_other_host(visit, site, name):
 def test_axe_finds_nothing_serious_in_either_theme(visit, site, name):
     # Formulas, rows and the colours of code repeat by the thousand, and axe is slow. So two
     # chapters are checked whole and unfolded, and the other pages without those repeats.
-    whole = name in (CHAPTERS[0], CHAPTERS[6])
+    whole = name in (CHAPTERS[0], CHAPTERS[7])
     page = typeset(visit(f"{site}/{name}.html?q=records", **{} if whole else NO_MATHS))
     page.evaluate(UNFOLD if whole else THIN)
     page.add_style_tag(content="* { transition: none !important }")
@@ -102,7 +102,7 @@ def test_search_excerpts_are_prose(visit, site):
 def test_a_correction_leads_to_its_cell(visit, site):
     page = visit(f"{site}/book/corrections.html")
     page.get_by_role("link", name="Equation 55", exact=True).click()
-    page.wait_for_url("**/04-records.html#records-formulas")
+    page.wait_for_url("**/05-records.html#records-formulas")
     expect(typeset(page).locator("#records-formulas")).to_be_in_viewport(timeout=30_000)
 
 
@@ -114,7 +114,7 @@ def test_a_reference_leads_to_its_equation(visit, site):
 
 
 def test_a_link_to_a_folded_table_opens_it(visit, site):
-    page = visit(f"{site}/{CHAPTERS[5]}.html#nakagami-disaster", **NO_MATHS)
+    page = visit(f"{site}/{CHAPTERS[6]}.html#nakagami-disaster", **NO_MATHS)
     expect(page.locator("#nakagami-disaster").get_by_text("1.483699", exact=True)).to_be_visible()
     expect(page.locator("#nakagami-cost table")).to_be_hidden()
     page.evaluate("location.hash = 'nakagami-cost'")

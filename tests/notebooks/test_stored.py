@@ -64,7 +64,7 @@ def test_it_begins_by_saying_how_to_get_the_package(notebook):
     assert notebook.cells[0].metadata.tags == ["remove-cell"]
 
 
-@pytest.mark.parametrize("chapter", ["02", "03", "04", "05", "06"])
+@pytest.mark.parametrize("chapter", ["03", "04", "05", "06", "07"])
 def test_the_shortcut_to_the_tool_needs_only_the_imports(chapter):
     (path,) = ROOT.glob(f"notebooks/{chapter}-*.ipynb")
     notebook = nbformat.read(path, as_version=4)
@@ -79,6 +79,15 @@ def test_the_shortcut_to_the_tool_needs_only_the_imports(chapter):
     found = subprocess.run(undefined_names, input=program, capture_output=True, encoding="utf-8")
     assert cells
     assert found.returncode == 0, found.stdout
+
+
+def test_the_lesson_is_one_class_and_ends_with_further_reading(notebook):
+    prose = "\n".join(cell.source for cell in notebook.cells[1:] if cell.cell_type == "markdown")
+    lesson, reading = prose.split("## Further reading\n")
+    words = re.sub(r"\$\$.*?\$\$|\]\(.*?\)|</?div.*?>", "", lesson, flags=re.DOTALL)
+    words = re.sub(r"\$.*?\$", "x", words)
+    assert "## Summary" in lesson and "bibliography.md" in reading.split("## Exercises")[0]
+    assert sum(bool(re.search(r"\w", word)) for word in words.split()) <= 3000
 
 
 def test_no_cell_is_long(notebook):

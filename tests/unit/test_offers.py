@@ -1,4 +1,4 @@
-"""The table of models, schemes and intervals in "Choosing a method"."""
+"""The table of models, schemes and intervals in "What each model offers"."""
 
 import ast
 import itertools
@@ -15,13 +15,11 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:.* resamples had no finite estimate", "ignore:.* upper tail of burr12"
 )
 
-LETTERS = {
-    "L": {"wald", "logit", "profile", "rstar"},
-    "B": {"percentile", "basic", "studentized"},
-    "G": {"pivotal"},
-    "S": {"score"},
+GROUPS = {
+    "likelihood": {"wald", "logit", "profile", "rstar"},
+    "bootstrap": {"percentile", "basic", "studentized"},
 }
-METHODS = {"bayes", "binomial", "weibayes"}.union(*LETTERS.values())
+METHODS = {"bayes", "binomial", "pivotal", "score", "weibayes"}.union(*GROUPS.values())
 REFUSAL = r"(not offered|has no posterior|cannot be paired|both sides)"
 REMEDY = r"(Use|Choose|Fit a|It takes) "
 # A Burr family has no scale, and has an estimate only for data of about its own form.
@@ -63,19 +61,18 @@ def fitted(model, option, schemes, like=None):
 
 
 def offered(cell):
-    """Return the methods that a cell offers, with "P" for a posterior."""
-    default, _, letters = cell.partition(" ")
+    """Return the methods that a cell offers, counting a posterior as one."""
     if cell == "estimate only":
         return set()
-    return {default}.union(*(LETTERS.get(letter, {letter}) for letter in letters))
+    return set().union(*(GROUPS.get(word, {word}) for word in cell.split()))
 
 
 def check(fit, expected):
     assert 0 < fit.reliability < 1
-    for method in [*sorted(METHODS), "P"]:
+    for method in [*sorted(METHODS), "posterior"]:
 
         def ask(method=method):
-            if method == "P":
+            if method == "posterior":
                 return fit.posterior().credible_interval(0.9)
             return fit.confidence_interval(0.9, method, n_resamples=99)
 
@@ -112,7 +109,7 @@ def test_a_known_side_gets_what_the_cell_offers(model, fixed, scheme):
     cell, stress = TABLE[model, ""][scheme], 0.6 if fixed else WEIBULLS[0]
     if cell not in ("–", "estimate only"):
         fit = ssr.fit(stress=stress, strength=typical(WEIBULLS[1], scheme), model=model, n_loads=2)
-        check(fit, offered(cell) - {"P"})
+        check(fit, offered(cell) - {"posterior"})
         exact = model == "power" or (fixed and model == "weibull")
         expected = cell.split()[0] if exact else "rstar"
         assert fit.confidence_interval(0.9, n_resamples=99).method == expected
@@ -143,7 +140,7 @@ def test_two_families_get_what_both_cells_offer(pair):
             fitted(pair, "", ["simple"] * 2)
         return
     one, two = (offered(TABLE[model, ""]["simple"]) for model in pair)
-    check(fitted(pair, "", ["simple"] * 2), one & two - {"P"})
+    check(fitted(pair, "", ["simple"] * 2), one & two - {"posterior"})
 
 
 @pytest.mark.parametrize("model", ["shifted_exponential", "nonparametric"])

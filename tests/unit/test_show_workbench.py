@@ -1,4 +1,4 @@
-"""The form of chapter 7, driven from Python."""
+"""The form of chapter 8, driven from Python."""
 
 import base64
 import datetime

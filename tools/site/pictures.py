@@ -25,6 +25,14 @@ def _interference(ax: Axes) -> None:
     _density(ax, x, stats.norm.pdf(x, 750, 100), STRENGTH)
 
 
+def _lower_bound(ax: Axes) -> None:
+    x, draws = np.linspace(0.45, 1, 150), stats.beta(14, 2.6)
+    _density(ax, x, draws.pdf(x), COLORS[0])
+    tail = np.linspace(0.45, draws.ppf(0.05), 60)
+    ax.fill_between(tail, draws.pdf(tail), color=COLORS[1], lw=0)
+    ax.vlines(tail[-1], 0, draws.pdf(x).max(), color=COLORS[1], lw=2)
+
+
 def _intervals(ax: Axes) -> None:
     x, y = np.random.default_rng(2).exponential(size=(2, 30, 10))
     low, high = ssr.fit(stress=x, strength=y, model="exponential").confidence_interval(0.9)
@@ -84,13 +92,14 @@ def _target(ax: Axes) -> None:
 
 _EMBLEMS: dict[str, Callable[[Axes], None]] = {
     "01-stress-and-strength": _interference,
-    "02-intervals": _intervals,
-    "03-sequential": _stopping,
-    "04-records": _records,
-    "05-weibull-ranked-sets": _ranked_sets,
-    "06-nakagami-power": _ceiling,
-    "07-your-own-data": _measurements,
-    "08-designing-for-a-target": _target,
+    "02-a-first-bound": _lower_bound,
+    "03-intervals": _intervals,
+    "04-sequential": _stopping,
+    "05-records": _records,
+    "06-weibull-ranked-sets": _ranked_sets,
+    "07-nakagami-power": _ceiling,
+    "08-your-own-data": _measurements,
+    "09-designing-for-a-target": _target,
 }
 
 
