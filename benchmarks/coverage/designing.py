@@ -1,4 +1,4 @@
-"""The settings of chapter 9: a known side, many loads, inspections and pairs.
+"""The settings of chapters 8 and 9: a known side, many loads, inspections and pairs.
 
 A side of size 0 is known. It is a number if its family is "fixed".
 """
