@@ -66,7 +66,7 @@ def exact_law() -> None:
         half_width = 0.1 * float(optimal_size(reliability, half_width=0.1) / 1000) ** 0.5
         start = time.perf_counter()
         PurelySequential(half_width=half_width, pilot=5).characteristics(reliability)
-        report(f"exact coverage at n* = 1000, R = {reliability}", time.perf_counter() - start, 2, "s")
+        report(f"exact rule at n* = 1000, R = {reliability}", time.perf_counter() - start, 2, "s")
 
 
 if __name__ == "__main__":
