@@ -11,7 +11,7 @@ from scipy import stats
 
 import ssr
 
-_BATCH = 500
+_STACK = 500
 
 
 def _seconds(fit: ssr.Fit, method: str | None = None) -> float:
@@ -22,23 +22,23 @@ def _seconds(fit: ssr.Fit, method: str | None = None) -> float:
 
 def censored(rng: np.random.Generator) -> None:
     """Time r* for 15 values a side, with the strengths censored at random."""
-    x, y, limits = rng.weibull(3, (3, _BATCH, 15)) * np.array([1, 1.8, 2.4])[:, None, None]
+    x, y, limits = rng.weibull(3, (3, _STACK, 15)) * np.array([1, 1.8, 2.4])[:, None, None]
     values, failed = np.minimum(y, limits), y <= limits
-    print("| Model | One bound (budget 300 ms) | Each in a batch (10 ms) | Against the profile |")
+    print("| Model | One bound (budget 300 ms) | Each in a stack (10 ms) | Against the profile |")
     models: list[dict[str, Any]] = [
         {"model": "weibull", "common": "shape"},
         *({"model": name} for name in ("weibull", "normal", "gamma", "gompertz")),
         {"model": "generalized_exponential"},
     ]
     for options in models:
-        batch = ssr.fit(stress=x, strength=ssr.Sample.censored(values, failed=failed), **options)
+        stack = ssr.fit(stress=x, strength=ssr.Sample.censored(values, failed=failed), **options)
         alone = [
-            batch.refit(stress=x[i], strength=ssr.Sample.censored(values[i], failed=failed[i]))
+            stack.refit(stress=x[i], strength=ssr.Sample.censored(values[i], failed=failed[i]))
             for i in range(9)
         ]
-        one, whole = np.median([_seconds(fit) for fit in alone]), _seconds(batch)
-        ratio = whole / _seconds(batch, "profile")
-        print(f"| {batch.name} | {1000 * one:.0f} | {1000 * whole / _BATCH:.1f} | {ratio:.1f} |")
+        one, whole = np.median([_seconds(fit) for fit in alone]), _seconds(stack)
+        ratio = whole / _seconds(stack, "profile")
+        print(f"| {stack.name} | {1000 * one:.0f} | {1000 * whole / _STACK:.1f} | {ratio:.1f} |")
 
 
 def large(rng: np.random.Generator) -> None:

@@ -57,14 +57,12 @@ def against_peers() -> None:
         name: partial(lambda fit: [fit(*pair) for pair in pairs], fit) for name, fit in fits.items()
     }
     answers = {name: np.array(call()) for name, call in calls.items()}
-    batches: dict[str, Callable[[], object]] = {
-        "ssr, batch": lambda: our_shapes(x, y),
-        "ssr, batch with R": lambda: ssr.fit(stress=x, strength=y, model="weibull").reliability,
+    stacks: dict[str, Callable[[], object]] = {
+        "ssr, stack": lambda: our_shapes(x, y),
+        "ssr, stack with R": lambda: ssr.fit(stress=x, strength=y, model="weibull").reliability,
     }
-    times = best_times(calls | batches)
-    each = {
-        name: time / (len(x) if name in batches else len(pairs)) for name, time in times.items()
-    }
+    times = best_times(calls | stacks)
+    each = {name: time / (len(x) if name in stacks else len(pairs)) for name, time in times.items()}
     print(f"{'':<20}{'ms a fit':>10}{'× OpenTURNS':>13}{'shape differs by':>18}")
     for name, time in each.items():
         gap = f"{np.abs(answers[name] / answers['ssr'] - 1).max():.0e}" if name in PEERS else ""
@@ -92,7 +90,7 @@ def ranked() -> None:
     times = best_times({"general": general, "ours": ours})
     slow, fast = times["general"] / len(logs), times["ours"] / len(x.values)
     print(
-        f"\nRanked, 20 + 20: scipy.optimize.minimize {1000 * slow:.2f} ms, ssr in a batch "
+        f"\nRanked, 20 + 20: scipy.optimize.minimize {1000 * slow:.2f} ms, ssr in a stack "
         f"{1000 * fast:.3f} ms, ratio {slow / fast:.0f}. "
         f"R differs by {np.abs(general() - ours()[: len(logs)]).max():.0e}."
     )

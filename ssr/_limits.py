@@ -26,7 +26,7 @@ class Interval(_Limits):
     Attributes
     ----------
     low, high : float or ndarray
-        The limits, inside [0, 1]. They are arrays for a batch.
+        The limits, inside [0, 1]. They are arrays for a stack.
     method : str
         The method that was used.
     confidence_level : float
@@ -111,7 +111,7 @@ def interval(
     confidence_level: float,
     alternative: str,
     method: str,
-    batch: tuple[int, ...],
+    stack: tuple[int, ...],
 ) -> Interval:
     """Make an interval from a function that gives limits in log odds, and a count of failures."""
     level = arguments.level(confidence_level)
@@ -124,9 +124,9 @@ def interval(
     found, degenerate = quantiles(np.array([below, 1 - above])[[below > 0, above > 0]])
     open_end = np.where(np.isnan(found[0]), np.nan, np.inf)
     low, high = found[0] if below else -open_end, found[-1] if above else open_end
-    result = Interval(*(shaped(end, batch) for end in _probabilities(low, high)))
-    least, most = (shaped(end, batch) for end in _probabilities(-high, -low))
+    result = Interval(*(shaped(end, stack) for end in _probabilities(low, high)))
+    least, most = (shaped(end, stack) for end in _probabilities(-high, -low))
     result.failure_probability = least, most
     result.method, result.confidence_level = method, level
-    result.n_degenerate = shaped(np.broadcast_to(degenerate, low.shape), batch)
+    result.n_degenerate = shaped(np.broadcast_to(degenerate, low.shape), stack)
     return result

@@ -151,7 +151,7 @@ def tolerance_bound(
     Returns
     -------
     float or ndarray
-        From strengths, the largest fixed load. From stresses, the smallest fixed strength. A batch
+        From strengths, the largest fixed load. From stresses, the smallest fixed strength. A stack
         gives an array, with NaN for each sample that has no bound.
 
     Raises
@@ -185,13 +185,13 @@ def tolerance_bound(
         )
     sample, level = as_sample(side, data), arguments.level(confidence_level)
     target = arguments.between("reliability", reliability, 0, 1, "For 99%, write 0.99.")
-    loads, batch = arguments.loads(n_loads), sample.values.shape[:-1]
+    loads, stack = arguments.loads(n_loads), sample.values.shape[:-1]
     options = {"model": model, "n_loads": loads, "shape": shape, "ranking": ranking}
-    found, errors = np.full(math.prod(batch), np.nan), []
+    found, errors = np.full(math.prod(stack), np.nan), []
     for row in range(found.size):
         try:
             # Taking all its units makes a censored row a simple sample, if they all failed.
-            alone = sample._rows(batch, row)._subset(slice(None))
+            alone = sample._rows(stack, row)._subset(slice(None))
             found[row] = _one(side, alone, target, level, options)
         except ValueError as error:
             errors.append(error)
@@ -204,4 +204,4 @@ def tolerance_bound(
             "The load is not positive, though every strength is: the model reaches below zero. "
             "Measure more units, or use a model for positive values, such as 'weibull'."
         )
-    return shaped(found, batch)
+    return shaped(found, stack)

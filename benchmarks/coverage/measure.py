@@ -30,7 +30,7 @@ def _progressive(values: Any) -> ssr.Sample:
 
 
 def _censored(scheme: str, population: Any, values: Any, rng: np.random.Generator) -> ssr.Sample:
-    """Censor about half of a batch, or 70% if that leaves at least five failures to expect."""
+    """Censor about half of a stack, or 70% if that leaves at least five failures to expect."""
     n = values.shape[-1]
     share = int(scheme[0]) / n if scheme[0].isdigit() else 0.3 if n >= 20 else 0.5
     if scheme.startswith("progressive"):
@@ -45,7 +45,7 @@ def _censored(scheme: str, population: Any, values: Any, rng: np.random.Generato
 
 
 def _inspected(scheme: str, population: Any, values: Any, rng: np.random.Generator) -> ssr.Sample:
-    """Keep only what inspections would show of a batch."""
+    """Keep only what inspections would show of a stack."""
     if scheme == "detection limit":
         limit = population.ppf(0.3)
         low = np.where(values < limit, -np.inf, values)

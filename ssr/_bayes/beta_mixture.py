@@ -18,8 +18,8 @@ class BetaMixture(Posterior):
     _weights: Floats
     _shifts: Floats
 
-    def __init__(self, a: Floats, b: Floats, batch: tuple[int, ...]) -> None:
-        self._a, self._b, self._batch = a, b, batch
+    def __init__(self, a: Floats, b: Floats, stack: tuple[int, ...]) -> None:
+        self._a, self._b, self._stack = a, b, stack
         self._noise = np.sqrt(special.zeta(2, a) + special.zeta(2, b))
 
     def _integrate(

@@ -50,7 +50,7 @@ class GammaPosterior(BetaMixture):
             for data, (a, _) in zip(likelihood.sides, (prior.stress, prior.strength), strict=True)
         ]
         a, b = counts if family.standard.sign > 0 else reversed(counts)
-        super().__init__(a, b, estimate.batch)
+        super().__init__(a, b, estimate.stack)
         fitted = np.log(self._family.decode(estimate.curves[0].shape))
 
         def given(rows: Ints, log_c: Floats) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ _SECANT_STEPS = 6
 class Posterior(ABC):
     """The posterior distribution of R, computed by quadrature. `Fit.posterior` makes one.
 
-    For a batch, every result is an array.
+    For a stack, every result is an array.
 
     Examples
     --------
@@ -29,7 +29,7 @@ class Posterior(ABC):
     Posterior(mean=0.4835)
     """
 
-    _batch: tuple[int, ...]
+    _stack: tuple[int, ...]
 
     @abstractmethod
     def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
@@ -53,7 +53,7 @@ class Posterior(ABC):
     @property
     def mean(self) -> Any:
         """The posterior mean of R, which is the Bayes estimate under squared error."""
-        return shaped(self._kept_mean, self._batch)
+        return shaped(self._kept_mean, self._stack)
 
     def cdf(self, t: ArrayLike) -> Any:
         """Return the posterior probability that R is at most t.
@@ -61,7 +61,7 @@ class Posterior(ABC):
         Parameters
         ----------
         t : float or array_like
-            Values of R. They broadcast with the batch.
+            Values of R. They broadcast with the stack.
 
         Returns
         -------
@@ -77,7 +77,7 @@ class Posterior(ABC):
         """
         points = arguments.numeric("t", t)
         arguments.refuse("t", points, np.isnan(points), "it must be a number.")
-        rows = np.arange(int(np.prod(self._batch))).reshape(self._batch)
+        rows = np.arange(int(np.prod(self._stack))).reshape(self._stack)
         log_odds, rows = np.broadcast_arrays(special.logit(np.clip(points, 0, 1)), rows)
         return shaped(np.clip(self._cdf(log_odds.ravel(), rows.ravel()), 0, 1), rows.shape)
 
@@ -106,7 +106,7 @@ class Posterior(ABC):
         Interval(low=0.3585, high=0.6083, method='bayes', confidence_level=0.95)
         """
         return _limits.interval(
-            self._quantiles, confidence_level, alternative, "bayes", self._batch
+            self._quantiles, confidence_level, alternative, "bayes", self._stack
         )
 
     def _quantiles(self, probabilities: Floats) -> tuple[Floats, int]:

@@ -22,12 +22,12 @@ class CommonLocation(BetaMixture):
     """Given the location, the model is the plain exponential one."""
 
     def __init__(
-        self, x: Summary, y: Summary, prior: GammaPrior, batch: tuple[int, ...], fitted: Floats
+        self, x: Summary, y: Summary, prior: GammaPrior, stack: tuple[int, ...], fitted: Floats
     ) -> None:
         least = np.minimum(x.least, y.least)
         a = x.n + prior.stress[0]
         b = y.n + prior.strength[0]
-        super().__init__(np.full_like(least, a), np.full_like(least, b), batch)
+        super().__init__(np.full_like(least, a), np.full_like(least, b), stack)
         # How far below the least value the location must lie to double each side's total.
         one = fitted * (x.above(least) + prior.stress[1]) / x.weight
         two = (y.above(least) + prior.strength[1]) / y.weight
@@ -73,9 +73,9 @@ class _FreeLocations(Posterior):
     """
 
     def __init__(
-        self, x: Summary, y: Summary, batch: tuple[int, ...], shape: float, fitted: Floats
+        self, x: Summary, y: Summary, stack: tuple[int, ...], shape: float, fitted: Floats
     ) -> None:
-        self._batch, self._shape, self._x, self._y = batch, shape, x, y
+        self._stack, self._shape, self._x, self._y = stack, shape, x, y
         self._gap = fitted * (y.least - x.least)
 
     def _given_share(self, log_odds: Floats, share: Floats, slope: Floats) -> Floats:
@@ -97,14 +97,14 @@ class CommonScale(_FreeLocations):
     """One rate serves both sides, so p is one half and everything is in closed form."""
 
     def __init__(
-        self, x: Summary, y: Summary, prior: GammaPrior, batch: tuple[int, ...], fitted: Floats
+        self, x: Summary, y: Summary, prior: GammaPrior, stack: tuple[int, ...], fitted: Floats
     ) -> None:
         if prior.stress != prior.strength:
             raise ValueError(
                 "With common='scale' there is one rate, so the prior's stress and strength must be "
                 f"equal, not {prior.stress} and {prior.strength}."
             )
-        super().__init__(x, y, batch, x.n + y.n - 2 + prior.stress[0], fitted)
+        super().__init__(x, y, stack, x.n + y.n - 2 + prior.stress[0], fitted)
         self._slope = self._gap / (x.excess + y.excess + prior.stress[1])
 
     def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
@@ -135,10 +135,10 @@ class NothingCommon(_FreeLocations):
     """The two rates are independent, and p is integrated out."""
 
     def __init__(
-        self, x: Summary, y: Summary, prior: GammaPrior, batch: tuple[int, ...], fitted: Floats
+        self, x: Summary, y: Summary, prior: GammaPrior, stack: tuple[int, ...], fitted: Floats
     ) -> None:
         self._a, self._b = x.n - 1 + prior.stress[0], y.n - 1 + prior.strength[0]
-        super().__init__(x, y, batch, self._a + self._b, fitted)
+        super().__init__(x, y, stack, self._a + self._b, fitted)
         self._totals = fitted * np.array([x.excess + prior.stress[1], y.excess + prior.strength[1]])
 
     def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
@@ -197,4 +197,4 @@ def posterior(estimate: ShiftedExponential, prior: GammaPrior) -> Posterior:
     }
     fitted = np.where(np.isnan(estimate.log_odds), np.nan, 1.0)
     with np.errstate(all="ignore"):
-        return kinds[estimate.common](*estimate.sides, prior, estimate.batch, fitted)
+        return kinds[estimate.common](*estimate.sides, prior, estimate.stack, fitted)

@@ -40,10 +40,10 @@ def draw_limits(sample: Sample, shape: tuple[int, ...], rng: np.random.Generator
 def draw_type_two(
     withdrawals: tuple[int, ...],
     from_hazard: Callable[[Floats], Floats],
-    batch: tuple[int, ...],
+    stack: tuple[int, ...],
     rng: np.random.Generator,
 ) -> Sample:
-    """Draw a batch of tests in which so many units are withdrawn at each failure.
+    """Draw a stack of tests in which so many units are withdrawn at each failure.
 
     With m units on test, the cumulative hazard grows to the next failure by a standard exponential
     amount over m. The units withdrawn together are held as one value with a count, so the cost
@@ -51,7 +51,7 @@ def draw_type_two(
     """
     withdrawn = np.array(withdrawals)
     on_test = (1 + withdrawn)[::-1].cumsum()[::-1]
-    failures = from_hazard((rng.standard_exponential((*batch, on_test.size)) / on_test).cumsum(-1))
+    failures = from_hazard((rng.standard_exponential((*stack, on_test.size)) / on_test).cumsum(-1))
     count = np.append(np.ones(withdrawn.size), withdrawn[withdrawn > 0])
     return Sample(np.zeros(1))._with(
         scheme="censored",
@@ -79,7 +79,7 @@ def condensed(sample: Sample) -> Sample:
 def draw_condensed(
     sample: Sample, population: Distribution, size: int, rng: np.random.Generator
 ) -> Sample:
-    """Draw a batch like a condensed sample: how many of each group fail, and then where."""
+    """Draw a stack like a condensed sample: how many of each group fail, and then where."""
     failed = np.asarray(sample.failed)
     limits = sample.values[~failed]
     # One more group holds the units that are tested until they fail.

@@ -39,7 +39,7 @@ class Design:
     >>> from scipy import stats
     >>> design = ssr.Design.ranked("mrss", set_size=5, cycles=4)
     >>> design.draw(stats.weibull_min(2), size=1000, rng=1)
-    Sample(ranked, 20 values, batch of 1000)
+    Sample(ranked, 20 values, stack of 1000)
     """
 
     kind: str
@@ -124,7 +124,7 @@ class Design:
         >>> import ssr
         >>> from scipy import stats
         >>> ssr.Design.records(6).draw(stats.expon(), size=100, rng=1)
-        Sample(records, 6 values, batch of 100)
+        Sample(records, 6 values, stack of 100)
         """
         return cls("records", 1, arguments.whole("count", count, 1))
 
@@ -161,14 +161,14 @@ class Design:
         ranking_correlation: float = 1.0,
         rng: Seed = None,
     ) -> Sample:
-        """Draw one sample, or a batch of them, from a distribution.
+        """Draw one sample, or a stack of them, from a distribution.
 
         Parameters
         ----------
         distribution : SciPy distribution
             The population.
         size : int, optional
-            The number of samples in the batch. By default, one sample and no batch axis.
+            The number of samples in the stack. By default, one sample and no stack axis.
         ranking_correlation : float, default 1
             The quality of the ranking, from 0 for guessing to 1 for perfect. Units are ranked by
             a normal variable that has this correlation with their normal scores, which is the model
@@ -212,7 +212,7 @@ class Design:
         replace: bool = True,
         rng: Seed = None,
     ) -> Sample:
-        """Draw one sample, or a batch of them, from a finite population.
+        """Draw one sample, or a stack of them, from a finite population.
 
         Parameters
         ----------
@@ -222,7 +222,7 @@ class Design:
             For each unit, a cheap variable that rises with its value. Ties are broken at random.
             By default the ranking is perfect.
         size : int, optional
-            The number of samples in the batch. By default, one sample and no batch axis.
+            The number of samples in the stack. By default, one sample and no stack axis.
         replace : bool, default True
             Whether a unit may be drawn again in the same sample. The likelihood assumes so.
         rng : int or numpy.random.Generator, optional

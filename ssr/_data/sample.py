@@ -28,9 +28,9 @@ def _measurements(name: str, values: ArrayLike) -> Floats:
     if array.ndim == 2 and array.shape[1] > 1 and hasattr(values, "columns"):
         rows, columns = array.shape
         warn(
-            f"{name} is a data frame, and was taken as a batch of {rows} samples of {columns} "
+            f"{name} is a data frame, and was taken as a stack of {rows} samples of {columns} "
             "values, one sample to a row. For one sample, pass one column, as frame['load']. For a "
-            "batch, pass an array: frame.to_numpy() if each row is a sample, and "
+            "stack, pass an array: frame.to_numpy() if each row is a sample, and "
             "frame.to_numpy().T if each column is."
         )
     array.flags.writeable = False
@@ -91,7 +91,7 @@ class Sample:
     Parameters
     ----------
     values : array_like
-        The measurements, along the last axis. Any axes before it make a batch of samples, which
+        The measurements, along the last axis. Any axes before it make a stack of samples, which
         `fit` treats one by one in a single call.
     count : array_like of int, optional
         How many units gave each value, up to ten million in all. By default, one. A value with a
@@ -113,7 +113,7 @@ class Sample:
     >>> ssr.Sample([310, 335, 342])
     Sample(simple, 3 values)
     >>> ssr.Sample([[310, 335, 342], [290, 301, 377]])
-    Sample(simple, 3 values, batch of 2)
+    Sample(simple, 3 values, stack of 2)
     """
 
     values: Floats
@@ -135,8 +135,8 @@ class Sample:
         self.__setstate__({"values": array[..., _units(count, array.shape[-1])], "_labels": kept})
 
     def __repr__(self) -> str:
-        *batch, n = self.values.shape
-        extra = f", batch of {' × '.join(map(str, batch))}" if batch else ""
+        *stack, n = self.values.shape
+        extra = f", stack of {' × '.join(map(str, stack))}" if stack else ""
         return f"Sample({self.scheme}, {n} {'value' if n == 1 else 'values'}{extra})"
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
@@ -243,7 +243,7 @@ class Sample:
         values : array_like
             The measurements.
         rank : array_like of int
-            Each unit's rank in its set, with 1 for the smallest. A batch shares one list of ranks.
+            Each unit's rank in its set, with 1 for the smallest. A stack shares one list of ranks.
         set_size : int or array_like of int
             The number of units in every set, or in each unit's set.
 
@@ -341,12 +341,12 @@ class Sample:
             return part._with(scheme="simple", failed=None)
         return part
 
-    def _rows(self, batch: tuple[int, ...], rows: Any, chosen: Any = slice(None)) -> "Sample":
-        """Return some samples of a flattened batch, or resamples of them with the chosen units.
+    def _rows(self, stack: tuple[int, ...], rows: Any, chosen: Any = slice(None)) -> "Sample":
+        """Return some samples of a flattened stack, or resamples of them with the chosen units.
 
         Ranks stay in their places, so a unit must be replaced by one of its own rank.
         """
-        shape = (*batch, self.values.shape[-1])
+        shape = (*stack, self.values.shape[-1])
         fields = {name: getattr(self, name) for name in ("values", "failed", "low", "high")}
         return self._with(
             **{
@@ -391,7 +391,7 @@ def survived_zero(sample: Sample) -> Flags:
 
 
 def without_survivors_of_zero(sample: Sample) -> Sample:
-    """Leave out the units that are censored at zero throughout a batch, unless all of them are."""
+    """Leave out the units that are censored at zero throughout a stack, unless all of them are."""
     if sample.failed is None:
         return sample
     void = survived_zero(sample).reshape(-1, sample.values.shape[-1]).all(0)
@@ -429,6 +429,6 @@ def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
     if values.ndim > 1 and values.shape[-1] == 1:
         raise ValueError(
             f"{name} is a column of shape {values.shape}, but measurements run along the last "
-            f"axis. Flatten it, or use ssr.Sample({name}) if it is a batch of single values."
+            f"axis. Flatten it, or use ssr.Sample({name}) if it is a stack of single values."
         )
     return object.__new__(Sample)._with(values=values, _labels=labels.axes(data))

@@ -172,14 +172,14 @@ def of(sample: Sample) -> Scheme:
 def draw(
     pattern: Sample,
     population: Population,
-    batch: tuple[int, ...],
+    stack: tuple[int, ...],
     rng: np.random.Generator,
     *,
     ranking_correlation: float = 1.0,
 ) -> Sample:
-    """Draw a batch of samples from a population, by the scheme that produced a single sample."""
+    """Draw a stack of samples from a population, by the scheme that produced a single sample."""
     scheme = of(pattern)
-    return scheme.draw(population, (*batch, scheme.n), rng, ranking_correlation)
+    return scheme.draw(population, (*stack, scheme.n), rng, ranking_correlation)
 
 
 def balanced(sample: Sample) -> bool:

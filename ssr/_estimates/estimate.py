@@ -34,13 +34,13 @@ class Options(NamedTuple):
 
 
 class Estimate(ABC):
-    """A model fitted to a batch of samples. Arrays are flat, with NaN where a sample has no fit."""
+    """A model fitted to a stack of samples. Arrays are flat, with NaN where a sample has no fit."""
 
     name: str
     options: Options
     #: One for each measured side, as are `parameters` and the sides of `distribution`.
     samples: tuple[Sample, ...]
-    batch: tuple[int, ...]
+    stack: tuple[int, ...]
     n_parameters: int
     #: Why the large-sample theory of the likelihood does not hold, or None if it does.
     irregular: str | None
@@ -50,7 +50,7 @@ class Estimate(ABC):
     @property
     def unfailed(self) -> Flags:
         """Which samples of each side have no failure, and so a bound but no fitted distribution."""
-        return np.zeros((len(self.samples), math.prod(self.batch)), dtype=bool)
+        return np.zeros((len(self.samples), math.prod(self.stack)), dtype=bool)
 
     @property
     def units(self) -> int:

@@ -41,9 +41,9 @@ class Stratified(Parametric):
     """A fit to samples taken as simple, whose intervals are narrowed by what the ranks explain."""
 
     def __init__(
-        self, options: Options, pair: Pair, ranked: tuple[Sample, ...], batch: tuple[int, ...]
+        self, options: Options, pair: Pair, ranked: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
-        super().__init__(options, pair, tuple(map(schemes.unranked, ranked)), batch)
+        super().__init__(options, pair, tuple(map(schemes.unranked, ranked)), stack)
         self._ranked = ranked
 
     @cached_property

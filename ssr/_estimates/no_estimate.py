@@ -59,7 +59,7 @@ def _no_failure(pair: Pair, side: str) -> str:
 
 
 def why_none(one: Likelihood, samples: dict[str, Sample]) -> str:
-    """Say why a batch of one has no estimate. The samples are those of its measured sides."""
+    """Say why a stack of one has no estimate. The samples are those of its measured sides."""
     pair, flat, shape = one.pair, {}, ""
     for i, (name, data) in enumerate(zip(samples, one.sides, strict=True)):
         pair.families[i].check(name, data.rough(), pair.shapes[i])

@@ -33,14 +33,14 @@ class Nonparametric(Estimate):
     _power = 1
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
+        self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
         options.refuse_shape_and_method()
         if options.common is not None:
             raise ValueError(
                 f"{NAME} has no parameter to share. Leave out common={options.common!r}."
             )
-        self.options, self.samples, self.batch = options, samples, batch
+        self.options, self.samples, self.stack = options, samples, stack
         self.sizes = [sample.values.shape[-1] for sample in samples]
         self._count()
 
@@ -57,9 +57,9 @@ class Nonparametric(Estimate):
             check_scheme(name, sample, ("simple",), NAME + when, _REMEDY)
 
     def flat(self, values: Any) -> Any:
-        """Return a row of values for each sample of the batch."""
+        """Return a row of values for each sample of the stack."""
         n = values.shape[-1]
-        return np.broadcast_to(values, (*self.batch, n)).reshape(-1, n)
+        return np.broadcast_to(values, (*self.stack, n)).reshape(-1, n)
 
     @property
     def share(self) -> Floats:
@@ -152,7 +152,7 @@ class AgainstKnown(Nonparametric):
         return self._losses.var(1, ddof=1) / self.sizes[0]
 
 
-def of(options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Nonparametric:
+def of(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Nonparametric:
     """Return the estimate that suits the sides."""
     known = options.known
     if options.n_loads > 1 and not (known and (known.fixed or known.name == "stress")):
@@ -160,4 +160,4 @@ def of(options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) ->
             f"{NAME} is not offered with n_loads, unless the stress is known or the strength is "
             f"fixed: a sample says too little of the largest of many loads. {_REMEDY}"
         )
-    return (AgainstKnown if known else MannWhitney)(options, samples, batch)
+    return (AgainstKnown if known else MannWhitney)(options, samples, stack)

@@ -56,16 +56,16 @@ class Paired(Estimate):
     """The margins decide R. Each side's own distribution is fitted only to describe it."""
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
+        self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
         _check(options, samples)
-        self.options, self.samples, self.batch = options, samples, batch
+        self.options, self.samples, self.stack = options, samples, stack
         kind: Any = Parametric.of if options.model != nonparametric.NAME else nonparametric.of
-        self._apart: Estimate = kind(Options(options.model), samples, batch)
+        self._apart: Estimate = kind(Options(options.model), samples, stack)
         self._ratio = options.model == "lognormal"
         margins = Sample(_margins(samples[0].values, samples[1].values, ratio=self._ratio))
         against = Options(options.model, known=Known("stress", float(self._ratio)))
-        self.margin: Estimate = kind(against, (margins,), batch)
+        self.margin: Estimate = kind(against, (margins,), stack)
         self.name, self.irregular = f"{options.model}, paired", self.margin.irregular
         # The fifth parameter is the correlation.
         self.n_parameters = 5 if self.margin.n_parameters else 0

@@ -61,25 +61,25 @@ class Parametric(Estimate):
     """An estimate by maximum likelihood, or by its modified form."""
 
     def __init__(
-        self, options: Options, pair: Pair, samples: tuple[Sample, ...], batch: tuple[int, ...]
+        self, options: Options, pair: Pair, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
-        self.options, self.pair, self.samples, self.batch = options, pair, samples, batch
+        self.options, self.pair, self.samples, self.stack = options, pair, samples, stack
         self.name, self.n_parameters, self.irregular = pair.name, len(pair.free), pair.irregular
-        self.likelihood = Likelihood.of(pair, samples, batch)
-        #: The free parameters, with the batch flattened into the last axis.
+        self.likelihood = Likelihood.of(pair, samples, stack)
+        #: The free parameters, with the stack flattened into the last axis.
         self.theta = self.likelihood.maximize()
         #: The fitted distributions.
         self.curves = self.likelihood.curves(self.theta)
 
     @classmethod
-    def of(cls, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Self:
+    def of(cls, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Self:
         """Check a user's model and samples, and fit them."""
         pair = pairing.pair(options)
         admitted = (
             _admitted(name, sample, family, pair.method)
             for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
-        return cls(options, pair, tuple(admitted), batch)
+        return cls(options, pair, tuple(admitted), stack)
 
     @property
     def weak_pivot(self) -> Family | None:
@@ -127,16 +127,16 @@ class Parametric(Estimate):
         return target.standard_error(self.likelihood, self.theta)
 
     def critical_values(self, probabilities: Floats) -> Floats:
-        """Return the quantiles of a large-sample statistic, with shape (probabilities, batch)."""
+        """Return the quantiles of a large-sample statistic, with shape (probabilities, stack)."""
         return np.tile(special.ndtri(probabilities)[:, None], self.likelihood.size)
 
     def standard_error(self) -> Floats:
-        if reason := self.irregular or (not self.batch and self.no_peak):
+        if reason := self.irregular or (not self.stack and self.no_peak):
             raise ValueError(f"This fit has no standard error: {reason}. Use confidence_interval.")
         return special.expit(self.log_odds) * special.expit(-self.log_odds) * self.log_odds_se
 
     def log_likelihood(self) -> Floats:
-        if not self.batch and (reason := self.no_peak):
+        if not self.stack and (reason := self.no_peak):
             raise ValueError(f"This fit has no log-likelihood: {reason}. Use confidence_interval.")
         return self.likelihood.log_likelihood(self.theta)
 
@@ -147,14 +147,14 @@ class Parametric(Estimate):
             return [family.parameters(curve) for family, curve in sides]
 
     def distribution(self, side: int) -> Any:
-        if not self.batch and self.unfailed[side].any():
+        if not self.stack and self.unfailed[side].any():
             name = self.options.measured[side]
             raise ValueError(
                 f"{name} has no fitted distribution: {_NO_FAILURE}. Use confidence_interval, or "
                 "ssr.tolerance_bound."
             )
         curves = np.where(self.unfailed[side], np.nan, self._reported[side])
-        curve = Curve(*(shaped(part, self.batch) for part in curves))
+        curve = Curve(*(shaped(part, self.stack) for part in curves))
         with np.errstate(all="ignore"):
             return self.pair.families[side].distribution(curve)
 

@@ -21,7 +21,7 @@ NAME = "shifted_exponential"
 
 
 class Summary(NamedTuple):
-    """The sufficient statistics of a batch of samples."""
+    """The sufficient statistics of a stack of samples."""
 
     n: int
     #: The sum of the exponents e + b: the count for a simple sample, and 1 for records.
@@ -31,13 +31,13 @@ class Summary(NamedTuple):
     excess: Floats
 
     @staticmethod
-    def of(sample: Sample, batch: tuple[int, ...]) -> "Summary":
-        """Summarise a sample, repeated as need be to fill a batch of the given shape."""
+    def of(sample: Sample, stack: tuple[int, ...]) -> "Summary":
+        """Summarise a sample, repeated as need be to fill a stack of the given shape."""
         values, b = sample.values, schemes.of(sample).exponents()[2]
         weights = np.ones(values.shape[-1]) + (0 if b is None else b)
         least = values.min(-1)
         excess = ((values - least[..., None]) * weights).sum(-1)
-        filled = (np.broadcast_to(array, batch).astype(float).ravel() for array in (least, excess))
+        filled = (np.broadcast_to(array, stack).astype(float).ravel() for array in (least, excess))
         return Summary(weights.size, float(weights.sum()), *filled)
 
     def above(self, location: Floats) -> Floats:
@@ -46,7 +46,7 @@ class Summary(NamedTuple):
 
 
 def _estimate(x: Summary, y: Summary, common: str | None) -> Floats:
-    """Return the location and scale of each side, with shape (2, 2, batch)."""
+    """Return the location and scale of each side, with shape (2, 2, stack)."""
     locations = np.array([x.least, y.least])
     if common == "location":
         locations[:] = locations.min(0)
@@ -64,7 +64,7 @@ class ShiftedExponential(Estimate):
     irregular = "the range begins at a parameter, so the likelihood has no smooth peak"
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]
+        self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
         options.refuse_shape_and_method()
         if options.known or options.n_loads > 1:
@@ -83,8 +83,8 @@ class ShiftedExponential(Estimate):
         for name, sample in zip(SIDES, samples, strict=True):
             check_scheme(name, sample, offered, NAME, remedy)
         self.name, self.n_parameters = (f"{NAME}, common {common}", 3) if common else (NAME, 4)
-        self.samples, self.batch = samples, batch
-        self.sides = Summary.of(samples[0], batch), Summary.of(samples[1], batch)
+        self.samples, self.stack = samples, stack
+        self.sides = Summary.of(samples[0], stack), Summary.of(samples[1], stack)
         self._found = _estimate(*self.sides, common)
 
     @property
@@ -111,7 +111,7 @@ class ShiftedExponential(Estimate):
         return [{"location": location, "scale": scale} for location, scale in self._found]
 
     def distribution(self, side: int) -> Any:
-        return scipy_stats().expon(*(shaped(part, self.batch) for part in self._found[side]))
+        return scipy_stats().expon(*(shaped(part, self.stack) for part in self._found[side]))
 
     def failures(self) -> tuple[int, str]:
         failed = np.flatnonzero(np.isnan(self._found[0, 0]))

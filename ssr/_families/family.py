@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.standard import Standard
 from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Floats, Ints
@@ -83,15 +83,15 @@ class Family(Variable):
         """Return the SciPy distribution."""
 
     @abstractmethod
-    def derivatives(self, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
         """Return the log-likelihood on the family's axis, with its derivatives."""
 
     @abstractmethod
-    def first_shape(self, sides: list[Batch]) -> Floats:
+    def first_shape(self, sides: list[Stack]) -> Floats:
         """Return a starting value for a shape that these samples share."""
 
     @abstractmethod
-    def first_shift(self, shape: Floats, data: Batch) -> Floats:
+    def first_shift(self, shape: Floats, data: Stack) -> Floats:
         """Return a starting value for the shift."""
 
     @abstractmethod
@@ -110,20 +110,20 @@ class Family(Variable):
         """Return the family itself if it has a score."""
         return None
 
-    def check(self, name: str, data: Batch, shape: float | None) -> None:
+    def check(self, name: str, data: Stack, shape: float | None) -> None:
         """Raise an error if the family cannot describe these data, which have no estimate."""
 
-    def scores(self, curve: Curve, data: Batch) -> Floats:
-        """Return the gradient of each unit's term in the likelihood, as (2, units, batch)."""
+    def scores(self, curve: Curve, data: Stack) -> Floats:
+        """Return the gradient of each unit's term in the likelihood, as (2, units, stack)."""
 
         def flat(array: Any) -> Any:
             return None if array is None else np.broadcast_to(array, data.v.shape).reshape(1, -1)
 
-        alone = Batch(flat(data.v), flat(data.centre)[0], flat(data.e), flat(data.a), flat(data.b))
+        alone = Stack(flat(data.v), flat(data.centre)[0], flat(data.e), flat(data.a), flat(data.b))
         gradient = self.derivatives(flat(curve.shape)[0], flat(curve.shift)[0], alone)[1]
         return gradient.reshape(2, *data.v.shape)
 
-    def climb(self, data: Batch, start: Floats, free: slice = slice(2)) -> Floats:
+    def climb(self, data: Stack, start: Floats, free: slice = slice(2)) -> Floats:
         """Maximise this family's likelihood alone, over some of the given shapes and shifts."""
 
         def restrict(rows: Ints) -> Objective:
@@ -141,7 +141,7 @@ class Family(Variable):
         result[free] = maximize(restrict, first, concave=self.concave, longest=None)
         return result
 
-    def estimate(self, data: Batch) -> Floats:
+    def estimate(self, data: Stack) -> Floats:
         """Return the shape and shift that this side alone gives, or NaN where there are none."""
         if self.known_shape is None:
             shape, free = np.where(data.varied, self.first_shape([data]), np.nan), slice(0, 2)
@@ -174,7 +174,7 @@ class Scored(Family):
     def scored(self) -> "Scored":
         return self
 
-    def first_shift(self, shape: Floats, data: Batch) -> Floats:
+    def first_shift(self, shape: Floats, data: Stack) -> Floats:
         return self.standard.shift(self.stretch(shape, data.centre, data.v))
 
     def score(self, curve: Curve, v: Floats) -> Floats:

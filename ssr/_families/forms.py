@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.family import Pivot, Scored
 from ssr._families.location_scale import ScorePivot, Scores
 from ssr._families.variable import Curve
@@ -56,7 +56,7 @@ class Form(Scored):
     def log_slope(self, shape: Floats, centre: Floats, v: Floats) -> Floats:
         return self._log_elasticity(centre + v, shape)
 
-    def _jacobian(self, shape: Floats, data: Batch) -> Floats:
+    def _jacobian(self, shape: Floats, data: Stack) -> Floats:
         return data.over_failures(self.log_slope(shape, data.centre, data.v))
 
     def quantile(self, curve: Curve, hazard: Floats) -> Floats:
@@ -86,7 +86,7 @@ class Form(Scored):
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
         return ScorePivot(Scores(self.standard), 1.0)
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
         def differences(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
             a, b, c, d, e = (function(shape + step * _C_STEP) for step in range(-2, 3))
             first, second = 8 * (d - b) - (e - a), 16 * (b + d) - (a + e) - 30 * c
@@ -104,18 +104,18 @@ class Form(Scored):
         """Return values of log c to try: c may be a pure number, a rate or a scale."""
         return np.concatenate([_SEARCH[:, None] + power * centre for power in (0, -1, 1)])
 
-    def _rough_likelihood(self, shape: Floats, data: Batch) -> Floats:
+    def _rough_likelihood(self, shape: Floats, data: Stack) -> Floats:
         z = self.stretch(shape, data.centre, data.v)
         value = self.standard.terms(z - self.standard.shift(z), *data.exponents)[0].sum(0)
         return value + self._jacobian(shape, data)
 
-    def first_shape(self, sides: list[Batch]) -> Floats:
+    def first_shape(self, sides: list[Stack]) -> Floats:
         grid = self._search(np.mean([side.centre for side in sides], axis=0))
         values = np.array([sum(self._rough_likelihood(c, side) for side in sides) for c in grid])
         best = np.where(np.isfinite(values), values, -np.inf).argmax(0)
         return grid[best, np.arange(best.size)]
 
-    def check(self, name: str, data: Batch, shape: float | None) -> None:
+    def check(self, name: str, data: Stack, shape: float | None) -> None:
         grid = self._search(data.centre) if shape is None else [self.encode(shape)]
         with np.errstate(all="ignore"):
             for c in grid:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssr._data.batch import Batch
 from ssr._data.distribution import scipy_stats
+from ssr._data.stack import Stack
 from ssr._families.family import Family, Pivot
 from ssr._families.location_scale import location
 from ssr._families.power import Power
@@ -94,7 +94,7 @@ class _PoweredGamma(Family):
         mean = curve.shift + special.digamma(a) - curve.shape
         return mean / self.power, np.sqrt(special.zeta(2, a)) / self.power
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
         a, t = np.exp(shape), self.power * data.v - shift
         excess, e = a * np.expm1(t), 1.0 if data.e is None else data.e
         rise = a * (shape - special.digamma(a) + t) - excess
@@ -110,7 +110,7 @@ class _PoweredGamma(Family):
         return sums[0], sums[1:3], sums[[3, 4, 4, 5]].reshape(2, 2, -1)
 
     @staticmethod
-    def _tails(shape: Floats, t: Floats, data: Batch) -> Floats:
+    def _tails(shape: Floats, t: Floats, data: Stack) -> Floats:
         """Return a log F + b log(1 - F), its slope in the shift, and minus its curvature."""
         a, total = np.exp(shape), np.zeros((3, *t.shape))
         height, growth = _log_height(a, t), -a * np.expm1(t)
@@ -121,7 +121,7 @@ class _PoweredGamma(Family):
                 total += weight * np.array([log, -ratio, ratio * (ratio - growth)])
         return total
 
-    def first_shape(self, sides: list[Batch]) -> Floats:
+    def first_shape(self, sides: list[Stack]) -> Floats:
         # Thom's approximation to the estimate from a simple sample.
         # Its gap is the log of the mean less the mean of the logs. The second is not always 0, as
         # the centre of counted intervals is weighted by their counts.
@@ -129,14 +129,14 @@ class _PoweredGamma(Family):
         gap = np.average(gaps, axis=0, weights=[len(side.v) for side in sides])
         return np.log((1 + np.sqrt(1 + 4 * gap / 3)) / (4 * gap))
 
-    def first_shift(self, shape: Floats, data: Batch) -> Floats:
+    def first_shift(self, shape: Floats, data: Stack) -> Floats:
         return log_sum(self.power * data.v) - np.log(len(data.v))
 
     def no_pivot(self, *, shape_known: bool) -> None:
         return None
 
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
-        # A few reference shapes serve all fits, so that a batch needs few simulations.
+        # A few reference shapes serve all fits, so that a stack needs few simulations.
         near = 3.0 ** min(max(round(shape / np.log(3)), -2), 2)
         return _GammaPivot(Gamma(), float(np.exp(shape)) if shape_known else near)
 

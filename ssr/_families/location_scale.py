@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ssr._data.batch import Batch
 from ssr._data.distribution import scipy_stats
+from ssr._data.stack import Stack
 from ssr._families.family import Pivot, Scored
 from ssr._families.standard import Standard
 from ssr._families.variable import Curve
@@ -73,7 +73,7 @@ class Linear(Scored):
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         return curve.shift / curve.shape, 1 / curve.shape
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
         v, count = data.v, data.failures
         z = shape * v
         z -= shift
@@ -94,7 +94,7 @@ class Linear(Scored):
         )
         return parts[0], parts[1:3], parts[3:].reshape(2, 2, -1)
 
-    def first_shape(self, sides: list[Batch]) -> Floats:
+    def first_shape(self, sides: list[Stack]) -> Floats:
         squares = sum(summer(len(side.v))(side.v**2) for side in sides)
         return self.standard.spread * np.sqrt(sum(len(side.v) for side in sides) / squares)
 

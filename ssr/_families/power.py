@@ -4,7 +4,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.family import Pivot
 from ssr._families.location_scale import ScorePivot, ShapeScale, location
 from ssr._families.standard import Standard, Terms
@@ -61,7 +61,7 @@ class Power(ShapeScale):
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
         return ScorePivot(_PowerScores(), 1.0)
 
-    def estimate(self, data: Batch) -> Floats:
+    def estimate(self, data: Stack) -> Floats:
         # For a simple sample this is the estimate itself.
         shape = np.where(data.varied & (data.failures > 0), -len(data.v) / data.v.sum(0), np.nan)
         if data.a is None and data.b is None:

@@ -10,14 +10,14 @@ from ssr._numerics.arrays import Floats, Ints
 
 
 class Curve(NamedTuple):
-    """A batch of distributions from one family, in the parameters that the solver works with."""
+    """A stack of distributions from one family, in the parameters that the solver works with."""
 
     shape: Floats
     shift: Floats
     centre: Floats
 
     def take(self, rows: Ints | int) -> "Curve":
-        """Return some distributions of the batch."""
+        """Return some distributions of the stack."""
         return Curve(self.shape[..., rows], self.shift[..., rows], self.centre[..., rows])
 
 

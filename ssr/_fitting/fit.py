@@ -52,7 +52,7 @@ def fit(
     Parameters
     ----------
     stress, strength : array_like, Sample, float or SciPy distribution
-        Samples in one unit. With more than one axis they are a batch, whose measurements run along
+        Samples in one unit. With more than one axis they are a stack, whose measurements run along
         the last axis. A `scipy.stats.CensoredData` is a sample too. A model for positive values
         ignores a unit that is censored at 0.
 
@@ -121,7 +121,7 @@ def fit(
     Warns
     -----
     ReliabilityWarning
-        If some samples of a batch have no estimate. Their results are NaN. Also if a side is a
+        If some samples of a stack have no estimate. Their results are NaN. Also if a side is a
         whole data frame or one value repeated, or a parameter is too large or too small for
         floating point.
 
@@ -136,7 +136,7 @@ def fit(
     sides = as_side("stress", stress), as_side("strength", strength)
     samples = tuple(side for side in sides if isinstance(side, Sample))
     known = next((side for side in sides if isinstance(side, Known)), None)
-    batch, n_loads = _batch(samples), arguments.loads(n_loads)
+    stack, n_loads = _stack(samples), arguments.loads(n_loads)
     model = tuple(model) if isinstance(model, list) else model
     options = Options(model, common, shape, method, ranking, known, n_loads)
     if not isinstance(paired, bool | np.bool_):
@@ -145,15 +145,15 @@ def fit(
         raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
     if paired:
         labels.check_order(dict(zip(options.measured, samples, strict=True)))
-    estimate = (Paired if paired else _estimate)(options, samples, batch)
+    estimate = (Paired if paired else _estimate)(options, samples, stack)
     if n_loads > 1:
         estimate.name += f", {n_loads:,} loads"
     count, reason = estimate.failures()
-    if count and not batch:
+    if count and not stack:
         raise ValueError(reason)
     if count:
         warn(
-            f"{count:,} of {math.prod(batch):,} samples have no estimate, and their results are "
+            f"{count:,} of {math.prod(stack):,} samples have no estimate, and their results are "
             f"NaN. For the first: {reason}"
         )
     _warn_of_overflow(estimate)
@@ -162,8 +162,8 @@ def fit(
     return _result(estimate, samples)
 
 
-def _batch(samples: tuple[Sample, ...]) -> tuple[int, ...]:
-    """Return the shape of the batch that the samples make together."""
+def _stack(samples: tuple[Sample, ...]) -> tuple[int, ...]:
+    """Return the shape of the stack that the samples make together."""
     shapes = [sample.values.shape[:-1] for sample in samples]
     if not shapes:
         raise ValueError(BOTH_KNOWN)
@@ -171,7 +171,7 @@ def _batch(samples: tuple[Sample, ...]) -> tuple[int, ...]:
         return shapes[0] if shapes[0] == shapes[-1] else np.broadcast_shapes(*shapes)
     except ValueError:
         raise ValueError(
-            f"stress is a batch of shape {shapes[0]} and strength of shape {shapes[1]}. "
+            f"stress is a stack of shape {shapes[0]} and strength of shape {shapes[1]}. "
             "Give both the same number of samples."
         ) from None
 
@@ -188,11 +188,11 @@ def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
     return Fit(estimate, partial(fit, **call, paired=True), margin)
 
 
-def _estimate(options: Options, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> Estimate:
+def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Estimate:
     """Fit the kind of model that the options name."""
     whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
     if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
-        return (whole or Parametric.of)(options, samples, batch)
+        return (whole or Parametric.of)(options, samples, stack)
     for name, sample in zip(options.measured, samples, strict=True):
         if not schemes.balanced(sample):
             raise ValueError(
@@ -202,10 +202,10 @@ def _estimate(options: Options, samples: tuple[Sample, ...], batch: tuple[int, .
             )
     if whole or pairing.pair(options).irregular:
         simple = tuple(map(schemes.unranked, samples))
-        estimate = (whole or Parametric.of)(options, simple, batch)
+        estimate = (whole or Parametric.of)(options, simple, stack)
         estimate.ranks_ignored = True
     else:
-        estimate = Stratified.of(options, samples, batch)
+        estimate = Stratified.of(options, samples, stack)
     estimate.name += ", imperfect ranking"
     return estimate
 

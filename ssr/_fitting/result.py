@@ -24,7 +24,7 @@ from ssr._numerics.warning import warn
 class Fit:
     """A model fitted to stress and strength. `fit` makes one.
 
-    For a batch, every number is an array with the shape of the batch. Each is a copy, so
+    For a stack, every number is an array with the shape of the stack. Each is a copy, so
     editing it changes nothing.
 
     Attributes
@@ -51,7 +51,7 @@ class Fit:
         return f"Fit({self.name}, reliability={describe(self.reliability)})"
 
     def _shaped(self, values: Any) -> Any:
-        return shaped(values, self._estimate.batch)
+        return shaped(values, self._estimate.stack)
 
     @property
     def name(self) -> str:
@@ -245,7 +245,7 @@ class Fit:
             confidence_level,
             alternative,
             chosen.name,
-            self._estimate.batch,
+            self._estimate.stack,
         )
         self._warn_of_faults(result, alternative)
         return result

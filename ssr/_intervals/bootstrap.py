@@ -15,7 +15,7 @@ from ssr._numerics.warning import warn
 
 # Values resampled at a time.
 _CHUNK = 2**20
-# A value for each resample, from the fits to the resamples of some rows of the batch.
+# A value for each resample, from the fits to the resamples of some rows of the stack.
 Statistic = Callable[[Parametric, slice], Floats]
 
 
@@ -43,12 +43,12 @@ def _resample(
     estimate: Parametric, statistic: Statistic, rows: slice, count: int, seed: int
 ) -> Floats:
     """Return the statistic of each resample, with shape (rows, resamples)."""
-    # Every sample of a batch gets the resamples that it would get alone.
+    # Every sample of a stack gets the resamples that it would get alone.
     generators = np.random.default_rng(seed).spawn(len(estimate.samples))
     step, parts = max(_CHUNK // estimate.units, 1), []
     for start in range(0, count, step):
         drawn = tuple(
-            sample._rows(estimate.batch, rows, _choose(sample, min(step, count - start), rng))
+            sample._rows(estimate.stack, rows, _choose(sample, min(step, count - start), rng))
             for sample, rng in zip(estimate.samples, generators, strict=True)
         )
         again = Parametric(estimate.options, estimate.pair, drawn, drawn[0].values.shape[:2])
@@ -80,7 +80,7 @@ def _quantiles(
 
 def _log_odds(again: Parametric, rows: slice) -> Floats:
     # A resample with no failure has no finite estimate, and is left out as any other such is.
-    return np.where(again.unfailed.any(0), np.nan, again.log_odds).reshape(again.batch)
+    return np.where(again.unfailed.any(0), np.nan, again.log_odds).reshape(again.stack)
 
 
 def percentile(estimate: Parametric, request: Request) -> Limits:
@@ -101,7 +101,7 @@ def studentized(estimate: Parametric, request: Request) -> Limits:
 
     def t(again: Parametric, rows: slice) -> Floats:
         error = _log_odds(again, rows) - estimate.log_odds[rows, None]
-        return error / again.log_odds_se.reshape(again.batch)
+        return error / again.log_odds_se.reshape(again.stack)
 
     quantiles, lost = _quantiles(estimate, request, t, 1 - request.probabilities)
     return estimate.log_odds - quantiles * estimate.log_odds_se, lost

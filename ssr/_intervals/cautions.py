@@ -61,7 +61,7 @@ def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
 
 
 def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flags | bool, str]]:
-    """Yield which samples of a batch have a doubtful interval, and what to say of it."""
+    """Yield which samples of a stack have a doubtful interval, and what to say of it."""
     if estimate.ranks_ignored and estimate.n_parameters:
         yield True, "is wider than it need be, because this model takes no credit for the ranks"
     if isinstance(estimate, Nonparametric):

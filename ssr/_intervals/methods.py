@@ -109,14 +109,14 @@ def default(estimate: Estimate) -> str:
 
 
 def is_quick(estimate: Estimate) -> bool:
-    """Say whether the default limits of a batch cost little more than its estimates do."""
+    """Say whether the default limits of a stack cost little more than its estimates do."""
     if isinstance(estimate, Parametric):
         return estimate.pair.tied is not None and default(estimate) == "pivotal"
     return isinstance(estimate, Nonparametric)
 
 
 def integrates_pivots(estimate: Estimate) -> bool:
-    """Say whether the default limits need the R of every pivot, for each sample of a batch."""
+    """Say whether the default limits need the R of every pivot, for each sample of a stack."""
     pivots = isinstance(estimate, Parametric) and default(estimate) == "pivotal"
     return pivots and not is_quick(estimate)
 

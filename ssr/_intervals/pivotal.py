@@ -44,7 +44,7 @@ def obstacle(estimate: Parametric) -> str | None:
         if estimate.samples[i].scheme in ("censored", "interval") and not withdrawals:
             return (
                 "censored data have a pivot only if the survivors were withdrawn at a failure "
-                "(Type II censoring), and in the same way in every sample of a batch"
+                "(Type II censoring), and in the same way in every sample of a stack"
             )
         if reason := family.no_pivot(shape_known=known):
             return reason
@@ -153,7 +153,7 @@ def pivotal(estimate: Parametric, request: Request) -> Limits:
     seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
 
     def simulated(row: int) -> tuple[tuple[Side, ...], Floats]:
-        """Return the pivots that suit one fit of the batch, and their errors."""
+        """Return the pivots that suit one fit of the stack, and their errors."""
         sides = []
         for i, family in enumerate(pair.families):
             known = pair.shapes[i] is not None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssr._numerics.arrays import Floats
 
-#: Limits in log odds, with shape (probabilities, batch), and how many resamples had no estimate.
+#: Limits in log odds, with shape (probabilities, stack), and how many resamples had no estimate.
 Limits = tuple[Floats, Any]
 
 

@@ -40,7 +40,7 @@ def _bordered(matrix: Floats, column: Floats, row: Floats) -> Floats:
 
 
 class _Correction:
-    """log(u / r) / |r|, for a batch of fits."""
+    """log(u / r) / |r|, for a stack of fits."""
 
     def __init__(self, likelihood: Likelihood, theta: Floats) -> None:
         self._likelihood, k = likelihood, range(len(theta))
@@ -107,5 +107,5 @@ def rstar(estimate: Parametric, request: Request) -> Limits:
     """Invert the test that takes r* to be standard normal."""
     correction = _Widening if isinstance(estimate, Stratified) else _Correction
     limits = profile(estimate, request, correction, _TETHER)[0]
-    # A batch can hold a few samples with no failure, and each gets the bound that it would alone.
+    # A stack can hold a few samples with no failure, and each gets the bound that it would alone.
     return np.where(estimate.unfailed.any(0), weibayes(estimate, request)[0], limits), 0

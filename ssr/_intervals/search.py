@@ -41,7 +41,7 @@ class _Point(NamedTuple):
 
 
 class Search:
-    """A search on one side of each estimate of a batch: above it if `side` is 1, and below if -1.
+    """A search on one side of each estimate of a stack: above it if `side` is 1, and below if -1.
 
     `tether` is the greatest force with which a log shape is drawn back to its estimate.
     """

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ssr._bayes.beta_mixture import BetaMixture
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
 from ssr._likelihood import target
@@ -28,7 +28,7 @@ _SLACK = 0.005
 _OUTER = 0.44
 
 
-def _statistic(family: Scored, data: Batch, shape: Floats) -> tuple[Floats, Floats]:
+def _statistic(family: Scored, data: Stack, shape: Floats) -> tuple[Floats, Floats]:
     """Return one side's part of W, and the logarithm of its total, at each shape."""
     sign, n = family.standard.sign, len(data.v)
     v = sign * np.sort(sign * data.v, axis=0)[:, None]
@@ -72,7 +72,7 @@ class _Candidates(BetaMixture):
         a, b = (
             np.full(likelihood.size, float(n)) for n in (sizes if sign > 0 else reversed(sizes))
         )
-        super().__init__(a, b, estimate.batch)
+        super().__init__(a, b, estimate.stack)
         self._weights, self._shifts = np.empty((2, len(_GRID), likelihood.size))
         step, turning = max(_CELLS // (len(_GRID) * sum(sizes)), 1), 0
         for start in range(0, likelihood.size, step):

@@ -54,11 +54,11 @@ class Layout(NamedTuple):
         set_size, rank = np.array(self.ranks).T if self.ranks else (None, None)
         return Sample(np.zeros(self.n))._with(scheme=self.scheme, rank=rank, set_size=set_size)
 
-    def draw(self, pivot: Pivot, batch: tuple[int, ...], rng: np.random.Generator) -> Sample:
-        """Draw a batch of samples that have this layout."""
+    def draw(self, pivot: Pivot, stack: tuple[int, ...], rng: np.random.Generator) -> Sample:
+        """Draw a stack of samples that have this layout."""
         if self.withdrawals:
-            return censoring.draw_type_two(self.withdrawals, pivot.from_hazard, batch, rng)
-        return schemes.draw(self.pattern(), pivot, batch, rng)
+            return censoring.draw_type_two(self.withdrawals, pivot.from_hazard, stack, rng)
+        return schemes.draw(self.pattern(), pivot, stack, rng)
 
 
 class Side(NamedTuple):
@@ -91,9 +91,9 @@ def _fitted_errors(
     needed = (count + 1) // 2 if alike else count
     step = max(_CHUNK // sum(side.layout.n for side in sides), 1)
     for start in range(0, needed, step):
-        batch = (min(step, needed - start),)
-        drawn = tuple(side.layout.draw(side.pivot, batch, rng) for side in sides)
-        likelihood = Likelihood.of(pair, drawn, batch)
+        stack = (min(step, needed - start),)
+        drawn = tuple(side.layout.draw(side.pivot, stack, rng) for side in sides)
+        likelihood = Likelihood.of(pair, drawn, stack)
         fitted = zip(sides, likelihood.curves(likelihood.maximize()), strict=True)
         parts.append([side.pivot.errors(curve) for side, curve in fitted])
     errors = np.concatenate(parts, axis=2)

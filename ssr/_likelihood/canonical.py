@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.family import Family
 from ssr._families.variable import Curve
 from ssr._likelihood import cells
@@ -34,7 +34,7 @@ _LIMITS = 12
 _STEP = 1e-3
 
 
-def _expected(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+def _expected(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
     """Return points and exponents for the two components of Skovgaard's phi."""
     limits = np.full((1, data.centre.size), np.inf)
     if data.e is not None:
@@ -44,11 +44,11 @@ def _expected(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
     limits = np.where(ends, limits, 0)
     reach = np.where(ends, np.exp(family.log_tail(curve, limits, upper=False)), 1)
     v = family.quantile(curve, -np.log1p(-np.kron(_SHARES[:, None], reach)))
-    points = Batch(v, data.centre, np.kron(_WEIGHTS[:, None], reach), None, None)
+    points = Stack(v, data.centre, np.kron(_WEIGHTS[:, None], reach), None, None)
     if data.e is not None:
         b = np.vstack([0 * v, 1 - reach])
         e = np.vstack([np.asarray(points.e), 0 * reach])
-        points = Batch(np.vstack([v, limits]), data.centre, e, None, b)
+        points = Stack(np.vstack([v, limits]), data.centre, e, None, b)
     # Each point has just one exponent, so this is its probability times its score.
     one, two = family.scores(curve, points) * len(data.v) / len(limits)
     if points.b is None:
@@ -60,24 +60,24 @@ def _expected(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
     )
 
 
-def _moved(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+def _moved(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
     """Return points and exponents for the two components of Fraser, Reid and Wu's phi."""
     # How fast a quantile moves with each parameter: the slope of 1 - F over the density.
-    survivors = Batch(data.v, data.centre, 0 * data.v, None, 1 + 0 * data.v)
+    survivors = Stack(data.v, data.centre, 0 * data.v, None, 1 + 0 * data.v)
     ratio = np.exp(family.log_tail(curve, data.v, upper=True) - family.log_density(curve, data.v))
     step = _STEP * family.middle(curve)[1]
     v = np.vstack([data.v + step, data.v - step])
 
-    def differenced(speed: Floats) -> Batch:
+    def differenced(speed: Floats) -> Stack:
         exponents = 1.0 if data.e is None else data.e, data.a, data.b
         e, a, b = (None if w is None else np.vstack([w * speed, -w * speed]) for w in exponents)
-        return Batch(v, data.centre, e, a, b)
+        return Stack(v, data.centre, e, a, b)
 
     one, two = family.scores(curve, survivors) * ratio / (2 * step)
     return differenced(one), differenced(two)
 
 
-def _observed(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
+def _observed(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
     """Return points and exponents for the two components of Severini's phi."""
     assert data.cells is not None
     inside = cells.terms(family, curve, data.cells)[1] * data.cells.weight
@@ -89,16 +89,16 @@ def _observed(family: Family, curve: Curve, data: Batch) -> tuple[Batch, Batch]:
 
 
 class _Part(NamedTuple):
-    """The samples of a batch that take one of the ways, and their components."""
+    """The samples of a stack that take one of the ways, and their components."""
 
     used: Flags
-    components: tuple[Batch, Batch]
+    components: tuple[Stack, Stack]
 
 
 class Canonical:
-    """phi for one side of each sample in a batch."""
+    """phi for one side of each sample in a stack."""
 
-    def __init__(self, family: Family, fitted: Curve, data: Batch) -> None:
+    def __init__(self, family: Family, fitted: Curve, data: Stack) -> None:
         self._family = family
         everywhere = np.ones(data.centre.size, dtype=bool)
         if data.cells is not None:

@@ -6,7 +6,7 @@ Such a unit adds log(F(high) - F(low)). That is the difference of two tails, and
 
 import numpy as np
 
-from ssr._data.batch import Batch, Cells
+from ssr._data.stack import Cells, Stack
 from ssr._families.family import Family
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
@@ -17,7 +17,7 @@ def _tail(family: Family, curve: Curve, end: Floats, upper: Floats) -> Derivativ
     """Return the logarithm of each unit's own tail. It is 0 if the end is infinite."""
     finite = np.isfinite(end)
     v, weight = np.where(finite, end, 0)[None], 1.0 * finite[None]
-    units = Batch(v, curve.centre, 0 * v, weight * (1 - upper), weight * upper)
+    units = Stack(v, curve.centre, 0 * v, weight * (1 - upper), weight * upper)
     return family.derivatives(curve.shape, curve.shift, units)
 
 
@@ -41,7 +41,7 @@ def terms(family: Family, curve: Curve, cells: Cells) -> Derivatives:
     return value, gradient, information
 
 
-def derivatives(family: Family, shape: Floats, shift: Floats, data: Batch) -> Derivatives:
+def derivatives(family: Family, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
     """Return the log-likelihood of one side, with its derivatives."""
     found = family.derivatives(shape, shift, data)
     if data.cells is None:

@@ -1,4 +1,4 @@
-"""The likelihood of a batch of samples under a pair of families, and its maximum."""
+"""The likelihood of a stack of samples under a pair of families, and its maximum."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ssr._data.batch import Batch
 from ssr._data.sample import Sample
+from ssr._data.stack import Stack
 from ssr._families.family import Scored
 from ssr._families.variable import Curve
 from ssr._likelihood import cells, modified
@@ -16,7 +16,7 @@ from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.newton import Derivatives, Objective
 
-# Values in one chunk of a batch: few enough for the working arrays to stay in the cache.
+# Values in one chunk of a stack: few enough for the working arrays to stay in the cache.
 _CHUNK = 2**16
 # A log shape whose standard error passes this is running away, and not converging.
 _RUNAWAY = 100.0
@@ -26,31 +26,31 @@ _LEAST_DROP = 1e-5
 
 @dataclass(frozen=True)
 class Likelihood:
-    """The joint likelihood of a batch of samples. Parameters have shape (free, batch)."""
+    """The joint likelihood of a stack of samples. Parameters have shape (free, stack)."""
 
     pair: Pair
-    sides: tuple[Batch, ...]
+    sides: tuple[Stack, ...]
 
     @staticmethod
-    def of(pair: Pair, samples: tuple[Sample, ...], batch: tuple[int, ...]) -> "Likelihood":
+    def of(pair: Pair, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> "Likelihood":
         """Bind a model to samples."""
         sides = (
-            Batch.of(sample, batch, logarithmic=family.logarithmic, top=family.bounded)
+            Stack.of(sample, stack, logarithmic=family.logarithmic, top=family.bounded)
             for sample, family in zip(samples, pair.families, strict=True)
         )
         return Likelihood(pair, tuple(sides))
 
     @property
     def size(self) -> int:
-        """The number of samples in the batch."""
+        """The number of samples in the stack."""
         return self.sides[0].centre.size
 
     def take(self, rows: Ints | slice) -> "Likelihood":
-        """Return the likelihood of some samples of the batch."""
+        """Return the likelihood of some samples of the stack."""
         return Likelihood(self.pair, tuple(side.take(rows) for side in self.sides))
 
     def chunks(self) -> Iterator[tuple[slice, "Likelihood"]]:
-        """Split the batch into pieces that keep memory flat."""
+        """Split the stack into pieces that keep memory flat."""
         step = max(2 * _CHUNK // sum(len(side.v) for side in self.sides), 1)
         for start in range(0, self.size, step):
             rows = slice(start, start + step)
@@ -81,7 +81,7 @@ class Likelihood:
         return value, gradient.take(free, 0), blocks.take(free, 0).take(free, 1)
 
     def restrict(self, rows: Ints) -> Objective:
-        """Return `derivatives` for some samples of the batch."""
+        """Return `derivatives` for some samples of the stack."""
         return (self if rows.size == self.size else self.take(rows)).derivatives
 
     def start(self) -> Floats:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.standard import Standard
 from ssr._numerics.arrays import Floats
 
 
-def _tangents(standard: Standard, data: Batch) -> tuple[Floats, Floats, Floats]:
+def _tangents(standard: Standard, data: Stack) -> tuple[Floats, Floats, Floats]:
     """Return the values, and the intercept and minus the slope of each one's tangent."""
     if data.a is None or data.b is None:
         # In a simple sample, a value's rank is its place among the others.
@@ -20,7 +20,7 @@ def _tangents(standard: Standard, data: Batch) -> tuple[Floats, Floats, Floats]:
     return v, height + weight * point, weight
 
 
-def estimate(standard: Standard, sides: list[Batch]) -> list[Floats]:
+def estimate(standard: Standard, sides: list[Stack]) -> list[Floats]:
     """Return the shape and shift of each of some samples that share a shape."""
     tangents = [_tangents(standard, side) for side in sides]
     means = [(weight * v).sum(0) / weight.sum() for v, _, weight in tangents]

@@ -8,7 +8,7 @@ moves up. So there is no finite estimate, but a distribution that gives that cha
 import numpy as np
 from scipy.optimize import elementwise
 
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.family import Family
 from ssr._families.variable import Curve
 from ssr._likelihood import cells
@@ -16,7 +16,7 @@ from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics.arrays import Flags, Floats, Ints
 
 
-def _all_survived(data: Batch) -> Flags:
+def _all_survived(data: Stack) -> Flags:
     """Say in which samples no unit failed, and some unit is known to have survived something."""
     with_low, with_high = data.bracketed
     tested = with_low if data.b is None else data.b.sum(0)
@@ -24,7 +24,7 @@ def _all_survived(data: Batch) -> Flags:
 
 
 def unfailed(likelihood: Likelihood) -> Flags:
-    """Say which samples of each side can be bounded in this way, with shape (sides, batch).
+    """Say which samples of each side can be bounded in this way, with shape (sides, stack).
 
     If the other side is measured too, its rate must have a gamma likelihood, as the Weibull's has.
     """
@@ -39,7 +39,7 @@ def unfailed(likelihood: Likelihood) -> Flags:
     return found
 
 
-def with_chance(family: Family, shape: float, data: Batch, chance: float) -> Curve:
+def with_chance(family: Family, shape: float, data: Stack, chance: float) -> Curve:
     """Return the distribution under which every unit of each sample survives with this chance."""
     shapes, rows = np.full_like(data.centre, family.encode(shape)), np.arange(data.centre.size)
 
@@ -55,7 +55,7 @@ def with_chance(family: Family, shape: float, data: Batch, chance: float) -> Cur
         return Curve(shapes, elementwise.find_root(excess, bracket, args=(rows,)).x, data.centre)
 
 
-def best_curve(family: Family, shape: float, data: Batch) -> Curve:
+def best_curve(family: Family, shape: float, data: Stack) -> Curve:
     """Return the fit of one side by itself. With no failure, it has moved up without end."""
     shapes = np.full_like(data.centre, family.encode(shape))
     with np.errstate(all="ignore"):

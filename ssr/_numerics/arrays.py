@@ -1,4 +1,4 @@
-"""The types of the package's arrays, and the way from a flat array back to a user's batch."""
+"""The types of the package's arrays, and the way from a flat array back to a user's stack."""
 
 from typing import Any
 
@@ -11,6 +11,6 @@ Flags = NDArray[np.bool_]
 Seed = int | np.random.Generator | None
 
 
-def shaped(values: Any, batch: tuple[int, ...]) -> Any:
-    """Return a flat array as a copy in the shape of the batch, or as a number if there is none."""
-    return np.array(values).reshape(batch) if batch else np.asarray(values).item()
+def shaped(values: Any, stack: tuple[int, ...]) -> Any:
+    """Return a flat array as a copy in the shape of the stack, or as a number if there is none."""
+    return np.array(values).reshape(stack) if stack else np.asarray(values).item()

@@ -1,7 +1,7 @@
 """Damped Newton ascent for many small problems at once.
 
 Problems run along the last axis of every array. Each follows its own path and is left alone once it
-has converged, so its answer does not depend on the others in the batch.
+has converged, so its answer does not depend on the others in the stack.
 """
 
 from collections.abc import Callable

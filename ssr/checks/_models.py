@@ -130,7 +130,7 @@ class Analyses:
         if not self.samples:
             raise ValueError(BOTH_KNOWN)
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
-            raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
+            raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
         if paired:
             labels.check_order({"stress": stress, "strength": strength})
         # A model need not be hashable, so this is a list.
@@ -213,7 +213,7 @@ def compare_models(
     Parameters
     ----------
     stress, strength, n_loads, paired
-        As for `fit`, with no batch. Ranks are taken as true, as they are by `fit`, unless a
+        As for `fit`, with no stack. Ranks are taken as true, as they are by `fit`, unless a
         model's arguments include ``ranking="imperfect"``.
     models : mapping or iterable of str, optional
         Names of models, or a mapping from a label to the arguments of `fit`. By default the Weibull

@@ -49,7 +49,7 @@ def ranking_test(
     Parameters
     ----------
     stress, strength
-        As for `fit`, with no batch, and at least one of them ranked.
+        As for `fit`, with no stack, and at least one of them ranked.
     n_resamples : int, default 999
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
@@ -75,5 +75,5 @@ def ranking_test(
     if not ranked:
         raise ValueError("Neither side is ranked. Give the ranks with ssr.Sample.ranked.")
     if any(sample.values.ndim > 1 for sample in ranked.values()):
-        raise ValueError("stress or strength is a batch. Give one pair of samples at a time.")
+        raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
     return {side: _test(sample, size, generator) for side, sample in ranked.items()}

@@ -20,7 +20,7 @@ def single(fit: Fit) -> Fit:
     if not isinstance(fit, Fit):
         raise ValueError(f"fit is {repr(fit)[:80]}. Give the result of ssr.fit.")
     if np.ndim(fit.reliability):
-        raise ValueError("fit is a batch. Check one pair of samples at a time.")
+        raise ValueError("fit is a stack. Check one pair of samples at a time.")
     if not fit.n_parameters:
         raise ValueError("The nonparametric model assumes nothing, so there is nothing to check.")
     if not is_checkable(fit):
@@ -42,7 +42,7 @@ def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
 
 def residuals(distribution: Any, sample: Sample) -> tuple[Floats, Flags, Floats]:
     """Return sorted uniform residuals, which of them failed, and their Kaplan-Meier survival."""
-    # SciPy broadcasts a batch's parameters along the last axis.
+    # SciPy broadcasts a stack's parameters along the last axis.
     u = schemes.of(sample).uniforms(-distribution.logsf(sample.values.T).T)
     failed = np.broadcast_to(True if sample.failed is None else sample.failed, u.shape)
     count = np.broadcast_to(censoring.counts(sample), u.shape)

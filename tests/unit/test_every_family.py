@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._data.batch import Batch
+from ssr._data.stack import Stack
 from ssr._families.catalogue import FAMILIES
 from ssr._families.variable import Curve
 from ssr._likelihood import cells
@@ -90,7 +90,7 @@ def test_counts_from_inspections_agree_with_scipy(model, expected):
 def near_the_fit(model, scheme):
     """Return a family, a sample arranged for it, and a curve that is not at the maximum."""
     family, (make, columns) = FAMILIES[model], parts(model, scheme)
-    data = Batch.of(make(**columns), (), logarithmic=family.logarithmic, top=family.bounded)
+    data = Stack.of(make(**columns), (), logarithmic=family.logarithmic, top=family.bounded)
     shape = 0.9 * family.first_shape([data.rough()]) + 0.05
     if family.known_shape:
         shape[:] = family.encode(family.known_shape)

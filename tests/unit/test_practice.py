@@ -162,7 +162,7 @@ def test_what_cannot_be_checked_is_refused(data):
             lambda: checks.extrapolation(
                 ssr.fit(stress=np.eye(2), strength=[1, 2], model="normal")
             ),
-            "batch",
+            "stack",
         ),
         (lambda: checks.common_shape_test(**data, model="exponential"), "no shape"),
         (lambda: plain.stress, "no fitted distribution"),

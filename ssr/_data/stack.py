@@ -1,4 +1,4 @@
-"""A batch of samples, arranged for arithmetic.
+"""A stack of samples, arranged for arithmetic.
 
 Units run along the first axis and the samples along the last, because NumPy sums short columns much
 faster than short rows.
@@ -22,7 +22,7 @@ class Cells(NamedTuple):
     weight: Floats
 
 
-class Batch(NamedTuple):
+class Stack(NamedTuple):
     """The values v on a family's axis, less their centre, with the likelihood's exponents."""
 
     v: Floats
@@ -33,7 +33,7 @@ class Batch(NamedTuple):
     cells: Cells | None = None
 
     @staticmethod
-    def of(sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool) -> "Batch":
+    def of(sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool) -> "Stack":
         """Arrange a sample, repeated to fill `shape`. The centre is its mean, or else its `top`."""
         n = sample.values.shape[-1]
 
@@ -43,7 +43,7 @@ class Batch(NamedTuple):
             return array.reshape(-1, n).T
 
         if sample.low is not None:
-            return Batch._of_ends(arrange(sample.low), arrange(sample.high), logarithmic)
+            return Stack._of_ends(arrange(sample.low), arrange(sample.high), logarithmic)
         v = np.array(arrange(sample.values), order="C")
         exponents = schemes.of(sample).exponents()
         e, a, b = (w if w is None else w[:, None] if w.ndim == 1 else arrange(w) for w in exponents)
@@ -56,10 +56,10 @@ class Batch(NamedTuple):
             np.log(v, out=v)
         centre = v.max(0) if top else summer(n)(v) / n
         v -= centre
-        return Batch(v, centre, e, a, b)
+        return Stack(v, centre, e, a, b)
 
     @staticmethod
-    def _of_ends(low: Floats, high: Floats, logarithmic: bool) -> "Batch":
+    def _of_ends(low: Floats, high: Floats, logarithmic: bool) -> "Stack":
         """Arrange intervals. In a single sample, those that are alike become one."""
         count: Floats = np.ones((len(low), 1))
         if low.shape[1] == 1:
@@ -73,7 +73,7 @@ class Batch(NamedTuple):
             v = np.where(void, 0, midpoints(low, high))
         centre = (count * v).sum(0) / np.maximum((count * ~void).sum(0), 1)
         cells = Cells(low - centre, high - centre, count * ((low < high) & ~void))
-        return Batch(
+        return Stack(
             np.where(void, 0, v - centre), centre, count * (low == high), None, None, cells
         )
 
@@ -82,16 +82,16 @@ class Batch(NamedTuple):
         """The exponents of the density, and of the lower and upper tails."""
         return self.e, self.a, self.b
 
-    def take(self, rows: Ints | slice) -> "Batch":
-        """Return some samples of the batch."""
+    def take(self, rows: Ints | slice) -> "Stack":
+        """Return some samples of the stack."""
         e, a, b = (w if w is None or w.shape[1] == 1 else w[:, rows] for w in self.exponents)
         v = self.v[:, rows] if isinstance(rows, slice) else self.v.take(rows, axis=1)
         cells = self.cells and Cells(*(part[:, rows] for part in self.cells))
-        return Batch(v, self.centre[rows], e, a, b, cells)
+        return Stack(v, self.centre[rows], e, a, b, cells)
 
-    def rough(self) -> "Batch":
-        """Return the batch with each cell taken as a measurement, to find starting values."""
-        return self if self.cells is None else Batch(self.v, self.centre, None, None, None)
+    def rough(self) -> "Stack":
+        """Return the stack with each cell taken as a measurement, to find starting values."""
+        return self if self.cells is None else Stack(self.v, self.centre, None, None, None)
 
     def over_failures(self, terms: Floats) -> Floats:
         """Sum a term for each unit over those that were observed exactly."""
@@ -120,7 +120,7 @@ class Batch(NamedTuple):
         return self.v.max(0) > failures.min(0)
 
     def _in_order(self) -> tuple[Floats, Flags, Flags]:
-        """Return a censored batch sorted, with which units failed and which survived.
+        """Return a censored stack sorted, with which units failed and which survived.
 
         At a tie, failures come first. A unit with no weight is neither.
         """
@@ -148,7 +148,7 @@ class Batch(NamedTuple):
     def withdrawals(self) -> tuple[int, ...]:
         """Return how many units left the test at each failure, if it was censored by Type II.
 
-        The answer is empty for any other scheme, and if the samples of the batch differ in it.
+        The answer is empty for any other scheme, and if the samples of the stack differ in it.
         """
         if self.e is None or self.b is None or not self.ends_at_failures().all():
             return ()
