@@ -70,6 +70,7 @@ speed: $(READY)
 
 coverage: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.assumptions
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 pins: $(BIN)/uv

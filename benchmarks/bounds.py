@@ -3,6 +3,7 @@
 Usage: make budgets
 """
 
+import itertools
 import time
 from typing import Any
 
@@ -41,6 +42,20 @@ def censored(rng: np.random.Generator) -> None:
         print(f"| {stack.name} | {1000 * one:.0f} | {1000 * whole / _STACK:.1f} | {ratio:.1f} |")
 
 
+def cautious(rng: np.random.Generator) -> None:
+    """Time the cautious bound on 30 values a side, against finding every pair's bound in full."""
+    times = []
+    for _ in range(10):
+        data = {"stress": rng.lognormal(0, 0.2, 30), "strength": 2.5 * rng.weibull(10, 30)}
+        fit = ssr.fit(stress=data["stress"], strength=data["strength"], model="cautious")
+        pairs = itertools.product(*(fit.plausible or {}).values())
+        fits = [ssr.fit(stress=data["stress"], strength=data["strength"], model=p) for p in pairs]
+        times.append([_seconds(fit), sum(map(_seconds, fits))])
+    (first, _), (usual, whole) = times[0], np.median(times, axis=0)
+    print(f"cautious: {first:.1f} s at first, and then {usual:.1f} s (budget about 1 s)")
+    print(f"  which is {usual / whole:.2f} of the time for every pair in full")
+
+
 def large(rng: np.random.Generator) -> None:
     """Time a fit and its bound on large samples."""
     loads, parts = rng.normal(200, 10, 1_000_000), [268, 291, 302, 326, 355]
@@ -58,5 +73,6 @@ def large(rng: np.random.Generator) -> None:
 
 
 if __name__ == "__main__":
+    cautious(np.random.default_rng(0))
     censored(np.random.default_rng(0))
     large(np.random.default_rng(0))

@@ -33,6 +33,9 @@ class Interval(_Limits):
         The level.
     n_degenerate : int or ndarray
         How many bootstrap resamples had no estimate and were left out.
+    model : str, tuple of str or None
+        For the cautious model, the families that set the lower limit, or an upper bound's one
+        limit, as `fit` takes them. It is an array for a stack.
 
     Examples
     --------
@@ -46,6 +49,7 @@ class Interval(_Limits):
     method: str | None = None
     confidence_level: float | None = None
     n_degenerate: Any = 0
+    model: Any = None
 
     @cached_property
     def failure_probability(self) -> tuple[Any, Any]:
@@ -64,9 +68,10 @@ class Interval(_Limits):
         return low, high
 
     def __repr__(self) -> str:
+        model = f", model={self.model!r}" if isinstance(self.model, str | tuple) else ""
         return (
             f"Interval(low={describe(self.low)}, high={describe(self.high)}, "
-            f"method={self.method!r}, confidence_level={self.confidence_level})"
+            f"method={self.method!r}, confidence_level={self.confidence_level}{model})"
         )
 
     def _replace(self, **limits: Any) -> Self:

@@ -16,7 +16,7 @@ from scipy import special
 
 from ssr._data.sample import SIDES, Sample
 from ssr._data.side import Known, as_known
-from ssr._estimates import nonparametric
+from ssr._estimates import cautious, nonparametric
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
@@ -258,6 +258,11 @@ def sample_size(
     >>> ssr.sample_size(**design, model="nonparametric", reliability=0.99)
     299
     """
+    if cautious.is_named(model):
+        raise ValueError(
+            "model='cautious' is not offered for planning, because its bound need not approach the "
+            "true R however many units are tested. Name the model that you expect to sign under."
+        )
     sides = as_known("stress", stress), as_known("strength", strength)
     target = arguments.between("reliability", reliability, 0, 1, "For 99%, write 0.99.")
     power = arguments.between("power", power, 0, 1, "For 80%, write 0.8.")

@@ -105,13 +105,20 @@ def _one(
 ) -> float:
     """Return the bound for a single sample."""
     other = "stress" if side == "strength" else "strength"
-    if options["model"] == nonparametric.NAME:
+    if options["model"] == nonparametric.NAME and sample.scheme != "batched":
         Options(nonparametric.NAME, shape=options["shape"]).refuse_shape_and_method()
         loads = options["n_loads"] if side == "stress" else 1
         return _order_statistic(side, sample, reliability ** (1 / loads), level)
     # The parameters do not depend on the fixed value, so any will do for a start.
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
+    if first.plausible:
+        each = ({**options, "model": model} for model in first.plausible[side])
+        with collected() as doubts:
+            found = [_one(side, sample, reliability, level, own) for own in each]
+        for doubt in dict.fromkeys(doubts):
+            warn(doubt)
+        return min(found) if side == "strength" else max(found)
     value = _search(first, side, reliability, level)
     # This bound is made for its warnings alone.
     with collected():
@@ -133,8 +140,11 @@ def tolerance_bound(
 ) -> Any:
     """Return the load that parts can be rated for, or the strength that loads demand.
 
-    It is the fixed value at which the default lower bound of `fit` equals `reliability`. For
-    strengths at 95% confidence, a reliability of 0.90 gives the B-basis and 0.99 the A-basis.
+    It is the fixed value at which the default lower bound of `fit` equals `reliability`.
+
+    For strengths at 95% confidence, the reliabilities 0.90 and 0.99 are those of a B-basis and an
+    A-basis. A handbook gives those names only to values from several batches of material, tested
+    in one condition and analysed by its own procedure. So pass the batches, by `Sample.batched`.
 
     Parameters
     ----------
@@ -142,7 +152,8 @@ def tolerance_bound(
         Measurements of one of the two. Leave out the other.
     model, n_loads, shape, ranking
         As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, and holds
-        for any fixed value on its safe side.
+        for any fixed value on its safe side. With ``"cautious"`` it is the safest of the plausible
+        families' answers.
     reliability : float
         The target for R.
     confidence_level : float, default 0.95

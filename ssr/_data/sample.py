@@ -73,6 +73,19 @@ def _checked_ends(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
     return first, last
 
 
+def _batch_numbers(batch: ArrayLike) -> Ints:
+    """Give each different label a number, in order of first appearance."""
+    given = np.asarray(np.ma.filled(np.ma.asarray(batch, dtype=object), np.nan), dtype=object)
+    if given.ndim != 1:
+        raise ValueError(f"batch has shape {given.shape}. Give a list with a label for each value.")
+    numbers: dict[Any, int] = {}
+    for place, label in enumerate(given):
+        if str(label).strip() in ("", "nan", "None", "<NA>", "NaT"):
+            raise ValueError(f"batch[{place}] is missing. Give every value's batch.")
+        numbers.setdefault(label, len(numbers))
+    return np.array([numbers[label] for label in given], dtype=np.int64)
+
+
 def midpoints(low: Floats, high: Floats) -> Floats:
     """Return the middle of each interval, or its one finite end."""
     return np.where(np.isinf(low), high, low) / 2 + np.where(np.isinf(high), low, high) / 2
@@ -83,7 +96,7 @@ class Sample:
     """The measurements of one side, stress or strength, with the scheme that produced them.
 
     ``Sample(values)`` is a simple random sample, for which a plain list does as well. `censored`,
-    `intervals`, `ranked` and `records` make the other kinds.
+    `intervals`, `batched`, `ranked` and `records` make the other kinds.
 
     Arguments that describe the same units are matched by position. So pandas Series whose labels
     stand in different orders are refused.
@@ -103,9 +116,11 @@ class Sample:
         A read-only copy of the measurements, with one for each unit. An interval is given by its
         middle, or by its one finite end.
     scheme : str
-        ``"simple"``, ``"censored"``, ``"interval"``, ``"ranked"`` or ``"records"``.
+        ``"simple"``, ``"censored"``, ``"interval"``, ``"batched"``, ``"ranked"`` or ``"records"``.
     failed, low, high, rank, set_size : ndarray or None
         As given to `censored`, `intervals` and `ranked`.
+    batch : ndarray or None
+        The number of each value's batch, from 0, in the order in which the batches first appear.
 
     Examples
     --------
@@ -123,6 +138,7 @@ class Sample:
     high: Floats | None = None
     rank: Ints | None = None
     set_size: Ints | None = None
+    batch: Ints | None = None
     #: How many units each survivor of a condensed sample stands for. It is 1 for a failure.
     _count: Floats | None = None
     #: The pandas labels of the values, kept so that pairs can be checked. Empty if they had none.
@@ -233,6 +249,50 @@ class Sample:
         return cls(values)._with(scheme="interval", low=first, high=last)
 
     @classmethod
+    def batched(cls, values: ArrayLike, *, batch: ArrayLike) -> "Sample":
+        """Make a sample of units that were made in batches, such as lots, heats or casts.
+
+        Units from one batch tend to be alike, so they are worth less than independent ones. R is
+        then for a new unit from a new batch. The model must be ``"normal"``, ``"lognormal"`` or
+        ``"cautious"``, and its estimates come from an analysis of variance. Give the batches even
+        if they do not seem to differ, because a few batches cannot show that they do not.
+
+        Parameters
+        ----------
+        values : array_like
+            The measurements.
+        batch : array_like
+            A label for each unit's batch. The batches may differ in size, and a stack of samples
+            shares one list of labels.
+
+        Returns
+        -------
+        Sample
+            A simple sample if every batch has one unit, and otherwise a batched one.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> ssr.Sample.batched([99, 103, 111, 108, 96], batch=["A", "A", "B", "B", "C"])
+        Sample(batched, 5 values)
+        """
+        sample, numbers = cls(values), _batch_numbers(batch)
+        if numbers.shape != sample.values.shape[-1:]:
+            raise ValueError(
+                f"batch has {numbers.size} labels, but there are {sample.values.shape[-1]} values. "
+                "Give one label for each value."
+            )
+        labels.check_order({"values": values, "batch": batch})
+        if not numbers.any():
+            raise ValueError(
+                "All the values are from one batch, so they cannot show how batches differ. Test "
+                "three batches or more. For a bound that holds for this batch alone, give the "
+                "values without their batch."
+            )
+        simple = numbers.max() + 1 == numbers.size
+        return sample if simple else sample._with(scheme="batched", batch=numbers)
+
+    @classmethod
     def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":
         """Make a ranked set sample: each unit was measured after being ranked in a set of its own.
 
@@ -333,7 +393,7 @@ class Sample:
 
     def _subset(self, units: Ints | slice) -> "Sample":
         """Return the chosen units."""
-        names = "values", "failed", "low", "high", "rank", "set_size", "_count"
+        names = "values", "failed", "low", "high", "rank", "set_size", "batch", "_count"
         fields = {name: getattr(self, name) for name in names}
         kept = {name: array[..., units] for name, array in fields.items() if array is not None}
         part = self._with(**kept)

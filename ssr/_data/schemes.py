@@ -113,6 +113,13 @@ class Inspected(Simple):
         return 1.0 * np.equal(*ends(self.sample)), None, None
 
 
+class InBatches(Simple):
+    """Units that share their batch's offset. Each alone is a plain draw.
+
+    They are fitted by `Batched`, and cannot be drawn again from one distribution.
+    """
+
+
 class Ranked(Scheme):
     """Each unit is the k-th of m, and the k-th of m uniform values is Beta(k, m - k + 1)."""
 
@@ -159,6 +166,7 @@ _SCHEMES: dict[str, type[Scheme]] = {
     "simple": Simple,
     "censored": Censored,
     "interval": Inspected,
+    "batched": InBatches,
     "ranked": Ranked,
     "records": Records,
 }

@@ -25,7 +25,8 @@ def _family(model: Model) -> Family:
         raise ValueError(
             f"model={model!r} is not known. Choose from {arguments.listed(FAMILIES)}, or give an "
             "ssr.ExponentialForm or ssr.InverseExponentialForm. There are also "
-            f"{shifted_exponential.NAME!r} and {nonparametric.NAME!r}, which must serve both sides."
+            f"{shifted_exponential.NAME!r} and {nonparametric.NAME!r}, which must serve both "
+            "sides, and 'cautious', for when the family is in doubt."
         )
     return FAMILIES[model]
 

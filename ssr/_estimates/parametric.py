@@ -35,7 +35,7 @@ def _check_spread(name: str, sample: Sample, model: str) -> None:
         )
 
 
-def _admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
+def admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
     """Return the sample as the family will take it, or raise an error if it will not."""
     model = f"the {family.name} model"
     if not family.logarithmic:
@@ -75,11 +75,11 @@ class Parametric(Estimate):
     def of(cls, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Self:
         """Check a user's model and samples, and fit them."""
         pair = pairing.pair(options)
-        admitted = (
-            _admitted(name, sample, family, pair.method)
+        kept = (
+            admitted(name, sample, family, pair.method)
             for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
-        return cls(options, pair, tuple(admitted), stack)
+        return cls(options, pair, tuple(kept), stack)
 
     @property
     def weak_pivot(self) -> Family | None:

@@ -3,6 +3,7 @@
 from ssr._families.family import Family
 from ssr._families.gamma import Gamma, Nakagami
 from ssr._families.gumbel import Gumbel
+from ssr._families.loglogistic import LogLogistic
 from ssr._families.normal import Lognormal, Normal
 from ssr._families.power import Power
 from ssr._families.ready_forms import Burr3, Burr12, GeneralizedExponential, Gompertz
@@ -24,5 +25,6 @@ FAMILIES: dict[str, Family] = {
         GeneralizedExponential(),
         Nakagami(),
         Power(),
+        LogLogistic(),
     )
 }

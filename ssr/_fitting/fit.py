@@ -10,7 +10,8 @@ import numpy as np
 from ssr._data import schemes
 from ssr._data.sample import Sample
 from ssr._data.side import Known, as_side
-from ssr._estimates import nonparametric, pairing, shifted_exponential
+from ssr._estimates import cautious, nonparametric, pairing, shifted_exponential
+from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.no_estimate import how_to_fix
@@ -63,6 +64,11 @@ def fit(
         distribution function at :math:`x`, :math:`c` for the shape, :math:`\theta` for the scale,
         :math:`\mu` for the location and :math:`\lambda` for the rate:
 
+        - ``"cautious"``: for when the family is in doubt. Each side keeps the families whose AIC
+          is within 6 of its best, and always the Gumbel for a stress and the Weibull for a
+          strength, if they can take the data. Both try the Weibull, normal, lognormal and
+          log-logistic, and a stress the inverse Weibull too. The bound is the lowest over all
+          pairs of them, and the estimate is that of the pair that fits best.
         - ``"exponential"``: :math:`1 - F = e^{-x/\theta}`.
         - ``"shifted_exponential"``: :math:`1 - F = e^{-(x - \mu)/\theta}`. It serves both sides.
         - ``"weibull"``: :math:`1 - F = \exp(-(x/\theta)^c)`.
@@ -70,6 +76,7 @@ def fit(
         - ``"normal"``: the location is the mean, and the scale the standard deviation.
         - ``"lognormal"``: :math:`\log(x/\theta)` is normal with mean 0 and standard deviation
           :math:`c`.
+        - ``"loglogistic"``: :math:`F = 1/(1 + (\theta/x)^c)`.
         - ``"gumbel"``, for largest values: :math:`F = \exp(-e^{-(x - \mu)/\theta})`.
         - ``"gamma"``: :math:`x/\theta` is gamma with shape :math:`c` and scale 1.
         - ``"gompertz"``: :math:`1 - F = e^{-\lambda (e^{cx} - 1)/c}`.
@@ -190,7 +197,11 @@ def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
 
 def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Estimate:
     """Fit the kind of model that the options name."""
+    if cautious.is_named(options.model):
+        return cautious.Cautious(options, samples, stack, _estimate)
     whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
+    if any(sample.scheme == "batched" for sample in samples):
+        whole = Batched
     if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
         return (whole or Parametric.of)(options, samples, stack)
     for name, sample in zip(options.measured, samples, strict=True):

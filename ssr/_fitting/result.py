@@ -1,7 +1,8 @@
 """The result of a fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from ssr._bayes import dispatch
 from ssr._bayes.posterior import Posterior
 from ssr._bayes.prior import GammaPrior
 from ssr._data.sample import SIDES, Sample
+from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
 from ssr._intervals import cautions, methods
+from ssr._intervals.cautious import Widest
 from ssr._intervals.request import Request
 from ssr._limits import Interval, describe, index, interval
 from ssr._numerics import arguments
@@ -66,6 +69,18 @@ class Fit:
         units censored at 0.
         """
         return dict(zip(self._estimate.options.measured, self._estimate.samples, strict=True))
+
+    @property
+    def plausible(self) -> dict[str, dict[Any, Any]] | None:
+        """For the cautious model, the AIC of each family that each measured side has kept.
+
+        The best comes first, and gives the estimate. For a stack, every family has an array, with
+        NaN where a sample did not keep it. Other models give None.
+        """
+        if not isinstance(self._estimate, Cautious):
+            return None
+        sides = zip(self.samples, self._estimate.plausible, strict=True)
+        return {side: {m: self._shaped(aic) for m, aic in kept.items()} for side, kept in sides}
 
     @property
     def n_loads(self) -> int:
@@ -197,6 +212,9 @@ class Fit:
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 
+            The cautious model applies the method to every plausible pair of families, and takes
+            the widest limits. Batches have only ``"pivotal"``.
+
             Ranked data are resampled within ranks. A fit with ``ranking="imperfect"`` has no pivot
             and no bootstrap.
         alternative : {"two-sided", "greater", "less"}
@@ -235,9 +253,16 @@ class Fit:
             return self.margin.confidence_interval(
                 confidence_level, method, alternative=alternative, **options
             )
-        chosen = methods.choose(self._estimate, method)
         count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
         seed = 0 if rng is None else rng
+        if isinstance(self._estimate, Cautious):
+            widest, stack = Widest(self._estimate, method, alternative), self._estimate.stack
+            limits = partial(widest.limits, count=count, rng=seed)
+            result = interval(limits, confidence_level, alternative, "", stack)
+            result.method, result.model = widest.method, widest.models.reshape(stack)[()]
+            self._warn_of_faults(result, ((rows, text) for text, rows in widest.cautions.items()))
+            return result
+        chosen = methods.choose(self._estimate, method)
         result = interval(
             lambda probabilities: chosen.limits(
                 self._estimate, Request(probabilities, count, seed)
@@ -247,17 +272,17 @@ class Fit:
             chosen.name,
             self._estimate.stack,
         )
-        self._warn_of_faults(result, alternative)
+        self._warn_of_faults(result, cautions.of(self._estimate, chosen.name, alternative))
         return result
 
-    def _warn_of_faults(self, result: Interval, alternative: str) -> None:
+    def _warn_of_faults(self, result: Interval, known: Iterable[tuple[Any, str]]) -> None:
         (low, high), (least, most) = result, result.failure_probability
         flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
         fitted = ~np.isnan(self._estimate.log_odds)
         for faulty, fault in (
             (np.isnan(low + high), "could not be computed and is NaN. Try another method"),
             (flat, "has zero width, which is not credible. Try another method"),
-            *cautions.of(self._estimate, str(result.method), alternative),
+            *known,
         ):
             if cases := np.count_nonzero(np.ravel(faulty) & fitted):
                 where = f"For {cases:,} of {fitted.size:,} samples, the" if np.ndim(low) else "The"

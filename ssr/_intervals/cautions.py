@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
-from ssr._intervals import rounding
+from ssr._intervals import pivotal, rounding
 from ssr._numerics.arrays import Flags
 
 # r* needs this many failures on a side. Any method but an exact one needs more, if they end the
@@ -70,3 +71,7 @@ def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flag
         yield from _of_rstar(estimate)
     elif isinstance(estimate, Parametric) and method == "pivotal":
         yield from _of_pivots(estimate)
+    elif isinstance(estimate, Batched):
+        for side in estimate.sides:
+            if isinstance(side, Parametric):
+                yield from (_of_rstar if pivotal.obstacle(side) else _of_pivots)(side)

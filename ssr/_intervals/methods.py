@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
 from ssr._intervals import (
+    batches,
     binomial,
     bootstrap,
     credible,
@@ -68,6 +70,7 @@ METHODS = (
     Method("basic", Parametric, bootstrap.basic, _resampling),
     Method("studentized", Parametric, bootstrap.studentized, _resampling),
     Method("weibayes", Parametric, weibayes.weibayes, weibayes.obstacle),
+    Method("pivotal", Batched, batches.limits, batches.obstacle),
     Method("pivotal", ShiftedExponential, credible.credible, credible.no_pivot),
     Method(
         "bayes",
@@ -85,6 +88,8 @@ def default(estimate: Estimate) -> str:
     """Return the name of the method to use when none is asked for."""
     if isinstance(estimate, Nonparametric):
         return "binomial"
+    if isinstance(estimate, Batched):
+        return "pivotal"
     if isinstance(estimate, ShiftedExponential):
         return "bayes" if credible.no_pivot(estimate) else "pivotal"
     assert isinstance(estimate, Parametric)

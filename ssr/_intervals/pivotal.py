@@ -120,7 +120,7 @@ def _table(stress: Variable, strength: Variable) -> Floats:
     return np.arcsinh(overlap.log_odds(stress, x, strength, y)).reshape(ratio.shape)
 
 
-def _rough_log_odds(pair: Pair, sides: tuple[Side, ...], curves: list[Curve]) -> Floats:
+def _rough_log_odds(pair: Pair, curves: list[Curve]) -> Floats:
     """Return numbers that are in the order of the candidates' log odds, as cheaply as may be.
 
     For two linear families on one axis, R depends on two numbers only, and a table over them spares
@@ -135,22 +135,36 @@ def _rough_log_odds(pair: Pair, sides: tuple[Side, ...], curves: list[Curve]) ->
         (at - grid[0]) / (grid[1] - grid[0])
         for at, grid in zip(where, (_RATIOS, _DISTANCES), strict=True)
     ]
-    table = _table(largest_of(sides[0].pivot.family, pair.n_loads), sides[1].pivot.family)
+    scores = [family.pivot(1.0, shape_known=False).family for family in (one, two)]
+    table = _table(largest_of(scores[0], pair.n_loads), scores[1])
     rough = ndimage.map_coordinates(table, cells, order=1, cval=np.nan)
     if (outside := np.flatnonzero(np.isnan(rough))).size:
         rough[outside] = np.arcsinh(target.of_curves(pair, [x.take(outside), y.take(outside)]))
     return rough
 
 
+def _picked(pair: Pair, draws: list[Curve], request: Request) -> list[Curve]:
+    """Return the draws of each side whose R are the limits."""
+    places = _places(request.probabilities, draws[0].shape.size)
+    order = (_rough_log_odds if request.tables else target.of_curves)(pair, draws)
+    picked = np.argpartition(order, places)[places]
+    return [curve.take(picked) for curve in draws]
+
+
+def quantiles(pair: Pair, draws: list[Curve], request: Request) -> Floats:
+    """Return the limits that draws of the measured sides' distributions give."""
+    return target.of_curves(pair, _picked(pair, draws, request))
+
+
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
-    pair, probabilities, rng = estimate.pair, request.probabilities, request.rng
+    pair, probabilities = estimate.pair, request.probabilities
     layouts = list(map(Layout.of, estimate.samples, estimate.withdrawals))
     if pair.tied and (gaps := _by_formula(pair.tied, estimate, layouts, probabilities)) is not None:
         return target.of_gap(pair, gaps), 0
     values = sum(layout.n for layout in layouts)
     count = request.draws(int(np.clip(4e6 / values, 1e4, 1e5)) if pair.tied else 10_000)
-    seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
+    seed = request.seed()
 
     def simulated(row: int) -> tuple[tuple[Side, ...], Floats]:
         """Return the pivots that suit one fit of the stack, and their errors."""
@@ -170,8 +184,6 @@ def pivotal(estimate: Parametric, request: Request) -> Limits:
             side.pivot.candidates(curve.take(row), *own)
             for side, curve, own in zip(sides, estimate.curves, errors, strict=True)
         ]
-        places = _places(probabilities, errors.shape[-1])
-        picked = np.argpartition(_rough_log_odds(pair, sides, candidates), places)[places]
-        chosen[..., row] = [curve.take(picked) for curve in candidates]
+        chosen[..., row] = _picked(pair, candidates, request)
     curves = [Curve(*side.reshape(3, -1)) for side in chosen]
     return target.of_curves(pair, curves).reshape(chosen.shape[2:]), 0

@@ -17,6 +17,14 @@ class Request(NamedTuple):
     #: How many draws to make, if the method simulates and the user has said.
     n_resamples: int | None
     rng: int | np.random.Generator
+    #: Whether a table of R may be made, which pays only if there are many draws.
+    tables: bool = True
+
+    def seed(self) -> int:
+        """Return a seed, by which simulated pivots can be kept and used again."""
+        return (
+            int(self.rng.integers(2**63)) if isinstance(self.rng, np.random.Generator) else self.rng
+        )
 
     def draws(self, usual: int) -> int:
         """Return the number of draws, if it can place each limit with one of them beyond it."""

@@ -10,6 +10,7 @@ _IN_CODE = {
     "failed": "pass failed=",
     "censored": "pass censored=",
     "count": "pass count=",
+    "batch": "pass batch=",
     "rank": "pass rank=",
     "outcomes": "with outcomes={...}, which gives 'failed' or 'censored' for each code",
     "sheet": "with sheet=",

@@ -26,6 +26,7 @@ def read(
     count: PerSide = None,
     outcomes: Mapping[Any, str] | None = None,
     skip_rows: Iterable[int] | Mapping[str, Iterable[int]] | None = None,
+    batch: PerSide = None,
 ) -> dict[str, Any]:
     r"""Read stress and strength from a CSV, TSV, xlsx, xls or ods file.
 
@@ -74,6 +75,8 @@ def read(
         What other codes mean, as in ``{"R": "censored", "B": "failed"}``. A blank is ``""``.
     skip_rows : list of int, or mapping, optional
         Rows to leave out, of both sides or of each, numbered as a spreadsheet shows them.
+    batch : str or mapping, optional
+        A column that says which batch, lot or heat each unit came from, given as `failed` is.
 
     Returns
     -------
@@ -92,8 +95,9 @@ def read(
     ReliabilityWarning
         If rows were left out, as labelled statistics or other groups are. If a value was read that
         may be no measurement: it equals a statistic of its neighbours, stands after a gap, or is
-        hidden. If an unused column looks like outcomes, counts, ranks or more values. If a column
-        of outcomes is used against its name, or if the units differ.
+        hidden. If an unused column looks like outcomes, counts, ranks, batches or more values, or
+        splits the values into groups that plainly differ. If a column of outcomes is used
+        against its name, or if the units differ.
 
     Examples
     --------
@@ -106,7 +110,7 @@ def read(
     """
     request = Request(
         *(stress, strength, value, group, failed, censored, rank, set_size, decimal, sheet),
-        *(skip_gaps, count, outcomes, skip_rows),
+        *(skip_gaps, count, outcomes, skip_rows, batch),
     )
     try:
         reading = Reading(sources(source, encoding), request)

@@ -13,7 +13,7 @@ from ssr._reading.table import Table
 from ssr._reading.vocabulary import key
 
 PerSide = str | Mapping[str, Any] | None
-_DETAILS = "failed", "censored", "count", "rank", "set_size"
+_DETAILS = "failed", "censored", "count", "batch", "rank", "set_size"
 
 
 class Usual(str):
@@ -54,6 +54,7 @@ class Request:
     count: PerSide = None
     outcomes: Mapping[Any, str] | None = None
     skip_rows: Any = None
+    batch: PerSide = None
 
     def of(self, option: str, side: str) -> Any:
         """Return an option that may be given for each side."""

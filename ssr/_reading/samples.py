@@ -4,7 +4,7 @@ import numpy as np
 
 from ssr._data.sample import Sample
 from ssr._numerics.arrays import Floats
-from ssr._reading import numbers, outcomes
+from ssr._reading import groups, numbers, outcomes
 from ssr._reading.doubt import refusal
 from ssr._reading.grid import among
 from ssr._reading.numbers import Ends
@@ -64,9 +64,24 @@ def _ranked(side: Side) -> Floats | Sample:
     return Sample.ranked(low, rank=rank, set_size=size)
 
 
+def _batched(side: Side) -> Sample:
+    low, high = side.ends
+    if (low < high).any() or side.details.keys() != {"batch"}:
+        raise ValueError(
+            f"Batches of {side.name} cannot be censored, counted or ranked. Leave out the batches, "
+            "and keep one value from each, so that the values are independent."
+        )
+    column = side.detail("batch")
+    if (blank := ~among(side.rows, column.rows)).any():
+        raise refusal(column, side.rows[blank.argmax()], ". Give every value's batch.")
+    return Sample.batched(low, batch=groups.numbered(column))
+
+
 def sample(side: Side, told: dict[str, bool]) -> Floats | Sample:
     """Return a side's values, with the scheme that the file describes."""
     given = set(side.details)
+    if "batch" in given:
+        return _batched(side)
     if given == {"rank", "set_size"}:
         return _ranked(side)
     if given - {"count"} not in (set(), {"failed"}, {"censored"}):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssr._numerics.arrays import Floats
-from ssr._reading import units, vocabulary
+from ssr._reading import groups, units, vocabulary
 from ssr._reading.advice import advice
 from ssr._reading.doubt import Doubt
 from ssr._reading.grid import Column, among
@@ -133,6 +133,10 @@ def doubts(table: Table, sides: list[Side], left_out: list[int]) -> Iterator[Dou
         elif option := _meaning(column, sides):
             text = f"The column {column.name!r} was not used. If it {_HOLDS[option]}, "
             yield Doubt(f"{text}{advice(option)}.", column.index)
+        else:
+            loose = (side for side in sides if "batch" not in side.details)
+            if said := next(filter(None, (groups.doubt(column, side) for side in loose)), None):
+                yield Doubt(said, column.index)
 
 
 def _units_beside(side: Side) -> list[str]:

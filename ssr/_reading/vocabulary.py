@@ -50,6 +50,7 @@ _NAMES = {
     "outcome": _set("status, state, outcome, flag, indicator") | _FAILED | _SURVIVED,
     "count": _set("count, counts, n, freq, frequency, quantity, qty, number, units, anzahl"),
     "rank": _set("rank, ranks, rang"),
+    "batch": _set("batch, batches, lot, lots, heat, heats, cast, melt, charge, los, schmelze"),
     "unit": _set("unit, units, uom, einheit"),
     "serial": _set("id, no, nr, number, specimen, sample, index, row, test, run, serial, probe"),
     "condition": _set(

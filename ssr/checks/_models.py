@@ -9,6 +9,7 @@ import numpy as np
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample, finite_range
 from ssr._data.side import as_side
+from ssr._estimates import cautious
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._fitting.fit import BOTH_KNOWN
 from ssr._fitting.fit import fit as fit_model
@@ -17,7 +18,7 @@ from ssr._known import exceeds
 from ssr._limits import Interval
 from ssr._numerics import arguments, labels
 from ssr._numerics.warning import collected
-from ssr.checks._residuals import checked, is_checkable
+from ssr.checks._residuals import best_model, checked, is_checkable
 
 USUAL: dict[str, dict[str, Any]] = {
     "Weibull": {"model": "weibull"},
@@ -28,8 +29,23 @@ USUAL: dict[str, dict[str, Any]] = {
     "exponential": {"model": "exponential"},
     "nonparametric": {"model": "nonparametric"},
 }
-# Above this share, an answer is said to rest on extrapolation.
-MOSTLY = 0.75
+# An answer is said to rest on extrapolation if more than this share of it comes from beyond the
+# data, and a plausible rival allows a risk that is this many times as great.
+MOSTLY, MATTERS = 0.75, 2.0
+_SPELLED = {
+    "weibull": "Weibull",
+    "inverse_weibull": "inverse Weibull",
+    "gumbel": "Gumbel",
+    "loglogistic": "log-logistic",
+}
+
+
+def spelled(model: Any) -> str:
+    """Return the name of a model, or of a pair of them, as prose writes it."""
+    if isinstance(model, tuple):
+        return " and ".join(map(spelled, model))
+    name = str(getattr(model, "name", model))
+    return _SPELLED.get(name, name)
 
 
 class ModelSummary(NamedTuple):
@@ -46,8 +62,8 @@ class ModelSummary(NamedTuple):
     lower_bound, failure_bound : float
         The default lower bound on R, and the same bound as an upper one on :math:`1 - R`.
     note : str
-        Why the model could not be fitted, that its answer rests on extrapolation, or why its bound
-        is in doubt.
+        Why the model could not be fitted, or why its bound is in doubt. It "rests on extrapolation"
+        if its risk comes from beyond the data, and a plausible rival allows twice that risk.
 
     Examples
     --------
@@ -137,7 +153,7 @@ class Analyses:
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
         self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}
 
-    def usual(self) -> dict[str, dict[str, Any]]:
+    def usual(self, **ranking: str) -> dict[str, dict[str, Any]]:
         """Return the models that are compared by default, less those that such data rule out."""
         if self._shared["paired"]:
             return {name: {"model": name} for name in PAIRED_MODELS}
@@ -146,7 +162,12 @@ class Analyses:
             del models["Weibull, common shape"]
         if "strength" not in self.samples or self._shared["n_loads"] > 1:
             models["Gumbel"] = {"model": "gumbel"}
-        return models
+        # Of all the pairs of families, two matter: the one that fits best, and the most cautious.
+        if isinstance(wide := self.attempt({"model": cautious.NAME, **ranking}), Fit):
+            for model in best_model(wide), self.bound(wide)[0].model:
+                if model is not None:
+                    models[spelled(model)] = {"model": model}
+        return {name: {**options, **ranking} for name, options in models.items()}
 
     def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
         """Return the fit with these arguments, or the error that refuses it."""
@@ -184,8 +205,6 @@ class Analyses:
         aic, notes = math.nan, list(doubts)
         if is_checkable(fit):
             aic = 2 * fit.n_parameters - 2 * fit.log_likelihood
-            if extrapolation(fit) > MOSTLY:
-                notes.insert(0, "Rests on extrapolation.")
         elif fit.n_parameters:
             notes.insert(0, "No unit failed, so the model is assumed and cannot be checked.")
         answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
@@ -194,6 +213,12 @@ class Analyses:
     def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
         """Return a row for each model, in order of AIC, with those that gave no answer last."""
         rows = [self._summary(name, options) for name, options in models.items()]
+        limit = np.fmin.reduce([math.nan, *(row.aic for row in rows)]) + cautious.WITHIN
+        most = max((row.failure_bound for row in rows if row.aic <= limit), default=0.0)
+        for place, (row, options) in enumerate(zip(rows, models.values(), strict=True)):
+            matters = not math.isnan(row.aic) and most > MATTERS * row.failure_bound
+            if matters and extrapolation(self.fit(options)) > MOSTLY:
+                rows[place] = row._replace(note=f"Rests on extrapolation. {row.note}".strip())
         return sorted(
             rows, key=lambda row: (math.isnan(row.reliability), np.nan_to_num(row.aic, nan=np.inf))
         )
@@ -203,7 +228,7 @@ def compare_models(
     *,
     stress: Any,
     strength: Any,
-    models: Mapping[str, Mapping[str, Any]] | Iterable[str] | None = None,
+    models: Mapping[str, Mapping[str, Any]] | Iterable[str | tuple[str, str]] | None = None,
     confidence_level: float = 0.95,
     n_loads: int = 1,
     paired: bool = False,
@@ -215,11 +240,13 @@ def compare_models(
     stress, strength, n_loads, paired
         As for `fit`, with no stack. Ranks are taken as true, as they are by `fit`, unless a
         model's arguments include ``ranking="imperfect"``.
-    models : mapping or iterable of str, optional
-        Names of models, or a mapping from a label to the arguments of `fit`. By default the Weibull
+    models : mapping or iterable, optional
+        Names of models, pairs of names such as ``("gumbel", "weibull")`` for the stress and the
+        strength, or a mapping from a label to the arguments of `fit`. By default the Weibull
         with and without a common shape, the lognormal, normal, inverse Weibull and exponential, and
         the nonparametric estimate, as far as they suit the data. The Gumbel joins them where the
-        tail of the stress decides: against a known strength, or with many loads.
+        tail of the stress decides: against a known strength, or with many loads. So do the pair
+        of families that fits best, and the pair that sets the cautious bound.
     confidence_level : float, default 0.95
         The level of the bounds.
 
@@ -239,7 +266,6 @@ def compare_models(
     if models is None:
         models = analyses.usual()
     elif not isinstance(models, Mapping):
-        models = {
-            name: {"model": name} for name in ([models] if isinstance(models, str) else models)
-        }
+        given = [models] if isinstance(models, str) else models
+        models = {" and ".join(m) if isinstance(m, tuple) else m: {"model": m} for m in given}
     return analyses.summaries(models)

@@ -6,6 +6,8 @@ import numpy as np
 
 from ssr._data import censoring, inspection, schemes
 from ssr._data.sample import Sample, ends, has_failure, uncensored
+from ssr._estimates.cautious import as_argument
+from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Flags, Floats
 
@@ -28,10 +30,18 @@ def single(fit: Fit) -> Fit:
     return fit
 
 
+def best_model(fit: Fit) -> Any:
+    """Return the `model` that gives a single cautious fit its estimate."""
+    return as_argument(tuple(next(iter(kept)) for kept in (fit.plausible or {}).values()))
+
+
 def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
     """Return the fit that decides R, and what to call each of its measured sides."""
     if margin := fit.margin:
         return margin, {"strength": "margin"}
+    if fit.plausible:
+        data: dict[str, Any] = {"stress": fit.stress, "strength": fit.strength} | fit.samples
+        fit = fit_model(**data, model=best_model(fit), n_loads=fit.n_loads)
     return fit, {side: side for side in fit.samples}
 
 
@@ -92,7 +102,7 @@ def points(distribution: Any, sample: Sample) -> Points:
         return _inspected_points(sample)
     u, failed, survival = residuals(distribution, sample)
     beyond = (np.append(1, survival[:-1]) + survival)[failed] / 2
-    plain = sample.scheme in ("simple", "censored")
+    plain = sample.scheme in ("simple", "censored", "batched")
     measured = np.sort(uncensored(sample)) if plain else distribution.ppf(u)
     # Peto's effective size: those still under test, over the share that they stand for.
     return Points(measured, 1 - beyond, (np.arange(u.size, 0, -1)[failed] - 0.5) / beyond)

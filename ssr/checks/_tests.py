@@ -50,17 +50,22 @@ class TestResult(NamedTuple):
     n_degenerate: int
 
 
+def _independent(fit: Fit) -> dict[str, Sample]:
+    """Return the samples that can be drawn again from their fitted distribution."""
+    return {side: sample for side, sample in fit.samples.items() if sample.scheme != "batched"}
+
+
 def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     """Return the fit, to samples that can be simulated, and its fits to simulated data."""
     size = arguments.whole("n_resamples", n_resamples, 19)
     generator = np.random.default_rng(0 if rng is None else rng)
     samples = {}
-    for side, sample in fit.samples.items():
+    for side, sample in _independent(fit).items():
         placed = inspection.completed(sample, adapt(side, getattr(fit, side)), generator)
         samples[side] = thinned(placed, MOST, generator)
     # Simulated samples with no estimate are counted in the result.
     with collected():
-        if samples != fit.samples:
+        if samples != _independent(fit):
             fit = fit.refit(**samples)
         drawn = {
             side: schemes.draw(sample, adapt(side, getattr(fit, side)), (size,), generator)
@@ -90,7 +95,8 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     Parameters
     ----------
     fit : Fit
-        A parametric fit to one pair of samples.
+        A parametric fit to one pair of samples. For the cautious model, the families that fit
+        best are tested.
     n_resamples : int, default 999
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
@@ -99,7 +105,7 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     Returns
     -------
     dict of TestResult
-        For each measured side, or for the ``"margin"`` of a paired fit.
+        For each measured side that has no batches, or for the ``"margin"`` of a paired fit.
 
     Examples
     --------
@@ -109,6 +115,11 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     True
     """
     fit, names = checked(fit)
+    if not _independent(fit):
+        raise ValueError(
+            "The test is not offered for batched data, because it takes the values as independent. "
+            "Look at ssr.checks.probability_points, or use model='cautious'."
+        )
     fit, again = _simulate(fit, n_resamples, rng)
     with np.errstate(all="ignore"):
         return {
@@ -117,7 +128,7 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
                 anderson_darling(getattr(again, side), again.samples[side]),
                 _units(real),
             )
-            for side, real in fit.samples.items()
+            for side, real in _independent(fit).items()
         }
 
 

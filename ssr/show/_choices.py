@@ -24,10 +24,12 @@ _LOOK: dict[str, Any] = {
 # The columns that may describe each side, and what stands for none.
 _DETAILS = {
     "failed": ("outcome", "all failed"),
+    "batch": ("batches", "independent units"),
     "count": ("counts", "one to a row"),
     "high": ("high ends", "no intervals"),
     "rank": ("ranks", "not ranked"),
 }
+_USUAL = "batch", "failed"
 
 
 def menu(label: str, options: Any = ()) -> ipywidgets.Dropdown:
@@ -92,8 +94,9 @@ class Choices:
         self.skip_gaps = ipywidgets.Checkbox(description="Skip blank cells")
         self.common = [self.layout, self.value, self.group]
         self.common += [each[side] for side in SIDES for each in (self.sides, self.fixed)]
-        self.common += [*(self.details["failed", side] for side in SIDES), self._code_box]
-        self.rare = [box for (option, _), box in self.details.items() if option != "failed"]
+        self.common += [self.details[option, side] for option in _USUAL for side in SIDES]
+        self.common.append(self._code_box)
+        self.rare = [box for (option, _), box in self.details.items() if option not in _USUAL]
         self.rare += [self.set_size, self.decimal, self.skip_rows, self.skip_gaps]
         for control in self.common[:-1] + self.rare:
             control.observe(self._set, "value")

@@ -8,17 +8,22 @@ import numpy as np
 from ssr import checks
 from ssr._data.sample import Sample, ends, uncensored
 from ssr._fitting.result import Fit
-from ssr.checks._models import MOSTLY, Analyses
+from ssr.checks._models import Analyses
+from ssr.checks._order import FEWEST as FEWEST_IN_ORDER
 from ssr.checks._residuals import checked, is_checkable
 from ssr.checks._tests import TestResult, likelihood_ratio_test
 
 # With fewer values than this, passing the goodness-of-fit test says nothing.
 _FEWEST = 8
+# With fewer batches than this, doubt about how they differ usually decides the bound.
+_FEW_BATCHES = 5
 # A p-value below this counts against the model.
 _DOUBTFUL = 0.05
 
 
 def _p(test: TestResult) -> str:
+    if test.pvalue < 0.001:
+        return "p < 0.001"
     return f"p = {test.pvalue:.{2 if test.pvalue >= 0.1 else 3}f}"
 
 
@@ -81,21 +86,47 @@ def _extrapolation(fit: Fit) -> str:
         beyond = "a margin below"
     elif len(fit.samples) == 1:
         beyond = "a stress above" if "stress" in fit.samples else "a strength below"
-    sentence = f"{share:.0%} of the failure probability needs {beyond} any that was measured."
-    if share > MOSTLY:
-        sentence += (
-            " The answer rests on extrapolation: it depends on tails that these data cannot check."
+    return f"{share:.0%} of the failure probability needs {beyond} any that was measured."
+
+
+def of_order(side: str, sample: Sample) -> Iterator[str]:
+    """Yield a sentence on whether one side's values can be taken as independent."""
+    if sample.batch is not None:
+        count = sample.batch.max() + 1
+        sentence = f"The {side} comes in {count} batches, and R is for a unit from a new one."
+        if count < _FEW_BATCHES:
+            sentence += " So few batches make the bound low, and more of them would help most."
+        yield sentence
+    values = uncensored(sample)
+    if sample.scheme not in ("simple", "censored") or values.size < FEWEST_IN_ORDER:
+        return
+    try:
+        test = checks.independence_test(values)
+    except ValueError:
+        yield f"The values of {side} are sorted, so their independence cannot be tested."
+        return
+    if test.pvalue < _DOUBTFUL and test.statistic > 0:
+        yield (
+            f"Neighbouring values of {side} are alike (correlation {test.statistic:.2f}, "
+            f"{_p(test)}). If they are in the order of measurement, they are not independent, and "
+            "the bound is too high. Give their batches, or for a record take the largest value of "
+            "each long block."
         )
-    return sentence
+    else:
+        yield f"Neighbouring values of {side} are no more alike than independent ones would be."
 
 
 def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
     """Yield a sentence on each check, and on each assumption that the data cannot check."""
     if is_checkable(fit):
         part, names = checked(fit)
-        tests = checks.goodness_of_fit(fit)
+        testable = [side for side, sample in part.samples.items() if sample.scheme != "batched"]
+        tests = checks.goodness_of_fit(fit) if testable else {}
         for side, sample in part.samples.items():
-            yield _verdict(names[side], sample, tests[names[side]])
+            if side in testable:
+                yield _verdict(names[side], sample, tests[names[side]])
+            else:
+                yield f"Batches allow no test of the model for the {side}, so look at the plot."
         yield from _sharing(fit, options, analyses)
         yield _extrapolation(fit)
     elif fit.n_parameters:

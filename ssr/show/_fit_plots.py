@@ -117,7 +117,7 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
     for side in SIDES:
         name, sample = names.get(side, side), fit.samples.get(side)
         label: str | None = name
-        if sample is not None and sample.scheme == "simple":
+        if sample is not None and sample.scheme in ("simple", "batched"):
             style: dict[str, Any] = {"color": _COLORS[name], "alpha": 0.3, "label": label}
             ax.hist(sample.values, edges.tolist(), density=True, **style)
             label = None

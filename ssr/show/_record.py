@@ -52,6 +52,7 @@ def _python(side: str, given: Any) -> str | None:
     if data.values.size > _LONGEST:
         return None
     fields = {"failed": data.failed, "rank": data.rank, "set_size": data.set_size}
+    fields["batch"] = data.batch
     if data.scheme == "interval":
         return f"ssr.Sample.intervals(low={_literal(data.low)}, high={_literal(data.high)})"
     extras = "".join(f", {name}={_literal(v)}" for name, v in fields.items() if v is not None)
@@ -104,6 +105,8 @@ def described(side: str, name: str, given: Any) -> str:
     least, greatest = finite_range(data)
     kind = {"ranked": "ranked values", "records": "records"}.get(data.scheme, "values")
     text = f"{called}{low.size:,} {kind} from {least:.6g} to {greatest:.6g}"
+    if data.batch is not None:
+        text += f", in {data.batch.max() + 1:,} batches"
     censored = np.count_nonzero(low < high)
     if censored:
         text += f", of which {censored:,} {'is' if censored == 1 else 'are'} censored"

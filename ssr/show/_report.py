@@ -8,10 +8,13 @@ from typing import Any
 
 from ssr._data.sample import SIDES
 from ssr._data.schemes import balanced
+from ssr._estimates import cautious
+from ssr._fitting.result import Fit
 from ssr._numerics.arguments import NotPositiveError
 from ssr._numerics.warning import collected
 from ssr.checks._models import Analyses, ModelSummary
-from ssr.show import _digits, _findings, _record
+from ssr.checks._residuals import best_model, unwrapped
+from ssr.show import _digits, _findings, _record, _two_bounds
 from ssr.show._fit_plots import picture
 from ssr.show._record import Origin
 from ssr.show._table import folded, wrapped
@@ -36,13 +39,15 @@ def _cells(row: ModelSummary) -> dict[str, str]:
 
 
 def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
-    models = {name: {**options, **ranking} for name, options in analyses.usual().items()}
+    models = analyses.usual(**ranking)
     rows, left_out, table = [], defaultdict(list), ""
     for row in analyses.summaries(models):
         if isnan(row.reliability):
             # A negative value is no mistake here, since the chosen model has accepted it.
             negative = isinstance(analyses.attempt(models[row.model]), NotPositiveError)
             reason = "Such a model needs positive measurements." if negative else row.note
+            if "not offered for batched data" in reason:
+                reason = "Such a model cannot take batches."
             left_out[reason].append(row.model)
         else:
             rows.append(_cells(row))
@@ -55,6 +60,23 @@ def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
         f"<p>Left out: {escape('; '.join(models))}. {escape(reason)}</p>"
         for reason, models in left_out.items()
     )
+
+
+def _beside(
+    fit: Fit, named: Fit, analyses: Analyses, ranking: Mapping[str, str]
+) -> tuple[str, str]:
+    """Return the HTML that sets a model's bound beside the cautious one, and a line on it."""
+    if not fit.n_parameters:
+        return "", ""
+    wide = fit if fit.plausible else analyses.attempt({"model": cautious.NAME, **ranking})
+    if isinstance(wide, ValueError) or isnan(analyses.bound(wide)[0].low):
+        return "", " That is if the model is right. These data have no cautious bound."
+    bound, safe = analyses.bound(named)[0], analyses.bound(wide)[0]
+    line = " That allows for doubt about the family of each distribution."
+    if wide is not fit:
+        low = _digits.at_least(safe.low, safe.failure_probability[1])
+        line = f" That is if the model is right. The cautious bound is {low}."
+    return _two_bounds.html(named, bound, wide, safe), line
 
 
 def compose(
@@ -77,29 +99,36 @@ def compose(
         bound, cautions = analyses.bound(fit)
         if isnan(bound.low):
             raise ValueError("No bound could be computed with this model. Choose another.")
-        findings = list(_findings.of_model(fit, own, analyses))
+        # A cautious fit is checked through the model that fits best.
+        options = {"model": best_model(fit), **ranking} if fit.plausible else own
+        named = analyses.fit(options)
+        findings = list(_findings.of_model(named, options, analyses))
+        decides, called = unwrapped(named)
+        for side, sample in (decides.samples if fit.margin else analyses.samples).items():
+            findings += _findings.of_order(called[side], sample)
         if ranked:
             findings += _findings.of_ranking(analyses, trusted=not robust)
     # A doubt about another model must not be taken for one about this.
     with collected():
-        table = _table(analyses, ranking)
+        table, (both, caveat) = _table(analyses, ranking), _beside(fit, named, analyses, ranking)
     if bound.method == "rstar":
         findings.append("The bound is approximate, with a correction for the size of the samples.")
     findings += dict.fromkeys([*cautions, *doubts])
     failure, most = fit.failure_probability, bound.failure_probability[1]
     headline = (
         f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
-        f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}."
+        f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}.{caveat}"
     )
+    model = cautious.NAME if fit.plausible else fit.name
     sides = map(_record.described, SIDES, names, analyses.data.values())
     details = (
         f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "
-        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {fit.name}. Bound: {bound.method}."
+        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {model}. Bound: {bound.method}."
     )
     parts = [f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>"]
     if origin and origin.doubts:
         parts.append(f"<p><b>Doubts about the file</b></p>{_listed(origin.doubts)}")
-    parts += [picture(fit), _listed(findings), table]
+    parts += [both, picture(named), _listed(findings), table]
     parts.append(_record.html(analyses.data, own | shared, analyses.level, origin))
     return wrapped(parts), headline
 
@@ -116,6 +145,10 @@ def report(
     paired: bool = False,
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
+
+    Two bounds stand side by side: the one that holds if the model is right, and the cautious one.
+    With ``model="cautious"``, the first is that of the families that fit best. The values of each
+    side are tested for independence, so give them in the order of measurement.
 
     Ranked samples are analysed with ``ranking="imperfect"`` if their design allows it.
 

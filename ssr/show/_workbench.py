@@ -10,6 +10,7 @@ from typing import Any
 import ipywidgets
 
 from ssr._data.sample import SIDES
+from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._numerics import arguments
 from ssr._reading import library
 from ssr._reading.advice import worded
@@ -27,7 +28,13 @@ from ssr.show._text import emit, view
 from ssr.show._upload import Intake
 
 _NEEDS_A_KERNEL = "Uploading needs a live notebook. In one, choose Run All Cells to get the form."
-_MODELS = {**USUAL, "Gumbel": {"model": "gumbel"}, "gamma": {"model": "gamma"}}
+_MODELS = {
+    "cautious": {"model": "cautious"},
+    **USUAL,
+    "Gumbel": {"model": "gumbel"},
+    "gamma": {"model": "gamma"},
+    "log-logistic": {"model": "loglogistic"},
+}
 # The options of `read` that its messages name, and the controls that stand for them.
 _CONTROLS = {
     "decimal": "in the menu Decimal mark, under More options",
@@ -36,6 +43,7 @@ _CONTROLS = {
     "censored": "choose it in an outcome menu",
     "outcomes": "in its menu",
     "count": "choose it in a menu of counts, under More options",
+    "batch": "choose it in a menu of batches",
     "rank": "choose it in a menu of ranks, under More options",
     "skip_rows": "enter it in Leave out rows, under More options",
 }
@@ -176,6 +184,10 @@ class Workbench:
             options["n_loads"] = arguments.loads(number(self.n_loads))
             if self.paired.value and self._reading and not self._reading.in_pairs:
                 raise ValueError("Paired data need a stress and a strength in each row of a table.")
+            if self.paired.value and options["model"] not in PAIRED_MODELS:
+                raise ValueError(
+                    "For paired data, choose the model normal, lognormal or nonparametric."
+                )
             self.model_message.value = "<p>Working…</p>"
             html, _ = compose(data, options, self.level.value, self._names(), self._origin())
             html = f'{_STYLE}<div class="ssr-report">{html}</div>'

@@ -143,10 +143,10 @@ def test_the_extrapolated_share_matches_simulated_failures(data):
     assert checks.extrapolation(fit) == pytest.approx(beyond.mean(), abs=4 * stats.sem(beyond))
 
 
-def test_the_comparison_keeps_models_that_fail_and_flags_extrapolation():
-    rows = checks.compare_models(stress=[-1, 0, 2], strength=[8, 9, 11])
+def test_the_comparison_keeps_models_that_fail():
+    models = ["weibull", "nonparametric", "normal", "exponential"]
+    rows = checks.compare_models(stress=[-1, 0, 2], strength=[8, 9, 11], models=models)
     assert [row.model for row in rows[:2]] == ["normal", "nonparametric"]
-    assert rows[0].note == "Rests on extrapolation."
     assert rows[0].aic == pytest.approx(
         8 - 4 * stats.norm(1 / 3, np.std([-1, 0, 2])).logpdf([-1, 0, 2]).sum()
     )

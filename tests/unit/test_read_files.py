@@ -127,7 +127,7 @@ def test_ordinary_files_seldom_draw_a_doubt():
             "No.": range(1, n + 1),
             "Date": [f"2026-03-{day:02}" for day in rng.integers(1, 28, n)],
             "T": rng.integers(19, 24, n),
-            "Stack": rng.integers(0, 2, n),
+            "Shift": rng.integers(0, 2, n),
             "Operator": rng.choice(["F", "S"], n),
             "Note": rng.choice(["", "", "", "retested", "edge chipped"], n),
         }

@@ -37,7 +37,9 @@ def test_models_that_cannot_take_a_negative_value_are_named_without_blaming_it()
     text = report([-1, 1, 2, 3], [3, 4, 5, 6])
     (names,) = re.findall(r"Left out: (.*?)\. Such a model needs positive measurements", text)
     assert len(names.split("; ")) == 5
-    assert re.findall(r"<tr><td>(.*?)</td>", text) == ["normal", "nonparametric"]
+    rows = set(re.findall(r"<tr><td>(.*?)</td>", text))
+    assert {"normal", "nonparametric"} <= rows
+    assert rows.isdisjoint(names.split("; "))
     assert "Check the entry" not in text
 
 
@@ -86,8 +88,10 @@ def test_the_exponential_has_no_shape_to_test(data):
     assert "common" not in page(data, model="exponential", common="shape").ul.text
 
 
-def test_each_model_is_fitted_and_bounded_once(data, monkeypatch):
+def test_the_chosen_model_is_fitted_once_and_each_is_bounded_once(data, monkeypatch):
     fitted, bounded, maximize, bound = [], [], Likelihood.maximize, ssr.Fit.confidence_interval
+
+    chosen = ssr.fit(**data, model="weibull", common="shape").name
 
     def counting_fits(likelihood):
         fitted.extend([likelihood.pair.name] if likelihood.size == 1 else [])
@@ -100,7 +104,8 @@ def test_each_model_is_fitted_and_bounded_once(data, monkeypatch):
     monkeypatch.setattr(Likelihood, "maximize", counting_fits)
     monkeypatch.setattr(ssr.Fit, "confidence_interval", counting_bounds)
     page(data, model="weibull", common="shape")
-    assert (len(fitted), len(set(fitted)), len(bounded), len(set(bounded))) == (6, 6, 7, 7)
+    assert fitted.count(chosen) == 1
+    assert len(bounded) == len(set(bounded)) >= 7
 
 
 def test_a_few_failures_among_very_many_units(data):
@@ -188,3 +193,35 @@ def test_the_band_of_the_probability_plot_holds_its_points(censored):
     # On its own paper the model is a straight line.
     assert np.log(ax.lines[0].get_xdata()) == pytest.approx(y)
     assert np.mean(inside) == pytest.approx(0.95, abs=0.04)
+
+
+@pytest.mark.parametrize(("strength", "differ"), [(110, False), (300, True)])
+def test_two_bounds_stand_side_by_side_with_an_alarm_only_if_it_matters(strength, differ):
+    data = {"stress": stats.lognorm(0.35, scale=100).rvs(30, random_state=1), "strength": strength}
+    shown, expected = page(data, model="weibull"), []
+    for model in ("weibull", "cautious"):
+        bound = ssr.fit(**data, model=model).confidence_interval(alternative="greater")
+        expected.append(at_least(bound.low, bound.failure_probability[1]))
+    row = shown.find("td", string="R at least").parent
+    assert [cell.text for cell in row.select("td")[1:]] == expected
+    assert ("evidence from outside these data" in shown.text) == differ
+    assert ("Rests on extrapolation" in shown.text) == differ
+
+
+def test_the_order_of_the_values_is_tested_unless_they_are_sorted():
+    noise = np.random.default_rng(2).normal(size=60)
+    for values, words in (
+        (noise, "no more alike than independent"),
+        (noise.cumsum(), "they are not independent"),
+        (np.sort(noise), "sorted, so their independence cannot be tested"),
+    ):
+        assert words in page({"stress": values, "strength": 9}, model="normal").text
+
+
+def test_a_report_on_batches_and_the_python_that_repeats_it():
+    parts = ssr.Sample.batched([99, 103, 111, 108, 96, 94, 104], batch=list("AABBCCC"))
+    shown = page({"stress": 70, "strength": parts}, model="cautious")
+    assert "comes in 3 batches" in shown.text
+    assert "Only the normal and the lognormal can take batches" in shown.text
+    exec(shown.pre.text, scope := {"print": lambda *_: None})
+    assert scope["fit"].name == ssr.fit(stress=70, strength=parts, model="cautious").name

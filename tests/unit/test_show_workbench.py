@@ -65,6 +65,7 @@ def test_a_serial_number_is_not_taken_for_the_stress_and_the_file_is_parsed_once
     parses, grid = [], text.grid
     monkeypatch.setattr(text, "grid", lambda *args: parses.append(args) or grid(*args))
     upload(form, {"f_id.csv": (FOLDER / "f_id.csv").read_bytes()})
+    form.model.label = "Weibull"
     assert "it is at least 0.98" in analysed(form).text
     assert len(parses) == 1
 
@@ -177,6 +178,7 @@ def test_a_failed_upload_says_so_and_clears_the_old_data(form, fault):
     form.button.click()
     assert "There are no data" in form.model_message.value
     upload(form, good)
+    form.model.label = "Weibull"
     assert "at least 0.98" in analysed(form).text
 
 
@@ -194,3 +196,13 @@ def test_an_error_is_a_sentence_beside_its_control(form, pasted, place, words):
     form.button.click()
     assert words in parsed(getattr(form, place)).text
     assert form.result.value == ""
+
+
+def test_the_form_starts_on_the_cautious_model_and_takes_batches(form):
+    rows = zip("AABBCCC", [99, 103, 111, 108, 96, 94, 104], strict=True)
+    form.intake.paste.value = "Lot,Load,Strength\n" + "\n".join(f"{b},{y / 3},{y}" for b, y in rows)
+    assert "choose it in a menu of batches" in analysed(form).text
+    form.choices.details["batch", "strength"].label = "Lot"
+    shown = analysed(form).text
+    assert "Model: cautious" in shown
+    assert "The strength comes in 3 batches" in shown

@@ -1,0 +1,85 @@
+"""Limits for values in batches, from the generalized pivot of Krishnamoorthy and Mathew.
+
+Each side gives draws of its true distribution, and the limits are quantiles of their R.
+"""
+
+import numpy as np
+
+from ssr._estimates.batched import Batched, Batches
+from ssr._estimates.parametric import Parametric
+from ssr._families.variable import Curve
+from ssr._intervals import pivotal
+from ssr._intervals.request import Limits, Request
+from ssr._intervals.standard_fits import Layout, Side, simulate
+from ssr._numerics.arrays import Floats
+
+# The proposals have this many degrees of freedom, so that their tails outlast the likelihood's.
+_FREEDOM = 4
+# With more failures than this, the likelihood is a normal curve.
+_MANY = 1000
+
+
+def _of_batches(side: Batches, row: int, count: int, rng: np.random.Generator) -> Curve:
+    # With k batches and N values, B = between / chi2(k - 1) and W = within / chi2(N - k).
+    # Then mu = (mean of the batch means) - Z sqrt(B / k), and sigma^2 = B + (1 - h) W.
+    b = side.between[row] / rng.chisquare(side.freedom[0], count)
+    w = side.within[row] / rng.chisquare(side.freedom[1], count)
+    error = rng.standard_normal(count) * np.sqrt(b / side.sizes.size)
+    sigma = np.sqrt(b + (1 - side.h) * w)
+    return Curve(1 / sigma, -error / sigma, np.full(count, side.means[:, row].mean()))
+
+
+def _of_likelihood(side: Parametric, row: int, count: int, rng: np.random.Generator) -> Curve:
+    """Draw from the posterior under the prior that matches the pivot where there is one.
+
+    That prior is flat in the location and in the logarithm of the scale. The draws are proposed
+    from a t distribution about the peak, and resampled by their importance weights.
+    """
+    one, peak = side.likelihood.take(np.array([row])), side.theta[:, [row]]
+    root = np.linalg.cholesky(np.linalg.inv(one.derivatives(peak)[2][..., 0]))
+    steps = rng.standard_normal((len(peak), count))
+    chosen = np.arange(count)
+    if np.sum(one.sides[0].failures) <= _MANY:
+        steps /= np.sqrt(rng.chisquare(_FREEDOM, count) / _FREEDOM)
+        weights = (_FREEDOM + len(peak)) / 2 * np.log1p((steps**2).sum(0) / _FREEDOM)
+        with np.errstate(all="ignore"):
+            for part in np.array_split(chosen, 1 + count * len(one.sides[0].v) // 2**18):
+                theta = peak + root @ steps[:, part]
+                weights[part] += one.take(0 * part).derivatives(theta)[0]
+                if side.pair.families[0].linear and len(peak) == 2:
+                    weights[part] -= 2 * np.log(theta[0])
+        weights = np.exp(np.nan_to_num(weights - np.nanmax(weights), nan=-np.inf))
+        chosen = rng.choice(count, count, p=weights / weights.sum())
+    shape, shift, centre = one.curves(peak + root @ steps[:, chosen])[0]
+    return Curve(shape, shift, np.repeat(centre, count))
+
+
+def _draws(side: Batches | Parametric, row: int, count: int, seed: int, place: int) -> Curve:
+    """Return draws of the true distribution of one side of one sample."""
+    rng = np.random.default_rng([seed, place])
+    if isinstance(side, Batches):
+        return _of_batches(side, row, count, rng)
+    if pivotal.obstacle(side):
+        return _of_likelihood(side, row, count, rng)
+    known, fitted = side.pair.shapes[0] is not None, side.curves[0].take(row)
+    pivot = side.pair.families[0].pivot(float(fitted.shape), shape_known=known)
+    layout = Layout.of(side.samples[0], side.withdrawals[0])
+    errors = simulate((Side(pivot, known, layout),), False, "ml", count, seed)[0]
+    # A few simulated samples can lack an estimate, and others then take their places.
+    return pivot.candidates(fitted, *errors[:, np.arange(count) % errors.shape[1]])
+
+
+def obstacle(estimate: Batched) -> str | None:
+    """Return the reason why the side that has no batches cannot be drawn, if there is one."""
+    others = (side for side in estimate.sides if isinstance(side, Parametric))
+    return next((pivotal.obstacle(side) for side in others if side.irregular), None)
+
+
+def limits(estimate: Batched, request: Request) -> Limits:
+    """Return the generalized limits."""
+    count, seed = request.draws(100_000 if estimate.pair.tied else 10_000), request.seed()
+    found: Floats = np.full((request.probabilities.size, estimate.log_odds.size), np.nan)
+    for row in np.flatnonzero(~np.isnan(estimate.log_odds)).tolist():
+        draws = [_draws(side, row, count, seed, i) for i, side in enumerate(estimate.sides)]
+        found[:, row] = pivotal.quantiles(estimate.pair, draws, request)
+    return found, 0

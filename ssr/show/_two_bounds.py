@@ -1,0 +1,61 @@
+"""The report's two bounds: if one model is right, and the cautious one."""
+
+from html import escape
+from typing import Any
+
+from ssr._estimates import cautious
+from ssr._fitting.result import Fit
+from ssr._limits import Interval
+from ssr.checks._models import MATTERS, spelled
+from ssr.show import _digits
+from ssr.show._table import folded
+
+_EVIDENCE = (
+    "Sign the cautious bound, unless you have evidence from outside these data for the model's "
+    "tails: the physics of the failure, a standard that prescribes the family, or a long record "
+    "of similar loads and parts. Passing the test of fit is not such evidence."
+)
+
+
+def _per_side(wide: Fit, model: Any) -> str:
+    models = model if isinstance(model, tuple) else (model,) * len(wide.samples)
+    pairs = zip(models, wide.samples, strict=True)
+    return " and ".join(f"the {spelled(model)} for the {side}" for model, side in pairs)
+
+
+def _kept(wide: Fit) -> str:
+    """Say which families the cautious bound allows for, and why any are missing."""
+    parts = []
+    for side, kept in (wide.plausible or {}).items():
+        parts.append(f"For the {side} it allows for these: {', '.join(map(spelled, kept))}.")
+        if wide.samples[side].scheme == "batched":
+            parts.append("Only the normal and the lognormal can take batches.")
+        elif side == "strength" and cautious.FAMILIES[side][0] not in kept:
+            parts.append("The Weibull, which it would always keep, was not or could not be tried.")
+    return " ".join(parts)
+
+
+def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
+    risk, most = bound.failure_probability[1], safe.failure_probability[1]
+    if most * MATTERS < risk:
+        return "The chosen model gives the lower of the two, so you can sign that if you trust it."
+    if most < MATTERS * risk:
+        return "The two are close, so the choice among the plausible families matters little here."
+    return (
+        "The two differ because the model assumes tails that these data cannot confirm. They do "
+        f"not rule out {_per_side(wide, safe.model)}, under which failure may be much likelier. "
+        + _EVIDENCE
+    )
+
+
+def html(fit: Fit, bound: Interval, wide: Fit, safe: Interval) -> str:
+    """Return a table of one model's bound beside the cautious one, and why they differ."""
+    both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
+    rows = [
+        ["R at least", *(_digits.plain(_digits.at_least(*limits)) for limits in both)],
+        ["failure at most", *(_digits.plain(_digits.at_most(most)) for _, most in both)],
+    ]
+    names = ["bound", "if the model is right", "cautious"]
+    table = folded("Two bounds", f"the model is {fit.name}.", names, rows, start_open=True)
+    words = f"{_reason(bound, wide, safe)} The cautious bound is the lowest of several families'."
+    return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"
