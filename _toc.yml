@@ -19,6 +19,7 @@ parts:
     chapters:
       - file: notebooks/08-your-own-data
       - file: notebooks/09-designing-for-a-target
+      - file: notebooks/10-when-the-assumptions-fail
   - caption: Using the book
     chapters:
       - file: book/beyond

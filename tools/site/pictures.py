@@ -90,6 +90,14 @@ def _target(ax: Axes) -> None:
     ax.vlines(6.5, 0, 0.55, color=STRENGTH, lw=7)
 
 
+def _tails(ax: Axes) -> None:
+    x = np.linspace(0, 3.7, 80)
+    for freedom, color in (3, COLORS[1]), (6, STRESS), (14, STRESS), (1000, STRESS):
+        ax.plot(x, stats.t.logsf(x, freedom), color=color, lw=2)
+    seen = np.linspace(0.5, 0.1, 7)
+    ax.plot(stats.t.isf(seen, 6), np.log(seen), "o", color=GREY, ms=6)
+
+
 _EMBLEMS: dict[str, Callable[[Axes], None]] = {
     "01-stress-and-strength": _interference,
     "02-a-first-bound": _lower_bound,
@@ -100,6 +108,7 @@ _EMBLEMS: dict[str, Callable[[Axes], None]] = {
     "07-nakagami-power": _ceiling,
     "08-your-own-data": _measurements,
     "09-designing-for-a-target": _target,
+    "10-when-the-assumptions-fail": _tails,
 }
 
 
