@@ -10,7 +10,7 @@ from scipy import optimize, special
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample, as_sample, check_scheme, ends, has_failure
 from ssr._data.side import is_known
-from ssr._estimates import nonparametric
+from ssr._estimates import batched, nonparametric
 from ssr._estimates.estimate import Options
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit
@@ -113,13 +113,17 @@ def _one(
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
     if first.plausible:
-        each = ({**options, "model": model} for model in first.plausible[side])
-        with collected() as doubts:
-            found = [_one(side, sample, reliability, level, own) for own in each]
-        for doubt in dict.fromkeys(doubts):
-            warn(doubt)
-        return min(found) if side == "strength" else max(found)
-    value = _search(first, side, reliability, level)
+        kept = dict.fromkeys(first.plausible[side], sample)
+        with collected():
+            if sample.scheme == "batched":
+                pooled = Sample(sample.values)
+                others = first.refit(**{side: pooled}).plausible or {}
+                kept |= {model: pooled for model in others[side] if model not in batched.MODELS}
+            each = (({**options, "model": model}, own) for model, own in kept.items())
+            found = [_one(side, own, reliability, level, given) for given, own in each]
+        value = min(found) if side == "strength" else max(found)
+    else:
+        value = _search(first, side, reliability, level)
     # This bound is made for its warnings alone.
     with collected():
         last = first.refit(**{other: value})

@@ -83,6 +83,8 @@ def _batch_numbers(batch: ArrayLike) -> Ints:
         if str(label).strip() in ("", "nan", "None", "<NA>", "NaT"):
             raise ValueError(f"batch[{place}] is missing. Give every value's batch.")
         numbers.setdefault(label, len(numbers))
+    if len({str(label).strip().casefold() for label in numbers}) < len(numbers):
+        warn("Labels that differ only in letter case or spacing were taken as different batches.")
     return np.array([numbers[label] for label in given], dtype=np.int64)
 
 
@@ -268,7 +270,7 @@ class Sample:
         Returns
         -------
         Sample
-            A simple sample if every batch has one unit, and otherwise a batched one.
+            If every batch has one unit, it is a simple sample, and comes with a warning.
 
         Examples
         --------
@@ -289,8 +291,10 @@ class Sample:
                 "three batches or more. For a bound that holds for this batch alone, give the "
                 "values without their batch."
             )
-        simple = numbers.max() + 1 == numbers.size
-        return sample if simple else sample._with(scheme="batched", batch=numbers)
+        if numbers.max() + 1 < numbers.size:
+            return sample._with(scheme="batched", batch=numbers)
+        warn("No two values share a batch, so they were taken as independent. Check the labels.")
+        return sample
 
     @classmethod
     def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":

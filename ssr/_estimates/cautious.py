@@ -3,6 +3,9 @@
 Each side is fitted by itself under each family. A family is kept if its AIC is within `WITHIN` of
 that side's best. The limit distribution of the side's dangerous tail is kept whatever its AIC,
 because the bulk of a sample can reject a family whose tail is still the safer guess.
+
+Only the normal and the lognormal can allow for batches. The other families are still tried on such
+a side, with its values taken as independent, or else giving the batches could raise the bound.
 """
 
 import itertools
@@ -74,15 +77,19 @@ class Cautious(Estimate):
         # The best pair may take the samples without their ranks, which the others still need.
         self._given = samples
         self._rows, self._reason = np.arange(math.prod(stack)), ""
+        places = range(len(samples))
+        #: For each measured side, the samples with a value that only some families can take.
+        self.not_positive = np.zeros((len(samples), self._rows.size), dtype=bool)
         #: For each measured side, the AIC of each family, which is NaN where it is not kept.
-        self.plausible = [self._kept(place) for place in range(len(samples))]
+        self.plausible = [self._kept(place, self._families(place)) for place in places]
+        self._pooled = [self._kept_without_batches(place) for place in places]
         if not stack:
             self.plausible = [_in_order(aic) or aic for aic in self.plausible]
         best = [np.nan_to_num([*aic.values()], nan=np.inf).argmin(0) for aic in self.plausible]
         self._best: list[tuple[Ints, Estimate]] = []
         for models, rows in self.pairs():
             for model, aic, chosen in zip(models, self.plausible, best, strict=True):
-                rows = rows[chosen[rows] == list(aic).index(model)]
+                rows = rows[chosen[rows] == [*aic, model].index(model)]
             if rows.size:
                 self._best.append((rows, self.member(models, rows)))
         self.n_parameters = self._best[0][1].n_parameters if self._best else 0
@@ -90,63 +97,78 @@ class Cautious(Estimate):
             self.samples = self._best[0][1].samples
         self.name = NAME if stack else self._described()
 
-    def _families(self, place: int) -> Models:
-        model, side = self.options.model, self.options.measured[place]
-        model = model[place] if isinstance(model, tuple) else model
-        if model != NAME:
-            return (model,)
-        return (_WITH_BATCHES if self._given[place].scheme == "batched" else FAMILIES)[side]
+    def _model(self, place: int) -> Any:
+        model = self.options.model
+        return model[place] if isinstance(model, tuple) else model
 
-    def _aic(self, place: int, model: Any, rows: Ints) -> Floats:
+    def _families(self, place: int) -> Models:
+        if self._model(place) != NAME:
+            return (self._model(place),)
+        batched = self._given[place].scheme == "batched"
+        return (_WITH_BATCHES if batched else FAMILIES)[self.options.measured[place]]
+
+    def _aic(self, place: int, model: Any, rows: Ints, pooled: bool) -> Floats:
         """Return the AIC of one side alone, with NaN where the family cannot take the data."""
         # A side's likelihood does not depend on the other side, so any fixed value will do for it.
         other = self.options.known or Known(SIDES[1 - place], 1.0)
         options = self.options._replace(model=model, known=other)
         try:
-            alone = self._fitter(options, (self._part(place, rows),), (rows.size,))
+            alone = self._fitter(options, (self._part(place, rows, pooled),), (rows.size,))
         except NotPositiveError as error:
             if rows.size > 1:
-                return np.concatenate([self._aic(place, model, r) for r in np.array_split(rows, 2)])
+                halves = np.array_split(rows, 2)
+                return np.concatenate([self._aic(place, model, half, pooled) for half in halves])
+            self.not_positive[place, rows] = True
             self._reason = self._reason or str(error)
             return np.full(1, np.nan)
         self._reason = self._reason or alone.failures()[1]
         return 2 * alone.n_parameters - 2 * alone.log_likelihood()
 
-    def _kept(self, place: int) -> dict[Any, Floats]:
-        found = {model: self._aic(place, model, self._rows) for model in self._families(place)}
+    def _kept(self, place: int, models: Models, *, pooled: bool = False) -> dict[Any, Floats]:
+        found = {model: self._aic(place, model, self._rows, pooled) for model in models}
         limit = np.fmin.reduce([*found.values()]) + WITHIN
         return {
             model: aic if model == next(iter(found)) else np.where(aic <= limit, aic, np.nan)
             for model, aic in found.items()
         }
 
-    def _part(self, place: int, rows: Ints) -> Sample:
-        return self._given[place]._rows(self.stack, rows)
+    def _kept_without_batches(self, place: int) -> dict[Any, Floats]:
+        """Return the families that cannot take a side's batches, and are plausible without them."""
+        if self._given[place].scheme != "batched" or self._model(place) != NAME:
+            return {}
+        kept = self._kept(place, FAMILIES[self.options.measured[place]], pooled=True)
+        return {model: aic for model, aic in kept.items() if model not in self._families(place)}
+
+    def _part(self, place: int, rows: Ints | None, pooled: bool) -> Sample:
+        sample = self._given[place] if rows is None else self._given[place]._rows(self.stack, rows)
+        return Sample(sample.values) if pooled else sample
 
     def _described(self) -> str:
         """Name the families that a single fit has kept, with the best of each side first."""
         parts = []
-        sides = zip(self.options.measured, self.samples, self.plausible, strict=True)
-        for side, sample, aic in sides:
+        sides = zip(self.options.measured, self._pooled, self.plausible, strict=True)
+        for side, pooled, aic in sides:
             parts.append(f"{side}: {', '.join(getattr(m, 'name', m) for m in aic)}")
-            if sample.scheme == "batched":
-                parts[-1] += ", since only the normal and the lognormal take batches"
+            if pooled:
+                parts[-1] += " in batches, and the other families as if independent"
         return f"{NAME} ({'; '.join(parts)})"
 
     def pairs(self) -> Iterator[tuple[Models, Ints]]:
         """Yield each choice of a family for every side, with the samples that keep it."""
-        for models in itertools.product(*self.plausible):
-            total = sum(aic[model] for model, aic in zip(models, self.plausible, strict=True))
+        kept = [own | more for own, more in zip(self.plausible, self._pooled, strict=True)]
+        for models in itertools.product(*kept):
+            total = sum(aic[model] for model, aic in zip(models, kept, strict=True))
             if (rows := np.flatnonzero(~np.isnan(total))).size:
                 yield models, rows
 
     def member(self, models: Models, rows: Ints) -> Estimate:
         """Fit one choice of families to some samples of the stack."""
         options = self.options._replace(model=as_argument(models))
-        if not self.stack:
-            return self._fitter(options, self._given, ())
-        parts = tuple(self._part(place, rows) for place in range(len(self.samples)))
-        return self._fitter(options, parts, (rows.size,))
+        parts = tuple(
+            self._part(place, rows if self.stack else None, model in self._pooled[place])
+            for place, model in enumerate(models)
+        )
+        return self._fitter(options, parts, (rows.size,) if self.stack else ())
 
     def _of_best(self, value: Callable[[Estimate], Any]) -> Floats:
         found = np.full(self._rows.size, np.nan)

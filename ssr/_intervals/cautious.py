@@ -14,6 +14,10 @@ from ssr._numerics.warning import collected
 # A pair is passed over if, in this many draws, even its limit for a tail this much smaller is
 # inside the widest so far. If it was really outside, that happens less than once in 10,000 times.
 _TAIL_SHARE, _DRAWS_IN_TAIL = 0.25, 6
+_FEW_FAMILIES = (
+    "may be too narrow, because {} has values that are not positive, and so the families with the "
+    "heaviest tails could not be tried. If such values are idle readings or codes, leave them out"
+)
 
 
 class Widest:
@@ -26,6 +30,8 @@ class Widest:
         self.models = np.full(size, None, dtype=object)
         self.method = method or ""
         self.cautions: dict[str, Flags] = defaultdict(lambda: np.zeros(size, dtype=bool))
+        for side, rows in zip(estimate.options.measured, estimate.not_positive, strict=True):
+            self.cautions[_FEW_FAMILIES.format(side)] |= rows
 
     def _reach(self, member: Any, request: Request, outwards: Floats) -> Floats:
         """Return limits, signed to grow outwards, that the member's own are sure to be within."""

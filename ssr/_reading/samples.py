@@ -64,24 +64,27 @@ def _ranked(side: Side) -> Floats | Sample:
     return Sample.ranked(low, rank=rank, set_size=size)
 
 
-def _batched(side: Side) -> Sample:
+def _batched(side: Side, told: dict[str, bool]) -> Sample:
     low, high = side.ends
-    if (low < high).any() or side.details.keys() != {"batch"}:
+    for option in (outcome := side.details.keys() & {"failed", "censored"}):
+        low, high = _with_outcomes(side, option, told)
+    if (low < high).any() or side.details.keys() - outcome != {"batch"}:
         raise ValueError(
             f"Batches of {side.name} cannot be censored, counted or ranked. Leave out the batches, "
             "and keep one value from each, so that the values are independent."
         )
     column = side.detail("batch")
     if (blank := ~among(side.rows, column.rows)).any():
-        raise refusal(column, side.rows[blank.argmax()], ". Give every value's batch.")
-    return Sample.batched(low, batch=groups.numbered(column))
+        problem = f". Give the batch of every value of {side.name}, or give batches for the other "
+        raise refusal(column, side.rows[blank.argmax()], f"{problem}side only.")
+    return Sample.batched(low, batch=groups.batches(column))
 
 
 def sample(side: Side, told: dict[str, bool]) -> Floats | Sample:
     """Return a side's values, with the scheme that the file describes."""
     given = set(side.details)
     if "batch" in given:
-        return _batched(side)
+        return _batched(side, told)
     if given == {"rank", "set_size"}:
         return _ranked(side)
     if given - {"count"} not in (set(), {"failed"}, {"censored"}):

@@ -133,10 +133,8 @@ def doubts(table: Table, sides: list[Side], left_out: list[int]) -> Iterator[Dou
         elif option := _meaning(column, sides):
             text = f"The column {column.name!r} was not used. If it {_HOLDS[option]}, "
             yield Doubt(f"{text}{advice(option)}.", column.index)
-        else:
-            loose = (side for side in sides if "batch" not in side.details)
-            if said := next(filter(None, (groups.doubt(column, side) for side in loose)), None):
-                yield Doubt(said, column.index)
+        elif said := next(filter(None, (groups.doubt(column, side) for side in sides)), None):
+            yield Doubt(said, column.index)
 
 
 def _units_beside(side: Side) -> list[str]:

@@ -50,7 +50,9 @@ _NAMES = {
     "outcome": _set("status, state, outcome, flag, indicator") | _FAILED | _SURVIVED,
     "count": _set("count, counts, n, freq, frequency, quantity, qty, number, units, anzahl"),
     "rank": _set("rank, ranks, rang"),
-    "batch": _set("batch, batches, lot, lots, heat, heats, cast, melt, charge, los, schmelze"),
+    "batch": _set(
+        "batch, batches, lot, lots, heat, heats, cast, melt, delivery, panel, charge, los, schmelze"
+    ),
     "unit": _set("unit, units, uom, einheit"),
     "serial": _set("id, no, nr, number, specimen, sample, index, row, test, run, serial, probe"),
     "condition": _set(
@@ -79,7 +81,8 @@ def _closed(text: str) -> str:
 
 
 def _words(name: str) -> set[str]:
-    return {*re.findall(r"[^\W\d_]+", key(name)), _closed(re.split(r"[(\[]", name)[0])}
+    spaced = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    return {*re.findall(r"[^\W\d_]+", key(spaced)), _closed(re.split(r"[(\[]", name)[0])}
 
 
 def names(name: str, kind: str) -> bool:

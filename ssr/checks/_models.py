@@ -267,5 +267,6 @@ def compare_models(
         models = analyses.usual()
     elif not isinstance(models, Mapping):
         given = [models] if isinstance(models, str) else models
+        given = (tuple(m) if isinstance(m, list) else m for m in given)
         models = {" and ".join(m) if isinstance(m, tuple) else m: {"model": m} for m in given}
     return analyses.summaries(models)

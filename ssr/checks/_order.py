@@ -46,6 +46,8 @@ def independence_test(values: ArrayLike) -> TestResult:
     n, steps = series.size, np.diff(series)
     if n < FEWEST:
         raise ValueError(f"The test needs at least {FEWEST} values, and there are {n}.")
+    if not steps.any():
+        raise ValueError("The values are all the same, so there is no order to test.")
     if (steps >= 0).all() or (steps <= 0).all():
         raise ValueError(
             "The values are sorted, so their order says nothing about how they were taken. Give "

@@ -19,6 +19,7 @@ _FEWEST = 8
 _FEW_BATCHES = 5
 # A p-value below this counts against the model.
 _DOUBTFUL = 0.05
+DEPENDENT = "they are not independent"
 
 
 def _p(test: TestResult) -> str:
@@ -108,7 +109,7 @@ def of_order(side: str, sample: Sample) -> Iterator[str]:
     if test.pvalue < _DOUBTFUL and test.statistic > 0:
         yield (
             f"Neighbouring values of {side} are alike (correlation {test.statistic:.2f}, "
-            f"{_p(test)}). If they are in the order of measurement, they are not independent, and "
+            f"{_p(test)}). If they are in the order of measurement, {DEPENDENT}, and "
             "the bound is too high. Give their batches, or for a record take the largest value of "
             "each long block."
         )

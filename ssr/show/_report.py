@@ -12,7 +12,7 @@ from ssr._estimates import cautious
 from ssr._fitting.result import Fit
 from ssr._numerics.arguments import NotPositiveError
 from ssr._numerics.warning import collected
-from ssr.checks._models import Analyses, ModelSummary
+from ssr.checks._models import Analyses, ModelSummary, spelled
 from ssr.checks._residuals import best_model, unwrapped
 from ssr.show import _digits, _findings, _record, _two_bounds
 from ssr.show._fit_plots import picture
@@ -72,11 +72,13 @@ def _beside(
     if isinstance(wide, ValueError) or isnan(analyses.bound(wide)[0].low):
         return "", " That is if the model is right. These data have no cautious bound."
     bound, safe = analyses.bound(named)[0], analyses.bound(wide)[0]
-    line = " That allows for doubt about the family of each distribution."
+    kept = (side for side, families in (wide.plausible or {}).items() if len(families) > 1)
+    sides = " and the ".join(kept)
+    line = f" That allows for doubt about the family of the {sides}." if sides else ""
     if wide is not fit:
         low = _digits.at_least(safe.low, safe.failure_probability[1])
         line = f" That is if the model is right. The cautious bound is {low}."
-    return _two_bounds.html(named, bound, wide, safe), line
+    return _two_bounds.html(named, bound, wide, safe, best=wide is fit), line
 
 
 def compose(
@@ -119,7 +121,9 @@ def compose(
         f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
         f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}.{caveat}"
     )
-    model = cautious.NAME if fit.plausible else fit.name
+    if cautions or any(_findings.DEPENDENT in finding for finding in findings):
+        headline += " Read the warning below before you rely on it."
+    model = spelled(own["model"]) if fit.plausible else fit.name
     sides = map(_record.described, SIDES, names, analyses.data.values())
     details = (
         f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "

@@ -29,7 +29,10 @@ def _kept(wide: Fit) -> str:
     for side, kept in (wide.plausible or {}).items():
         parts.append(f"For the {side} it allows for these: {', '.join(map(spelled, kept))}.")
         if wide.samples[side].scheme == "batched":
-            parts.append("Only the normal and the lognormal can take batches.")
+            parts.append(
+                "Only the normal and the lognormal can take batches, so it also tries the other "
+                "families with the values taken as independent."
+            )
         elif side == "strength" and cautious.FAMILIES[side][0] not in kept:
             parts.append("The Weibull, which it would always keep, was not or could not be tried.")
     return " ".join(parts)
@@ -40,7 +43,7 @@ def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
     if most * MATTERS < risk:
         return "The chosen model gives the lower of the two, so you can sign that if you trust it."
     if most < MATTERS * risk:
-        return "The two are close, so the choice among the plausible families matters little here."
+        return "The two are close, because no other plausible family gives a much lower bound."
     return (
         "The two differ because the model assumes tails that these data cannot confirm. They do "
         f"not rule out {_per_side(wide, safe.model)}, under which failure may be much likelier. "
@@ -48,14 +51,15 @@ def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
     )
 
 
-def html(fit: Fit, bound: Interval, wide: Fit, safe: Interval) -> str:
+def html(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: bool) -> str:
     """Return a table of one model's bound beside the cautious one, and why they differ."""
     both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
     rows = [
         ["R at least", *(_digits.plain(_digits.at_least(*limits)) for limits in both)],
         ["failure at most", *(_digits.plain(_digits.at_most(most)) for _, most in both)],
     ]
+    which = "the model that fits best" if best else "the model"
     names = ["bound", "if the model is right", "cautious"]
-    table = folded("Two bounds", f"the model is {fit.name}.", names, rows, start_open=True)
+    table = folded("Two bounds", f"{which} is {fit.name}.", names, rows, start_open=True)
     words = f"{_reason(bound, wide, safe)} The cautious bound is the lowest of several families'."
     return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"

@@ -92,9 +92,42 @@ def test_a_stack_gives_each_sample_its_own_bound():
 def test_the_cautious_model_uses_the_families_that_take_batches_and_says_so():
     fit = ssr.fit(stress=70, strength=PARTS, model="cautious")
     assert set(fit.plausible["strength"]) == {"normal", "lognormal"}
-    assert "only the normal and the lognormal take batches" in fit.name
+    assert "in batches, and the other families as if independent" in fit.name
     each = [low(stress=70, strength=PARTS, model=model) for model in ("normal", "lognormal")]
     assert low(stress=70, strength=PARTS, model="cautious") == pytest.approx(min(each))
+
+
+def test_giving_the_batches_cannot_lose_the_cautious_model_its_weibull():
+    values = stats.weibull_min(15, scale=300).rvs((3, 60), random_state=1)
+    parts = ssr.Sample.batched(values, batch=np.arange(60) // 3)
+    weibull = low(stress=190, strength=values, model="weibull")
+    assert (low(stress=190, strength=parts) > weibull).all()
+    assert low(stress=190, strength=parts, model="cautious") == pytest.approx(weibull)
+    goal = {"reliability": 0.999, "model": "cautious"}
+    found = ssr.tolerance_bound(strength=parts, **goal)
+    assert found == pytest.approx(ssr.tolerance_bound(strength=values, **goal))
+
+
+@pytest.mark.parametrize("labels", ["ABCD", ["A", "a ", "B", "B"]])
+def test_labels_that_may_invent_batches_give_a_warning(labels):
+    with pytest.warns(ssr.ReliabilityWarning, match="share a batch|letter case"):
+        ssr.Sample.batched([1.0, 2.0, 4.0, 3.0], batch=list(labels))
+
+
+@pytest.mark.parametrize("label", ["B mean", "Average B", "B Total", "?", "unknown", '""""'])
+def test_the_reader_stops_at_a_label_that_is_no_batch(label):
+    file = io.StringIO(f"lot,strength\nA,291\nA,304\nB,322\nB,335\n{label},328.5\nC,287\nC,299")
+    with pytest.raises(ValueError, match="Row 6 of column 'lot'"):
+        ssr.read(file, strength="strength", batch="lot")
+
+
+def test_conditions_of_test_draw_a_doubt_even_with_batches():
+    values = np.random.default_rng(7).normal(100, 5, 30)
+    hot = np.arange(30) % 2
+    rows = (f"{i // 6:0{1 + h}},{20 + 60 * h},{values[i] - 25 * h}" for i, h in enumerate(hot))
+    file = io.StringIO("lot,Temp,strength\n" + "\n".join(rows))
+    with pytest.warns(ssr.ReliabilityWarning, match="'Temp'.*conditions of test"):
+        assert ssr.read(file, strength="strength", batch="lot")["strength"].batch.max() == 4
 
 
 @pytest.mark.parametrize("model", ["weibull", "nonparametric", "shifted_exponential"])
@@ -130,7 +163,7 @@ def test_the_reader_takes_a_column_of_batches():
     np.testing.assert_array_equal(parts.batch, BATCH)
 
 
-@pytest.mark.parametrize("name", ["Batch", "Lot no.", "heat"])
+@pytest.mark.parametrize("name", ["Batch", "Lot no.", "heat", "LotNumber"])
 def test_an_unused_column_of_batches_draws_a_doubt(name):
     with pytest.warns(ssr.ReliabilityWarning, match="pass batch="):
         ssr.read(table(name), strength="strength")
