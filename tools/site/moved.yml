@@ -14,6 +14,7 @@ book/notation.html#mokhlis-ibrahim-and-gharieb-in-chapter-2: book/notation.html#
 book/reference/sequential.html#rules: book/reference/sequential.html#rules-for-exponential-data
 book/reference/ssr.html#known-distributions: book/reference/ssr.html#known-sides
 book/teaching.html#eight-classes: book/teaching.html#the-classes
+book/teaching.html#nine-classes: book/teaching.html#the-classes
 notebooks/02-intervals.html: notebooks/03-intervals.html
 notebooks/02-intervals.html#and-4-two-bootstraps-p-boot-percentile-and-t-boot-basic: notebooks/03-intervals.html#and-4-the-percentile-and-basic-bootstraps
 notebooks/02-intervals.html#and-6-two-bayesian-intervals-g-bci-and-m-bci: notebooks/03-intervals.html#and-6-two-bayesian-intervals
