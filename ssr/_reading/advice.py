@@ -15,6 +15,9 @@ _IN_CODE = {
     "outcomes": "with outcomes={...}, which gives 'failed' or 'censored' for each code",
     "sheet": "with sheet=",
     "skip_rows": "leave it out with skip_rows=",
+    "missing": "name it with missing=",
+    "header": "give the row's number with header=",
+    "encoding": " If it is in an unusual code page, name that with encoding=.",
 }
 _wording: ContextVar[Mapping[str, str]] = ContextVar("wording", default=_IN_CODE)
 

@@ -12,19 +12,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ssr._numerics.arrays import Flags
-from ssr._reading.piece import SEPARATOR, Numbers, Piece, shown, tidy
+from ssr._reading.cell import SEPARATOR, shape, shown, tidy
 
-#: A header must be among this many first rows.
-TOP = 200
 MOST_COLUMNS = 16_384
+_ROWS_IN_A_PIECE, _MOST_SHAPES = 512, 50_000
 
-_BLOCK = 512
-_MOST_SHAPES = 50_000
-
-#: A number of rows, and each column that holds something in them, with its places among them.
-Block = tuple[int, Iterable[tuple[int, Numbers, Piece]]]
+#: Numbers of rows, or of labels.
+Numbers = NDArray[np.int32]
+#: Some rows by their numbers, with "" for a blank cell.
+Rows = dict[int, list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,30 +32,32 @@ class Column:
 
     index: int
     rows: Numbers
-    pieces: list[Piece]
+    #: Stretches of cells, each joined into one string. A string for each cell would take fifty
+    #: bytes more.
+    pieces: list[str]
     name: str = ""
 
     @staticmethod
     def of(index: int, cells: dict[int, str], name: str = "") -> "Column":
         """Make a column from its cells, by row."""
         rows = sorted(cells)
-        pieces = [Piece(SEPARATOR.join(cells[row] for row in rows))] if rows else []
+        pieces = [SEPARATOR.join(cells[row] for row in rows)] if rows else []
         return Column(index, np.array(rows, dtype=np.int32), pieces, name)
 
     def __len__(self) -> int:
         return self.rows.size
 
     def __iter__(self) -> Iterator[str]:
-        return itertools.chain.from_iterable(piece.cells() for piece in self.pieces)
+        return itertools.chain.from_iterable(piece.split(SEPARATOR) for piece in self.pieces)
 
     @cached_property
     def _starts(self) -> list[int]:
-        return list(itertools.accumulate((piece.size for piece in self.pieces), initial=0))
+        return [0, *itertools.accumulate(piece.count(SEPARATOR) + 1 for piece in self.pieces)]
 
     def cell(self, i: int) -> str:
         """Return the cell in this place."""
         k = int(np.searchsorted(self._starts, i, "right")) - 1
-        return self.pieces[k].cell(i - self._starts[k])
+        return self.pieces[k].split(SEPARATOR)[i - self._starts[k]]
 
     def at(self, row: int) -> str:
         """Return the cell in this row, or "" if it is blank."""
@@ -78,7 +79,7 @@ class Column:
             if own.all():
                 pieces.append(piece)
             elif own.any():
-                pieces.append(piece.take(own))
+                pieces.append(SEPARATOR.join(itertools.compress(piece.split(SEPARATOR), own)))
         return Column(self.index, self.rows[kept], pieces, self.name)
 
     def within(self, rows: Numbers) -> "Column":
@@ -87,7 +88,7 @@ class Column:
 
     def without(self, rows: Collection[int]) -> "Column":
         """Return the cells that are not in these rows."""
-        return self.take(~among(self.rows, np.array(list(rows)))) if len(rows) else self
+        return self.take(~among(self.rows, np.fromiter(rows, np.int32))) if len(rows) else self
 
     @cached_property
     def shapes(self) -> Counter[str]:
@@ -95,24 +96,22 @@ class Column:
         found: Counter[str] = Counter()
         for piece in self.pieces:
             if len(found) < _MOST_SHAPES or piece in self.pieces[-2:]:
-                found.update(piece.shapes())
+                found.update(shape(piece).split(SEPARATOR))
         return found
 
     def having(self, shapes: Iterable[str]) -> Flags:
         """Say which cells have one of these shapes."""
         if not (wanted := self.shapes.keys() & shapes):
             return np.zeros(len(self), dtype=bool)
-        return np.concatenate([piece.having(wanted) for piece in self.pieces])
+        own = itertools.chain.from_iterable(shape(piece).split(SEPARATOR) for piece in self.pieces)
+        return np.fromiter(map(wanted.__contains__, own), bool, len(self))
 
     @cached_property
     def labels(self) -> tuple[list[str], Numbers]:
         """The different cells, and which of them each cell is."""
         places: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-        codes = [np.empty(0, dtype=np.int32)]
-        for piece in self.pieces:
-            labels, own = piece.labels()
-            codes.append(np.array([places[label] for label in labels], dtype=np.int32)[own])
-        return list(places), np.concatenate(codes)
+        codes = np.fromiter(map(places.__getitem__, self), np.int32, len(self))
+        return list(places), codes
 
     def where(self, row: int) -> str:
         """Describe a cell to the user."""
@@ -141,10 +140,6 @@ class Merge(NamedTuple):
     columns: range
 
 
-def _has_space(text: str) -> bool:
-    return any(space in text for space in " \t\r\n\v\f")
-
-
 def _by_column(rows: Sequence[Sequence[str]]) -> Iterator[tuple[int, Numbers, Sequence[str]]]:
     """Yield each column of some rows, with the places of those that are long enough to reach it."""
     start, places, widths = 0, np.arange(len(rows), dtype=np.int32), sorted(set(map(len, rows)))
@@ -160,24 +155,6 @@ def _by_column(rows: Sequence[Sequence[str]]) -> Iterator[tuple[int, Numbers, Se
         start = width
 
 
-def _pieces(rows: Sequence[Sequence[str]]) -> Iterator[tuple[int, Numbers, Piece]]:
-    for j, places, cells in _by_column(rows):
-        text = SEPARATOR.join(cells)
-        if "" in cells or not text.isascii() or _has_space(text):
-            cells = list(map(tidy, cells)) if text.strip(SEPARATOR) else []
-            text = SEPARATOR.join(filter(None, cells))
-            places = places[np.flatnonzero(list(map(len, cells)))] if text else places
-        if text:
-            yield j, places, Piece(text)
-
-
-def blocks(rows: Iterable[Sequence[str]]) -> Iterator[Block]:
-    """Cut rows of text into blocks."""
-    stream = iter(rows)
-    while some := list(itertools.islice(stream, _BLOCK)):
-        yield len(some), _pieces(some)
-
-
 @dataclass(eq=False)
 class Grid:
     """A sheet, or a text that has been split at one delimiter."""
@@ -185,44 +162,46 @@ class Grid:
     columns: dict[int, Column]
     name: str = ""
     delimiter: str = ""
-    hidden: Sequence[int] = ()
     merges: list[Merge] = field(default_factory=list)
+    #: The rows of a text whose quotation marks do not pair up.
+    unclosed: Sequence[int] = ()
+    hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[range] = ()
+    is_hidden: bool = False
 
     @staticmethod
     def of(rows: Iterable[Sequence[str]]) -> "Grid":
         """Gather rows of text, of any lengths."""
-        return Grid.of_blocks(blocks(rows))
-
-    @staticmethod
-    def of_blocks(given: Iterable[Block]) -> "Grid":
-        """Gather blocks that follow one another."""
-        found: defaultdict[int, list[tuple[Numbers, Piece]]] = defaultdict(list)
-        first = 1
-        for size, pieces in given:
-            for j, rows, piece in pieces:
-                found[j].append((rows + first, piece))
-            first += size
-        return Grid(
-            {
-                j: Column(j, np.concatenate([own for own, _ in parts]), [p for _, p in parts])
-                for j, parts in sorted(found.items())
-            }
-        )
+        numbers, pieces = defaultdict(list), defaultdict(list)
+        stream, first = iter(rows), 1
+        while some := list(itertools.islice(stream, _ROWS_IN_A_PIECE)):
+            for j, places, cells in _by_column(some):
+                text = SEPARATOR.join(cells)
+                if "" in cells or not text.isascii() or text.split() != [text]:
+                    cells = list(map(tidy, cells)) if text.strip(SEPARATOR) else []
+                    text = SEPARATOR.join(filter(None, cells))
+                    places = places[np.flatnonzero(list(map(len, cells)))] if text else places
+                if text:
+                    numbers[j].append(places + first)
+                    pieces[j].append(text)
+            first += len(some)
+        return Grid({j: Column(j, np.concatenate(numbers[j]), pieces[j]) for j in sorted(pieces)})
 
     def moved(self, rows: Sequence[int], columns: Sequence[int]) -> "Grid":
         """Return the grid with its rows, and its columns, put at these places in turn."""
         numbers = np.array([0, *rows], dtype=np.int32)
-        return Grid(
-            {
-                columns[j]: Column(columns[j], numbers[column.rows], column.pieces)
-                for j, column in self.columns.items()
-            }
-        )
+        old = self.columns.items()
+        return Grid({columns[j]: Column(columns[j], numbers[c.rows], c.pieces) for j, c in old})
 
-    def top(self) -> list[list[str]]:
-        """Return the first rows."""
-        rows: list[list[str]] = [[] for _ in range(TOP)]
+    @cached_property
+    def height(self) -> int:
+        """The number of the last row that holds anything."""
+        return max((int(column.rows[-1]) for column in self.columns.values()), default=0)
+
+    def rows(self, first: int, last: int) -> Rows:
+        """Return the rows between these two that hold anything."""
+        found: Rows = defaultdict(list)
         for j, column in self.columns.items():
-            for number, cell in itertools.takewhile(lambda item: item[0] <= TOP, column.items()):
-                rows[number - 1] += [""] * (j - len(rows[number - 1])) + [cell]
-        return rows
+            for number, cell in column.take((column.rows >= first) & (column.rows <= last)).items():
+                found[number] += [""] * (j - len(found[number])) + [cell]
+        return dict(sorted(found.items()))

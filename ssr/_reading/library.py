@@ -1,17 +1,31 @@
 """The sheets of the files that were given, each parsed once, and the tables in them."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from typing import NamedTuple
 
 from ssr._numerics import arguments
 from ssr._reading import header, table, text, workbooks
 from ssr._reading.advice import advice
-from ssr._reading.grid import Grid
-from ssr._reading.header import Header, Rows
+from ssr._reading.doubt import Doubt
+from ssr._reading.grid import Grid, Rows
+from ssr._reading.header import Header
 from ssr._reading.source import File
 from ssr._reading.table import Table
 
-_NO_TABLE = "No table was found. It needs a column with numbers in it."
+NO_TABLE = "No table was found. It needs a column with numbers in it."
+_MISALIGNED = (
+    "The cells of row {} do not stand under their names, so they may have been read into the wrong "
+    "columns. Check the values, or put tabs between the columns."
+)
+# Unless its row is given, a header must be among this many first rows.
+_TOP = 200
+
+
+class Hints(NamedTuple):
+    """What a user has said of a sheet: the row of its header, and the rows to leave out."""
+
+    header: int | None = None
+    skipped: frozenset[int] = frozenset()
 
 
 class Sheet:
@@ -21,12 +35,13 @@ class Sheet:
         self.file, self.name, self._content = file, name, content
         self.is_text = isinstance(content, str)
         self._grids: dict[str, Grid] = {}
-        self._tables: dict[tuple[str, int], Table] = {}
+        self._tables: dict[tuple[str, int, int, Hints], Table] = {}
 
     @property
     def title(self) -> str:
         """What to call it, beside others."""
-        return self.file if self.is_text else f"{self.file}, {self.name}"
+        hidden = "" if self.is_text or not self._grid("").is_hidden else " (hidden)"
+        return self.file if self.is_text else f"{self.file}, {self.name}{hidden}"
 
     def _grid(self, delimiter: str) -> Grid:
         if delimiter not in self._grids:
@@ -35,42 +50,61 @@ class Sheet:
             self._grids[delimiter] = found
         return self._grids[delimiter]
 
-    @cached_property
-    def _tops(self) -> dict[str, Rows]:
-        if isinstance(self._content, str):
-            return {mark: text.top(self._content, mark) for mark in text.delimiters(self._content)}
-        return {"": self._grid("").top()}
+    def _tops(self, hints: Hints) -> dict[str, Rows]:
+        """Return the first rows under each delimiter, without rules and skipped rows."""
+        content, above = self._content, hints.header or 0
+        if isinstance(content, str):
+            marks = text.delimiters(content)
+            tops = {mark: text.top(content, mark, above + _TOP, above + 10) for mark in marks}
+        else:
+            tops = {"": self._grid("").rows(1, above + _TOP)}
+        return {
+            mark: {n: r for n, r in rows.items() if not (n in hints.skipped or header.is_rule(r))}
+            for mark, rows in tops.items()
+        }
 
-    def _best(self, find: Callable[[Rows], Header | None]) -> Table | None:
-        found = {mark: each for mark, rows in self._tops.items() if (each := find(rows))}
-        if not found:
-            return None
-        # Spaces also split the words of a name, so any other delimiter that serves is better.
-        mark = max(found, key=lambda mark: (found[mark].merit, mark != " ", found[mark].width))
-        row, content = found[mark].row, self._content
-        if (mark, row) not in self._tables:
-            quoted = isinstance(content, str) and text.quotes_row_names(content, row + 1, mark)
-            cut = table.cut(self._grid(mark), self._tops[mark], found[mark], quoted=quoted)
-            self._tables[mark, row] = cut
-        return self._tables[mark, row]
+    def table(self, names: Sequence[str], hints: Hints) -> Table | None:
+        """Return the table whose header has these names, or with none, the largest table."""
 
-    def with_names(self, names: Sequence[str]) -> Table | None:
-        """Return the table whose header has these names."""
-        return self._best(lambda rows: header.with_names(rows, names))
+        def find(rows: Rows, mark: str) -> Header | None:
+            if names:
+                return header.with_names(rows, names, mark, hints.header)
+            return header.likeliest(rows, mark, hints.header)
 
-    def likeliest(self) -> Table | None:
-        """Return the largest table."""
-        return self._best(header.likeliest)
+        # A user who skips all the rows above the values does not mean to lose the names.
+        for own in (hints, Hints(hints.header)) if names and hints.skipped else (hints,):
+            tops = self._tops(own)
+            if found := {mark: each for mark, rows in tops.items() if (each := find(rows, mark))}:
+                mark = max(found, key=lambda mark: found[mark].merit)
+                return self._cut(mark, tops[mark], found[mark], hints)
+        return None
+
+    def _cut(self, mark: str, top: Rows, found: Header, hints: Hints) -> Table:
+        if (place := (mark, found.first, found.rival, hints)) not in self._tables:
+            content = self._content
+            quoted = isinstance(content, str) and text.quotes_row_names(content, found.first, mark)
+            own = table.cut(self._grid(mark), top, found, hints.skipped, quoted=quoted)
+            if hints.header is None:
+                own.doubts += table.values_above(own, top)
+            if mark.startswith(" ") and isinstance(content, str):
+                body = (row for row in top if row >= own.first and row not in own.left_out)
+                if rows := tuple(text.misaligned(content, own.header, body)):
+                    own.doubts.append(Doubt(_MISALIGNED.format(rows[0]), None, rows))
+            self._tables[place] = own
+        return self._tables[place]
 
 
 def sheets(files: list[File], encoding: str | None = None) -> list[Sheet]:
     """Return the sheets of some files. A text file is one sheet, which has the name of the file."""
     found = []
     for name, data in files:
-        if workbooks.is_workbook(data):
-            found += [Sheet(name, *sheet) for sheet in workbooks.sheets(data).items()]
-        else:
-            found.append(Sheet(name, name, text.decode(data, encoding)))
+        try:
+            if workbooks.is_workbook(data):
+                found += [Sheet(name, *sheet) for sheet in workbooks.sheets(data).items()]
+            else:
+                found.append(Sheet(name, name, text.decode(data, encoding)))
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}" if name else str(error)) from None
     return found
 
 
@@ -83,33 +117,17 @@ def chosen(among: list[Sheet], name: str | None) -> list[Sheet]:
     return found
 
 
-def _only(found: dict[Sheet, Table | None]) -> Table | None:
-    tables = {sheet: each for sheet, each in found.items() if each}
+def only(among: list[Sheet], names: Sequence[str], hints: Hints) -> Table | None:
+    """Return the one table that `Sheet.table` finds among some sheets, if there is one."""
+    tables = {sheet: found for sheet in among if (found := sheet.table(names, hints))}
     if len(tables) > 1 and any(sheet.is_text for sheet in tables):
         raise ValueError(
             "Both files hold such data. Say which is which, as in "
             "ssr.read({'stress': one, 'strength': other})."
         )
     if len(tables) > 1:
-        names = arguments.listed(sheet.name for sheet in tables)
-        raise ValueError(f"The sheets {names} all hold data. Choose one {advice('sheet')}.")
+        listed = arguments.listed(sheet.name for sheet in tables)
+        raise ValueError(f"The sheets {listed} all hold data. Choose one {advice('sheet')}.")
+    if not (tables or names):
+        raise ValueError(NO_TABLE)
     return next(iter(tables.values()), None)
-
-
-def with_names(among: list[Sheet], names: Sequence[str]) -> Table | None:
-    """Return the one table whose header has these names, if there is one."""
-    return _only({sheet: sheet.with_names(names) for sheet in among})
-
-
-def likeliest(among: list[Sheet]) -> Table:
-    """Return the one table that there is."""
-    if found := _only({sheet: sheet.likeliest() for sheet in among}):
-        return found
-    raise ValueError(_NO_TABLE)
-
-
-def tables(files: list[File]) -> dict[Sheet, Table]:
-    """Return the largest table of each sheet that has one."""
-    if found := {sheet: each for sheet in sheets(files) if (each := sheet.likeliest())}:
-        return found
-    raise ValueError(_NO_TABLE)

@@ -8,12 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ssr._numerics.arrays import Floats
+from ssr._reading import vocabulary
 from ssr._reading.advice import advice
+from ssr._reading.cell import SEPARATOR, STORED, shape
 from ssr._reading.doubt import Doubt, refusal
 from ssr._reading.grid import Column
-from ssr._reading.piece import GAPS, SEPARATOR, STORED, Piece, shape
 
+_NEAR_THE_TOP = 10
 _OTHER = {".": ",", ",": "."}
+# What may separate thousands, beside the mark that is not the decimal one.
+GAPS = " \u00a0\u202f\u2009'\u2019"
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
@@ -46,6 +50,11 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
+def of_code(code: str) -> float:
+    """Return the number that a user has given as a code for no value."""
+    return float(_floats(Column.of(0, {1: code}), "," if "." not in code else ".")[0])
+
+
 @lru_cache(maxsize=4096)
 def _censored(form: str) -> dict[str, slice] | None:
     """Return where the ends are in a cell of this shape, if it is that of a censored value."""
@@ -72,7 +81,7 @@ def _first_misfit(columns: Sequence[Column], mark: str) -> tuple[Column, int] | 
             return column, column.rows[column.having(bad).argmax()]
         grouped = re.compile(f"^[^{STORED}]*[{_OTHER[mark]}{GAPS}]")
         if any(map(grouped.match, column.shapes)) and any(
-            _LED_BY_ZERO[mark].search(piece.text) for piece in column.pieces
+            _LED_BY_ZERO[mark].search(piece) for piece in column.pieces
         ):
             for row, cell in column.items():
                 if _LED_BY_ZERO[mark].search(cell) and not cell.startswith(STORED):
@@ -121,7 +130,15 @@ def _decimal_mark(
 
 def _floats(column: Column, mark: str) -> Floats:
     """Return the numbers in a column, in which every cell is one."""
-    values = np.concatenate([np.empty(0), *(piece.floats(mark) for piece in column.pieces)])
+    plain = str.maketrans({**dict.fromkeys(GAPS + _OTHER[mark]), mark: ".", "\u2212": "-"})
+    parts = [np.empty(0)]
+    for piece in column.pieces:
+        cells = piece.translate(plain).split(SEPARATOR)
+        if STORED in piece:
+            pairs = zip(piece.split(SEPARATOR), cells, strict=True)
+            cells = [own[1:] if own.startswith(STORED) else cell for own, cell in pairs]
+        parts.append(np.array(cells, dtype=float))
+    values = np.concatenate(parts)
     if (bad := np.flatnonzero(~np.isfinite(values))).size:
         raise refusal(column, column.rows[bad[0]], ", which is too large. Check the entry.")
     return values
@@ -140,10 +157,8 @@ def _end(censored: Column, end: str) -> Column:
     own = censored.take(censored.having(form for form, place in places.items() if place))
     pieces = []
     for piece in own.pieces:
-        cells = piece.cells()
-        forms = shape(SEPARATOR.join(cells)).split(SEPARATOR)
-        parts = (cell[places[form] or slice(0)] for cell, form in zip(cells, forms, strict=True))
-        pieces.append(Piece(SEPARATOR.join(parts)))
+        parts = (cell[places[shape(cell)] or slice(0)] for cell in piece.split(SEPARATOR))
+        pieces.append(SEPARATOR.join(parts))
     return Column(own.index, own.rows, pieces, own.name)
 
 
@@ -151,12 +166,17 @@ def _apart(column: Column, *, censoring: bool) -> tuple[Column, Column, Column]:
     """Return the plain numbers of a column, and the low and high ends of its censored values."""
     others = [form for form in column.shapes if not is_number(form)]
     if bad := [form for form in others if not (censoring and is_value(form))]:
-        raise refusal(
-            column,
-            column.rows[column.having(bad).argmax()],
-            ", which is not a number. Correct it, or if it is no measurement, "
-            f"{advice('skip_rows')}.",
-        )
+        place = int(column.having(bad).argmax())
+        remedy = f"Correct it, or if it is no measurement, {advice('skip_rows')}. "
+        remedy += f"If it is a code for no value, {advice('missing')}."
+        if vocabulary.speaks_of_survival(column.cell(place)):
+            remedy = (
+                "If the unit did not fail, write the load that it survived with a + after it, "
+                f"because its absence would bias the fit. Otherwise {advice('skip_rows')}."
+            )
+        elif place < _NEAR_THE_TOP:
+            remedy += f" If the names are in this row, {advice('header')}."
+        raise refusal(column, column.rows[place], f", which is not a number. {remedy}")
     special = column.having(others)
     censored = column.take(special)
     return column.take(~special), _end(censored, "low"), _end(censored, "high")

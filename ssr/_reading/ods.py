@@ -10,13 +10,14 @@ from functools import partial
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from ssr._reading.cell import stored
 from ssr._reading.grid import MOST_COLUMNS, Grid, Merge
-from ssr._reading.piece import stored
 
 FAULTS: tuple[type[Exception], ...] = ()
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_STYLE_NAME = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}name"
 _ERROR = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _MOST_ROWS, _MOST_CELLS, _MOST_CHARACTERS = 2**24, 12_000_000, 300_000_000
 Events = Iterator[tuple[str, Element]]
@@ -43,6 +44,7 @@ class _Sheet:
     def __init__(self) -> None:
         self.numbers: list[int] = []
         self.hidden: list[int] = []
+        self.hidden_columns: list[range] = []
         self.merges: list[Merge] = []
 
     def _cells(self, row: Element, number: int) -> list[str]:
@@ -62,10 +64,14 @@ class _Sheet:
 
     def rows(self, events: Events) -> Iterator[list[str]]:
         """Yield the rows that hold something, up to the end of the sheet."""
-        number, total, characters = 1, 0, 0
+        number, width, total, characters = 1, 0, 0, 0
         for event, row in events:
             if event == "end" and row.tag == f"{_TABLE}table":
                 return
+            hidden = row.get(f"{_TABLE}visibility", "visible") != "visible"
+            if event == "end" and row.tag == f"{_TABLE}table-column":
+                columns = range(width, width := width + _count(row, "columns-repeated"))
+                self.hidden_columns += [columns] if hidden else []
             if event == "start" or row.tag != f"{_TABLE}table-row":
                 continue
             cells, times = self._cells(row, number), _count(row, "rows-repeated")
@@ -78,7 +84,7 @@ class _Sheet:
                         "the columns and rows that you need, or save it as CSV."
                     )
                 self.numbers += range(number, number + times)
-                if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                if hidden:
                     self.hidden += range(number, number + times)
                 yield from [cells] * times
             number += times
@@ -88,10 +94,14 @@ class _Sheet:
 def sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
     """Return, for each sheet, a function that gives its cells."""
     events, found = ElementTree.iterparse(archive.open("content.xml"), ("start", "end")), {}
+    hiding = set()
     for event, element in events:
+        if event == "end" and element.find(f"*[@{_TABLE}display='false']") is not None:
+            hiding.add(element.get(_STYLE_NAME, ""))
         if event == "start" and element.tag == f"{_TABLE}table":
             name, sheet = element.get(f"{_TABLE}name", ""), _Sheet()
             grid = Grid.of(sheet.rows(events)).moved(sheet.numbers, range(MOST_COLUMNS))
-            grid.hidden, grid.merges = sheet.hidden, sheet.merges
+            grid.hidden_rows, grid.hidden_columns = sheet.hidden, sheet.hidden_columns
+            grid.merges, grid.is_hidden = sheet.merges, element.get(f"{_TABLE}style-name") in hiding
             found[name] = grid
     return {name: partial(found.__getitem__, name) for name in found}

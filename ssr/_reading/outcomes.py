@@ -10,8 +10,7 @@ from ssr._numerics.arrays import Flags
 from ssr._reading import vocabulary
 from ssr._reading.advice import advice
 from ssr._reading.doubt import Doubt, refusal
-from ssr._reading.grid import Column, among
-from ssr._reading.piece import Numbers
+from ssr._reading.grid import Column, Numbers, among
 from ssr._reading.vocabulary import key
 
 _MEANINGS = {"failed": True, "censored": False}

@@ -13,7 +13,7 @@ def read(
     *,
     stress: Any = STRESS,
     strength: Any = STRENGTH,
-    value: str | tuple[str, str] | None = None,
+    value: PerSide | tuple[str, str] = None,
     group: str | None = None,
     failed: PerSide = None,
     censored: PerSide = None,
@@ -27,6 +27,8 @@ def read(
     outcomes: Mapping[Any, str] | None = None,
     skip_rows: Iterable[int] | Mapping[str, Iterable[int]] | None = None,
     batch: PerSide = None,
+    header: int | Mapping[str, int] | None = None,
+    missing: Any = None,
 ) -> dict[str, Any]:
     r"""Read stress and strength from a CSV, TSV, xlsx, xls or ods file.
 
@@ -35,10 +37,10 @@ def read(
     The delimiter, the text encoding, the decimal mark and the header row are found from the file.
     Names match whatever their letter case and spacing, and may be followed by a unit.
 
-    Empty rows are skipped, and so is a row of units. ``NA`` and ``#N/A`` are blanks. A value is
-    right censored if it is written ``334.5+`` or ``>334.5``, left censored if ``<260``, and an
-    interval if ``260-280``. No value is dropped or guessed at in silence, and `ssr.show.preview`
-    shows what became of each.
+    Titles, units, rules, comments that begin with ``#`` and notes under the table are left out.
+    ``NA``, ``n/a``, ``NaN``, ``*``, ``-`` and the like are blanks. A value is right censored if it
+    is written ``334.5+`` or ``>334.5``, left censored if ``<260``, and an interval if ``260-280``.
+    No value is dropped or guessed at in silence, and `ssr.show.preview` shows what became of each.
 
     Parameters
     ----------
@@ -47,11 +49,12 @@ def read(
         ``{"stress": "loads.csv", "strength": "tests.csv"}``. A workbook needs the ``notebooks``
         extra, and may unpack to 400 MB.
     stress, strength : str, tuple of two str, or None
-        The names of the two columns, or in a long table the labels of the two groups. Columns with
-        no name are called ``"column 1"`` and so on. Two names are the low and high ends of
+        The names of the two columns, or in a long table the labels of the two groups. Any column
+        can be called by its position, as ``"column 1"``. Two names are the low and high ends of
         intervals, where a blank end is open. With None, only the other side is read.
     value, group : str, optional
-        The two columns of a long table. `value` may be two names, too.
+        The two columns of a long table. `value` may be two names too, or a mapping from each side
+        to its name or names.
     failed, censored : str or mapping, optional
         A column that says which units failed, or one that says which did not. It may hold 1 and 0,
         yes and no, F and S, or words such as failure, run-out and suspension. In a wide table with
@@ -77,6 +80,12 @@ def read(
         Rows to leave out, of both sides or of each, numbered as a spreadsheet shows them.
     batch : str or mapping, optional
         A column that says which batch, lot or heat each unit came from, given as `failed` is.
+    header : int or mapping, optional
+        The row of names, of both sides or of each, numbered as a spreadsheet shows it. Give 0 if
+        there is none. By default it is sought among the first 200 rows.
+    missing : str, float, list or mapping, optional
+        The file's own codes for no value, such as ``[-999, "MM"]``. They are then blanks, so give
+        ``skip_gaps=True`` too if they stand among the values.
 
     Returns
     -------
@@ -94,10 +103,10 @@ def read(
     -----
     ReliabilityWarning
         If rows were left out, as labelled statistics or other groups are. If a value was read that
-        may be no measurement: it equals a statistic of its neighbours, stands after a gap, or is
-        hidden. If an unused column looks like outcomes, counts, ranks, batches or more values, or
-        splits the values into groups that plainly differ. If a column of outcomes is used
-        against its name, or if the units differ.
+        may be no measurement: it equals a statistic of its neighbours, stands after a gap, is
+        hidden, or looks like a code such as -999. If an unused column looks like outcomes, counts,
+        ranks, batches or more values, or splits the values into groups that plainly differ. If a
+        column of outcomes is used against its name, or if the units differ.
 
     Examples
     --------
@@ -110,7 +119,7 @@ def read(
     """
     request = Request(
         *(stress, strength, value, group, failed, censored, rank, set_size, decimal, sheet),
-        *(skip_gaps, count, outcomes, skip_rows, batch),
+        *(skip_gaps, count, outcomes, skip_rows, batch, header, missing),
     )
     try:
         reading = Reading(sources(source, encoding), request)

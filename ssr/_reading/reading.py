@@ -1,23 +1,23 @@
 """One reading of a file, which knows what it did with every cell."""
 
+import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ssr._data.sample import SIDES
-from ssr._numerics import arguments
 from ssr._reading import library, numbers, outcomes, samples, spare, unlabelled
 from ssr._reading.advice import advice
-from ssr._reading.doubt import CellError, Doubt, listed_rows
+from ssr._reading.doubt import CellError, Doubt, listed_rows, refusal
 from ssr._reading.grid import among, holds
 from ssr._reading.library import Sheet
 from ssr._reading.request import Request
 from ssr._reading.side import Side, other_groups
 from ssr._reading.source import files
 from ssr._reading.summaries import Summaries
-from ssr._reading.table import Table
+from ssr._reading.table import COMMENT, NOTE, Table
 
 
 @dataclass(eq=False)
@@ -37,7 +37,19 @@ class Account:
                 return side.name
         if any(column in side.used and holds(side.rows, row) for side in self.sides):
             return "detail"
-        return "left out" if row in self.left_out else "unused"
+        struck = row in self.left_out or row in self.table.left_out or self.is_blank(row, column)
+        return "left out" if struck else "unused"
+
+    def is_blank(self, row: int, column: int) -> bool:
+        """Say whether a side's cell holds a word or a code for no value."""
+        return row not in self.left_out and any(
+            each.index == column
+            and holds(self.table.column(column).rows, row)
+            and not holds(each.rows, row)
+            and (side.members is None or holds(side.members, row))
+            for side in self.sides
+            for each in side.columns
+        )
 
 
 def sources(source: Any, encoding: str | None) -> dict[str, list[Sheet]]:
@@ -97,24 +109,32 @@ class Reading:
 
     def _skip(self, account: Account) -> None:
         for side in account.sides:
-            given = self._request.of("skip_rows", side.name)
-            rows = arguments.counts("skip_rows", [] if given is None else np.ravel(given))
-            arguments.refuse(
-                "skip_rows", rows, rows >= side.table.filled.size, "it is past the end."
-            )
-            side.drop(rows.astype(np.int32).tolist())
-            account.left_out.update(map(int, rows))
+            rows = self._request.hints(side.name).skipped
+            if max(rows, default=0) > (last := side.table.grid.height):
+                raise ValueError(f"Row {max(rows)} is past the end, which is row {last}.")
+            side.drop(rows)
+            account.left_out.update(rows)
 
     def _parse(self, account: Account) -> None:
         columns = [column for side in account.sides for column in side.columns]
         delimiter = account.table.grid.delimiter
         parsed = iter(numbers.parse(columns, self._request.decimal, delimiter, account.doubts))
         for side in account.sides:
-            side.ends = samples.joined(side, [next(parsed) for _ in side.columns])
+            given = filter(numbers.is_number, self._request.codes(side.name))
+            codes, ends = [numbers.of_code(code) for code in given], []
+            for place, column in enumerate(side.columns):
+                low, high = next(parsed)
+                if (coded := np.isin(low, codes) & (low == high)).any():
+                    side.columns[place] = column.take(~coded)
+                    low, high = 2 * [low[~coded]] if low is high else (low[~coded], high[~coded])
+                ends.append(numbers.Ends(low, high))
+            side.ends = samples.joined(side, ends)
 
     def _read_table(self, account: Account) -> None:
         table, sides, doubts = account.table, account.sides, account.doubts
         self._skip(account)
+        table.check()
+        doubts += [*_unread(account), *_swallowed(table)]
         summaries = Summaries(table, sides, account.left_out)
         summaries.by_name()
         account.left_out.update(summaries.left_out)
@@ -128,15 +148,48 @@ class Reading:
             self.data[side.name] = samples.sample(side, told)
             for option in side.details.keys() & {"failed", "censored"}:
                 doubts += outcomes.backwards(side.detail(option), option, told)
-        doubts += unlabelled.doubts(sides, account.left_out)
+        comments = {row for row, reason in table.left_out.items() if reason == COMMENT}
+        doubts += unlabelled.doubts(sides, account.left_out | comments)
         doubts += [*_hidden(account), *spare.doubts(table, sides, list(account.left_out))]
 
 
+def _unread(account: Account) -> Iterator[Doubt]:
+    """Yield a doubt if a side's column has a cell in a note, or a value in a comment."""
+    table = account.table
+    for column in (column for side in account.sides for column in side.columns):
+        whole = replace(table.grid.columns.get(column.index, column), name=column.name)
+        for row, cell in whole.within(np.fromiter(table.left_out, np.int32)).items():
+            reason = table.left_out[row]
+            if reason == NOTE or (reason == COMMENT and numbers.is_value(cell)):
+                text = f"{whole.where(row)}. It seems to be {reason.lower()} So it was left out."
+                yield Doubt(text, column.index, (row,))
+                return
+
+
+def _swallowed(table: Table) -> Iterator[Doubt]:
+    """Yield a doubt if stray quotation marks seem to have joined some rows into one cell."""
+    line = re.compile(rf"[\r\n].*{re.escape(table.grid.delimiter)}1")
+    for column in table.columns if table.grid.delimiter.strip(" ") else ():
+        if (joined := column.having(filter(line.search, column.shapes))).any():
+            problem = (
+                ", which runs over several lines. If they are rows, remove its quotation marks."
+            )
+            yield refusal(column, column.rows[joined.argmax()], problem).doubt
+
+
 def _hidden(account: Account) -> Iterator[Doubt]:
-    hidden = np.array(sorted(account.table.grid.hidden), dtype=np.int32)
-    if rows := hidden[
-        np.any([among(hidden, side.rows) for side in account.sides], axis=0)
-    ].tolist():
+    """Yield a doubt if values were read that a spreadsheet would not show."""
+    grid, sides = account.table.grid, account.sides
+    if grid.is_hidden:
+        yield Doubt(
+            f"The sheet {grid.name!r} is hidden in the workbook, and was read all the same."
+        )
+    for j in sorted(set().union(*(side.used for side in sides))):
+        if any(j in span for span in grid.hidden_columns):
+            name = account.table.names[j]
+            yield Doubt(f"The column {name!r} is hidden in the sheet, and read all the same.", j)
+    hidden = np.array(sorted(grid.hidden_rows), dtype=np.int32)
+    if rows := hidden[np.any([among(hidden, side.rows) for side in sides], axis=0)].tolist():
         verb = "is" if len(rows) == 1 else "are"
         text = (
             f"{listed_rows(rows)} {verb} hidden in the sheet, and read all the same. If a row was "

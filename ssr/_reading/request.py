@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ssr._data.sample import SIDES
+from ssr._numerics import arguments
 from ssr._reading import library
-from ssr._reading.library import Sheet
+from ssr._reading.library import Hints, Sheet
 from ssr._reading.numbers import is_value
 from ssr._reading.side import Side
 from ssr._reading.table import Table
@@ -55,6 +58,8 @@ class Request:
     outcomes: Mapping[Any, str] | None = None
     skip_rows: Any = None
     batch: PerSide = None
+    header: Any = None
+    missing: Any = None
 
     def of(self, option: str, side: str) -> Any:
         """Return an option that may be given for each side."""
@@ -81,21 +86,37 @@ class Request:
             found.pop("set_size", None)
         return found
 
+    def hints(self, side: str) -> Hints:
+        """Return the row of a side's header, if it was given, and the rows to leave out."""
+        row, given = self.of("header", side), self.of("skip_rows", side)
+        skipped = [] if given is None else list(given) if np.iterable(given) else [given]
+        rows = frozenset(map(int, arguments.counts("skip_rows", skipped)))
+        return Hints(None if row is None else arguments.whole("header", row, 0), rows)
+
+    def codes(self, side: str) -> list[str]:
+        """Return a side's own codes for no value."""
+        given = self.of("missing", side)
+        several = np.iterable(given) and not isinstance(given, str)
+        return [] if given is None else list(map(_text, given if several else [given]))
+
     def _wanted(self, side: str) -> list[str]:
         """Return the names in the header that a side needs."""
         if self.group is None:
             return _columns(getattr(self, side))
-        return [*_columns(self.value), _text(self.group)]
+        return [*_columns(self.of("value", side)), _text(self.group)]
 
     def _tables(self, sheets: Mapping[str, list[Sheet]]) -> dict[str, Table]:
         """Return the table of each side that is there."""
         wanted = {side: self._wanted(side) for side in sheets}
         first, *others = sheets.values()
-        together = all(each == first for each in others)
+        hints = {side: self.hints(side) for side in sheets}
+        headers, skipped = zip(*hints.values(), strict=True)
+        together = all(each == first for each in others) and len(set(headers)) == 1
         names = [name for own in wanted.values() for name in own]
-        if together and (table := library.with_names(first, names)):
+        shared = Hints(headers[0], frozenset.intersection(*skipped))
+        if together and (table := library.only(first, names, shared)):
             return dict.fromkeys(sheets, table)
-        found = {side: library.with_names(sheets[side], wanted[side]) for side in sheets}
+        found = {side: library.only(sheets[side], wanted[side], hints[side]) for side in sheets}
         tables = {side: table for side, table in found.items() if table}
         usual = {side for side in sheets if isinstance(getattr(self, side), Usual)}
         if together and len(tables) == 1 and sheets.keys() - tables.keys() <= usual:
@@ -103,7 +124,9 @@ class Request:
             # Unless the user named it, one side is taken alone only if there is no other to take.
             if side not in usual or len(_numeric(table)) == 1:
                 return tables
-        return {side: found[side] or library.likeliest(sheets[side]) for side in sheets}
+        for side in sheets.keys() - tables.keys():
+            found[side] = library.only(sheets[side], [], shared if together else hints[side])
+        return {side: table for side, table in found.items() if table}
 
     def sides(self, sources: Mapping[str, list[Sheet]]) -> list[Side]:
         """Find each side's cells, among the sheets that may hold it."""
@@ -120,10 +143,10 @@ class Request:
         apart = len(set(tables.values())) > 1 or len(sources) == 1
         for name, table in tables.items():
             label = getattr(self, name)
-            columns = _columns(label if self.group is None else self.value)
+            columns = _columns(label if self.group is None else self.of("value", name))
             if apart and isinstance(label, Usual) and len(only := _numeric(table)) == 1:
                 columns = only if self.group is None else columns
-            side = Side.of(name, table, columns)
+            side = Side.of(name, table, columns, self.codes(name))
             side.details = self._details(name, alone=len(tables) == 1)
             if self.group is not None:
                 side.keep_group(_text(self.group), _text(label))

@@ -10,10 +10,10 @@ from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags
 from ssr._reading import vocabulary
 from ssr._reading.advice import advice
+from ssr._reading.cell import shown
 from ssr._reading.doubt import Doubt, refusal
-from ssr._reading.grid import Column, among
-from ssr._reading.numbers import Ends
-from ssr._reading.piece import Numbers, shown
+from ssr._reading.grid import Column, Numbers, among
+from ssr._reading.numbers import Ends, is_number
 from ssr._reading.table import Table
 from ssr._reading.vocabulary import key
 
@@ -34,11 +34,16 @@ class Side:
     ends: Ends = field(default_factory=lambda: Ends(np.empty(0), np.empty(0)))
 
     @staticmethod
-    def of(name: str, table: Table, columns: list[str]) -> "Side":
-        """Take all the cells of one column, or of two, that are not written as blank."""
-        blanks = vocabulary.BLANKS | (vocabulary.OPEN_ENDS if len(columns) > 1 else set())
-        whole = (table.column(table.index(column)) for column in columns)
-        return Side(name, table, [column.take(~column.having(blanks)) for column in whole])
+    def of(name: str, table: Table, columns: list[str], codes: list[str]) -> "Side":
+        """Take all the cells of one column, or of two, that are not words for no value."""
+        words = {key(code) for code in codes if not is_number(code)}
+        ends, found = vocabulary.OPEN_ENDS if len(columns) > 1 else (), []
+        for column in (table.column(table.index(column)) for column in columns):
+            others = column.take(column.having(f for f in column.shapes if not is_number(f)))
+            cells, places = others.labels
+            blank = [vocabulary.is_blank(c) or c in ends or key(c) in words for c in cells]
+            found.append(column.without(others.rows[np.array(blank, dtype=bool)[places]]))
+        return Side(name, table, found)
 
     @property
     def rows(self) -> Numbers:

@@ -8,10 +8,10 @@ import numpy as np
 from ssr._numerics.arrays import Floats
 from ssr._reading import groups, units, vocabulary
 from ssr._reading.advice import advice
+from ssr._reading.cell import shown
 from ssr._reading.doubt import Doubt
 from ssr._reading.grid import Column, among
 from ssr._reading.numbers import is_number, is_value
-from ssr._reading.piece import shown
 from ssr._reading.side import Side
 from ssr._reading.table import Table
 
@@ -105,15 +105,13 @@ def _continues(table: Table, column: Column, side: Side) -> bool:
 
 
 def _used_by_one(sides: list[Side]) -> Iterator[Doubt]:
-    """Yield a doubt if a long table's outcomes or counts vary for a side that does not use them."""
-    for one, other in itertools.permutations(sides, 2):
-        for option in one.details.keys() & {"failed", "censored", "count"}:
-            column = one.table.labels(one.table.index(one.details[option]))
-            if one.group is not None and column.index not in other.used:
-                codes = column.within(other.rows).labels[0]
-                if len(codes) > 1 or any(map(vocabulary.speaks_of_survival, codes)):
-                    text = f"The column {column.name!r} was not used for the {other.name}."
-                    yield Doubt(f"{text} If it should be, {advice(option)} too.", column.index)
+    """Yield a doubt if a column of a long table has something to say of a side that ignores it."""
+    for one, other in itertools.permutations(sides, 2) if sides[0].group is not None else ():
+        for column in map(one.table.labels, one.used - other.used):
+            codes = set(map(vocabulary.key, column.within(other.rows).labels[0]))
+            if len(codes) > 1 or any(c != "1" and not vocabulary.failed(c) for c in codes - {"0"}):
+                text = f"The column {column.name!r} was not used for the {other.name}, though it "
+                yield Doubt(f"{text}has entries for it. Choose it for that side too.", column.index)
 
 
 def doubts(table: Table, sides: list[Side], left_out: list[int]) -> Iterator[Doubt]:

@@ -77,6 +77,11 @@ def _chances(found: Floats, values: Floats, own: Floats, usual: float) -> Floats
     return np.where((error <= 1.0001 * own + slack) & (chance < 1), chance, 1)
 
 
+def is_far_off(value: float, others: Floats) -> bool:
+    """Say whether a value is further from some others than they are from one another."""
+    return bool(abs(value - np.clip(value, others.min(), others.max())) > np.ptp(others))
+
+
 def statistic(value: float, others: Floats) -> tuple[str, float] | None:
     """Return the statistic of some others that a value equals, and the chance of that."""
     if others.size < 2:

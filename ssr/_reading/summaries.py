@@ -11,7 +11,7 @@ import numpy as np
 
 from ssr._reading import statistics, vocabulary
 from ssr._reading.advice import advice
-from ssr._reading.doubt import Doubt, listed_rows
+from ssr._reading.doubt import Doubt, listed_rows, refusal
 from ssr._reading.grid import Column, among, holds
 from ssr._reading.numbers import is_value
 from ssr._reading.side import Side
@@ -27,7 +27,7 @@ _MOST_LABELS = 200
 def _odd_labels(column: Column, height: int, *, left: bool) -> dict[int, str]:
     """Return the names of statistics in a column, and any words in one that has few."""
     shapes = column.shapes
-    words = [form for form in shapes if "1" not in form and form not in vocabulary.BLANKS]
+    words = [form for form in shapes if "1" not in form and not vocabulary.is_blank(form)]
     # Of long free text, only a part has been counted.
     worded = len(column) * sum(shapes[form] for form in words) / max(shapes.total(), 1)
     named = [form for form in shapes if vocabulary.is_summary(form, short=True)]
@@ -115,14 +115,28 @@ class Summaries:
         return bool(sides) and math.prod(chances) < (_APT if apt else _NAMED if named else _ANY)
 
     def _is_suspect(self, row: int) -> bool:
-        """Say whether a label names a statistic, or breaks off a column of serial numbers."""
+        """Say whether a label names a statistic, or interrupts a column of serial numbers."""
         j, label = self._labels[row]
         if vocabulary.is_summary(label):
             return True
-        if not (self._is_left_label(row) and self._is_last(row)):
+        if not self._is_left_label(row):
             return False
         shapes = self._table.column(j).shapes
         return 2 * sum(n for form, n in shapes.items() if "1" in form) > shapes.total()
+
+    def _refuse_strays(self, rows: list[int]) -> None:
+        """Raise an error if a labelled value stands apart from the others, in place and in size."""
+        for side in (side for side in self._sides if (side.rows < rows[0]).any()):
+            above = side.rows < rows[0]
+            apart = not self._table.filled[side.rows[above][-1] + 1 : rows[0]].all()
+            for row in (row for row in rows if apart and above.sum() > 2 and holds(side.rows, row)):
+                value = side.ends.low[side.rows.searchsorted(row)]
+                if statistics.is_far_off(value, side.ends.low[above]):
+                    problem = (
+                        f", under the table and labelled {self._labels[row][1][:40]!r}. If it is a "
+                        f"note, {advice('skip_rows')}. If not, label it like the other rows."
+                    )
+                    raise refusal(side.columns[0], row, problem)
 
     def by_value(self) -> Iterator[Doubt]:
         """Leave out the labelled rows that hold statistics, and yield a doubt for any others."""
@@ -134,6 +148,7 @@ class Summaries:
         self._leave_out(list(filter(self._is_statistic, rows)))
         if kept := [row for row in rows if row not in self.left_out and self._is_suspect(row)]:
             j, label = self._labels[kept[0]]
+            self._refuse_strays(kept)
             yield Doubt(
                 f"Row {kept[0]} is labelled {label[:40]!r}, unlike the others. It was read as a "
                 f"measurement. If it is not one, {advice('skip_rows')}.",

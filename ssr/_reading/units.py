@@ -55,6 +55,7 @@ for _names, _size, _dimension in [
 _ANY_CASE = {name.casefold(): unit for name, unit in _UNITS.items()}
 _ANY_CASE |= {name: _UNITS[name] for name in ("mm", "ms", "mg", "mbar")}
 
+_BEFORE_A_UNIT, _LONGEST = re.compile(r" *[(\[] *| */ *| in |[ _,]+"), 30
 _FACTOR = re.compile(r"([/·*. -]?) *([^\W\d]+|%|°[CFcf])\^?([-−]?[1-3])?")
 
 
@@ -94,7 +95,7 @@ def same(one: str, other: str) -> bool:
 
 def split(name: str) -> tuple[str, str]:
     """Return a column's name without the familiar unit that ends it, and that unit or ""."""
-    for found in re.finditer(r" *[(\[] *| */ *| in |[ _,]+", name):
+    for found in _BEFORE_A_UNIT.finditer(name, max(len(name) - _LONGEST, 0)):
         head, tail = name[: found.start()], name[found.end() :].rstrip(")] ")
         # Alone, a small letter is as likely to be a subscript.
         if head and is_known(tail) and (tail not in "kmst" or found[0].strip(" _")):
@@ -105,7 +106,13 @@ def split(name: str) -> tuple[str, str]:
 def _could_be_one(cell: str) -> bool:
     """Say whether a cell could be a unit that is not familiar."""
     odd = re.search(r"^#|^[-+]?inf|(?<![\w^/])\d(?!/|0\^|0[³⁶])", cell, re.IGNORECASE)
-    return not (odd or vocabulary.is_missing(cell) or cell in vocabulary.BLANKS or len(cell) > 20)
+    return not (odd or vocabulary.is_missing(cell) or len(cell) > 20)
+
+
+def is_stated(row: Sequence[str]) -> bool:
+    """Say whether a row has a familiar unit, or has only words in brackets."""
+    cells = [cell for cell in row if bare(cell)]
+    return any(map(is_known, cells)) or all(cell[0] in "([" for cell in cells)
 
 
 def is_units(row: Sequence[str], below: Sequence[str]) -> bool:

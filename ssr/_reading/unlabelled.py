@@ -7,9 +7,9 @@ import numpy as np
 
 from ssr._reading import statistics
 from ssr._reading.advice import advice
+from ssr._reading.cell import shown
 from ssr._reading.doubt import Doubt
 from ssr._reading.grid import Column
-from ssr._reading.piece import shown
 from ssr._reading.side import Side
 from ssr._reading.statistics import Block
 
@@ -17,6 +17,27 @@ from ssr._reading.statistics import Block
 _APART, _AT_THE_END, _AT_THE_TOP, _ANYWHERE = 0.05, 0.002, 0.0003, 0.001
 # So few values after a gap are likelier to be notes than a further batch.
 _FEW = 8
+# Such as 99, 999.9 and 9999.99. With either sign, they are the usual codes for no value.
+_NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(7)][1:]
+
+
+def _codes(side: Side) -> Iterator[Doubt]:
+    """Yield a doubt for a run of nines, or a zero, that is far from all the other values."""
+    values = side.ends.low
+    suspect = np.isin(np.abs(values), [0, *_NINES]) & (values == side.ends.high)
+    others = values[~suspect & np.isfinite(values)]
+    for code in np.unique(values[suspect]) if others.size else []:
+        rows, least, most = side.rows[values == code], others.min(), others.max()
+        nearest = np.clip(code, least, most)
+        odd = code != 0 and (rows.size > 1 or code < 0 < least)
+        apart = others.size > 2 and statistics.is_far_off(code, others)
+        if abs(code - nearest) > abs(nearest) / 4 and (odd or apart):
+            more = f" ({rows.size:,} rows do)" if rows.size > 1 else ""
+            text = (
+                f"{side.columns[0].where(int(rows[0]))}{more}, far from the other values. It was "
+                f"read as a measurement. If it is a code for no value, {advice('missing')}."
+            )
+            yield Doubt(text, side.columns[0].index, tuple(rows[:20].tolist()))
 
 
 def _after_gaps(side: Side, left_out: Collection[int]) -> list[int]:
@@ -75,13 +96,14 @@ def doubts(sides: list[Side], left_out: Collection[int]) -> Iterator[Doubt]:
     if len(own) == 2 and own[0].rows == own[1].rows:
         own = [own[0]._replace(text=f"{own[0].text} The same goes for the other side.")]
     yield from own
+    yield from (doubt for side in gaps for doubt in _codes(side))
     for side, places in gaps.items():
         size, column = side.rows.size, side.columns[0]
         apart = [place for place in places if place >= max(4, size - _FEW, size // 2 + 1)]
         if apart and side not in found and side.group is None:
             rows = side.rows[apart[0] :].tolist()
             text = (
-                f"{column.where(rows[0])}, after an empty row. It was read as a measurement. If it "
-                f"is a summary or a note, {advice('skip_rows')}."
+                f"{column.where(rows[0])}, after an empty row or a rule. It was read as a "
+                f"measurement. If it is a summary or a note, {advice('skip_rows')}."
             )
             yield Doubt(text, column.index, tuple(rows))

@@ -7,19 +7,23 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ssr._reading.piece import shown
+from ssr._reading.cell import shown
 
-#: What programs write for a cell that has no value.
-BLANKS = frozenset({"NA", "N/A", "<NA>", "#N/A", "#NV", "#N/D", "#N/B"})
 #: What stands for the open end of an interval.
-OPEN_ENDS = frozenset({"inf", "Inf", "+inf", "-inf", "-Inf", "∞", "-∞", "*", "-"})
+OPEN_ENDS = frozenset({"inf", "Inf", "+inf", "-inf", "-Inf", "∞", "-∞"})
 
 
 def _set(text: str) -> frozenset[str]:
     return frozenset(word.strip() for word in text.split(","))
 
 
-_MISSING = _set("n/a, na, nan, null, none, missing, invalid, error, tbd, nd, n.d., ?, -, --, x")
+# What people and programs write in a cell that has no value. "n.d." is not among them, because it
+# often means "not detected", which is a censored value.
+_BLANKS = _set(
+    "na, n/a, n.a., <na>, #n/a, #nv, #n/d, #n/b, nan, null, none, missing, no data, ?, *, ., -, "
+    "--, ---, \u2013, \u2014"
+)
+_FAULTS = _set("invalid, error, tbd, nd, n.d., x")
 _YES = dict.fromkeys(_set("1, true, yes, y, ja, wahr, oui, vrai"), True)
 _YES |= dict.fromkeys(_set("0, false, no, n, nein, falsch, non, faux"), False)
 _FAILED = _set(
@@ -57,8 +61,9 @@ _NAMES = {
     "serial": _set("id, no, nr, number, specimen, sample, index, row, test, run, serial, probe"),
     "condition": _set(
         "temp, temperature, date, day, year, month, batch, lot, operator, rig, machine, shift, "
-        "humidity, cavity, position"
+        "humidity, cavity, position, elongation, strain, extension, displacement"
     ),
+    "setting": _set("temp, temperature, temperatur, humidity, date, datum, speed, rate, page"),
     "stress": _set("stress, stresses, load, loads, demand, last, belastung, beanspruchung"),
     "strength": _set(
         "strength, strengths, capacity, capacities, resistance, festigkeit, stärke, "
@@ -101,9 +106,14 @@ def is_summary(cell: str, *, short: bool = False) -> bool:
     return bool(_SUMMARY.fullmatch(text) or (short and _SHORT_SUMMARY.fullmatch(text)))
 
 
+def is_blank(cell: str) -> bool:
+    """Say whether a cell is one of the usual words for no value."""
+    return cell.casefold().strip("()[]") in _BLANKS
+
+
 def is_missing(cell: str) -> bool:
     """Say whether a cell says that a measurement went wrong or was not made."""
-    return key(cell).strip("()[]") in _MISSING or failed(cell) is not None
+    return is_blank(cell) or key(cell).strip("()[]") in _FAULTS or failed(cell) is not None
 
 
 def yes(cell: str) -> bool | None:

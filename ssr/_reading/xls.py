@@ -8,8 +8,8 @@ from typing import Any
 
 import xlrd
 
+from ssr._reading.cell import SEPARATOR, STORED, stored
 from ssr._reading.grid import Grid, Merge
-from ssr._reading.piece import SEPARATOR, STORED, stored
 
 FAULTS = xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, IndexError, AssertionError
 
@@ -30,7 +30,9 @@ def _text(cell: Any, book: Any) -> str:
 def _grid(book: Any, name: str) -> Grid:
     sheet = book.sheet_by_name(name)
     grid = Grid.of([_text(cell, book) for cell in row] for row in sheet.get_rows())
-    grid.hidden = [i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden]
+    grid.is_hidden = bool(sheet.visibility)
+    grid.hidden_columns = [range(j, j + 1) for j, info in sheet.colinfo_map.items() if info.hidden]
+    grid.hidden_rows = [i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden]
     grid.merges = [Merge(range(a + 1, b + 1), range(c, d)) for a, b, c, d in sheet.merged_cells]
     book.unload_sheet(name)
     return grid

@@ -14,10 +14,10 @@ from functools import cache, partial
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+from ssr._reading.cell import SEPARATOR, STORED, stored
 from ssr._reading.grid import Grid, Merge
-from ssr._reading.piece import SEPARATOR, STORED, stored
 
 FAULTS = CalamineError, StopIteration
 
@@ -25,6 +25,9 @@ _MOST_CELLS, _SMALL, _MOST_CHARACTERS = 13_000_000, 1_000_000, 400_000_000
 _STRETCH = 2**22
 _PLACE = re.compile(rb"""(\sr=["'])([A-Z]*)(\d+)""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?row(?=[^>]*\shidden=["'](?:1|true))[^>]*\sr=["'](\d+)""")
+_HIDDEN_COLUMNS = re.compile(
+    rb"""<(?:\w+:)?col(?=[^>]*\shidden=["'](?:1|true))(?=[^>]*\smin=["'](\d+))[^>]*\smax=["'](\d+)"""
+)
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _CELL, _ROW = (re.compile(rb"<(?:\w+:)?%b[\s>/]" % tag) for tag in (b"c", b"row"))
 _SHARED = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)""")
@@ -68,6 +71,7 @@ class _Survey:
     height: int = 0
     width: int = 0
     hidden: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     broken: dict[int, dict[int, str]] = field(default_factory=dict)
 
@@ -82,6 +86,8 @@ class _Survey:
             self.width = max(self.width, *(len(_CELL.findall(row)) for row in _ROW.split(xml)))
         if b"hidden" in xml:
             self.hidden += map(int, _HIDDEN.findall(xml))
+            spans = _HIDDEN_COLUMNS.findall(xml)
+            self.hidden_columns += (range(int(first) - 1, int(last)) for first, last in spans)
         for left, top, right, bottom in _MERGE.findall(xml):
             rows = range(int(top), int(bottom) + 1)
             self.merges.append(Merge(rows, range(_index(left), _index(right) + 1)))
@@ -149,6 +155,7 @@ def _rows(sheet: Any, broken: dict[int, dict[int, str]], height: int) -> Iterato
 
 def _grid(archive: zipfile.ZipFile, book: Any, name: str) -> Grid:
     part, survey = _part(archive, name), _Survey()
+    visible = book.sheets_metadata[book.sheet_names.index(name)].visible == SheetVisibleEnum.Visible
     for xml in _stretches(archive, part):
         survey.add(xml)
     bottom, right = max(survey.rows, default=0), max(survey.columns, default=0)
@@ -174,7 +181,8 @@ def _grid(archive: zipfile.ZipFile, book: Any, name: str) -> Grid:
             for row, cells in broken.items()
         }
     grid = Grid.of(_rows(book.get_sheet_by_name(name), broken, len(rows))).moved(rows, columns)
-    grid.hidden, grid.merges = survey.hidden, survey.merges
+    grid.hidden_rows, grid.hidden_columns = survey.hidden, survey.hidden_columns
+    grid.merges, grid.is_hidden = survey.merges, not visible
     return grid
 
 

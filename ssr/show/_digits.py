@@ -5,6 +5,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 # No sample can tell one probability below this from another.
 _LEAST = 1e-12
+# Closer to 1 than this, a reader would have to count the nines.
+_MOST_NINES = Decimal("1e-5")
 
 
 def plain(figure: str) -> str:
@@ -29,13 +31,14 @@ def _small(probability: Decimal) -> str:
 def _reliability(reliability: float, failure: float, down: str, up: str) -> str:
     if reliability < 0.5:
         return _small(_two(reliability, down)) if reliability >= _LEAST else "0"
-    return f"{1 - _two(failure, up):f}"
+    risk = _two(failure, up)
+    return f"{1 - risk:f}" if risk >= _MOST_NINES else f"1 \N{MINUS SIGN} {_small(risk)}"
 
 
 def estimate(reliability: float, failure: float) -> str:
     """Write an estimate of R."""
     if failure < _LEAST:
-        return f"above {1 - _LEAST:.12f}" if failure else "1"
+        return f"above 1 \N{MINUS SIGN} {_LEAST:.0e}" if failure else "1"
     return _reliability(reliability, failure, ROUND_HALF_EVEN, ROUND_HALF_EVEN)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ssr._reading.piece import shown
+from ssr._reading.cell import shown
 from ssr._reading.reading import Account, Reading, sources
 from ssr._reading.request import Request
 from ssr.show._style import STRENGTH, STRESS
@@ -30,9 +30,11 @@ def _rows(account: Account) -> list[int]:
     filled = np.flatnonzero(account.table.filled)
     remarked = [row for doubt in account.doubts for row in doubt.rows[:_ENDS]]
     remarked += sorted(account.left_out)[:_REMARKED]
+    aside = sorted(row for row in account.table.left_out if row <= account.table.grid.height)
     starts = [int(row) for side in account.sides for row in side.rows[:2]]
     ends = filled if filled.size <= 3 * _ENDS else [*filled[:_ENDS], *filled[-_ENDS:]]
-    return sorted({*map(int, ends), *remarked[: 2 * _REMARKED], *starts})
+    edges = aside[:_REMARKED] + aside[-_ENDS:]
+    return sorted({*map(int, ends), *remarked[: 2 * _REMARKED], *starts, *edges})
 
 
 def _columns(account: Account) -> list[int]:
@@ -68,6 +70,13 @@ def table(account: Account, title: str = "") -> str:
     """Return an account as HTML."""
     columns, rows, filled = _columns(account), _rows(account), account.table.filled
     notes = defaultdict(list)
+    # A reason is given once for each stretch of rows that it explains.
+    reasons = account.table.left_out
+    for before, row in zip([0, *rows], rows, strict=False):
+        if row in reasons and reasons[row] != reasons.get(before):
+            notes[row].append(escape(reasons[row]))
+        if any(account.is_blank(row, j) for j in columns):
+            notes[row].append("No value.")
     for doubt in account.doubts:
         notes[doubt.rows[0] if doubt.rows else 0].append(escape(doubt.text))
 
@@ -83,8 +92,10 @@ def table(account: Account, title: str = "") -> str:
         cells = "".join(_cell(account, row, j) for j in columns)
         lines.append(f'<tr><th scope="row" style="{_CELL}">{row}</th>{cells}{note(row)}</tr>')
     facts = [f"{side.rows.size:,} rows of {side.name}" for side in account.sides]
-    if account.left_out:
-        facts.append(f"{len(account.left_out):,} left out")
+    if account.table.header:
+        facts.append(f"names from row {account.table.header}")
+    if left_out := len(account.left_out | reasons.keys()):
+        facts.append(f"{left_out:,} {'row' if left_out == 1 else 'rows'} left out")
     if hidden := len(account.table.columns) - len(columns):
         facts.append(f"{hidden:,} more columns not shown")
     caption = escape(": ".join(filter(None, [title, ", ".join(facts)])))

@@ -14,6 +14,8 @@ from ssr._version import __version__
 
 # A longer sample is not written out in the Python.
 _LONGEST = 40
+# With more pasted text than this, the Python starts folded.
+_LONGEST_PASTED = 2000
 
 
 class Origin(NamedTuple):
@@ -26,6 +28,8 @@ class Origin(NamedTuple):
     #: The arguments of `read`, as it must be called to get these data.
     options: Mapping[str, Any]
     doubts: Sequence[str]
+    #: The text itself, if it was pasted and so has no file.
+    pasted: str = ""
 
 
 def _distribution(given: Any) -> str | None:
@@ -73,7 +77,11 @@ def code(
     lines = ["import ssr", ""]
     if origin:
         named = "".join(f", {name}={value!r}" for name, value in origin.options.items())
-        lines.append(f"data = ssr.read({origin.source!r}{named})")
+        if origin.pasted:
+            lines = ["import io", *lines, f"pasted = io.StringIO({origin.pasted!r})"]
+        lines.append(
+            f"data = ssr.read({'pasted' if origin.pasted else repr(origin.source)}{named})"
+        )
     else:
         lines.append("data = {}")
     for side, given in data.items():
@@ -117,14 +125,14 @@ def html(
     data: Mapping[str, Any], options: Mapping[str, Any], level: float, origin: Origin | None
 ) -> str:
     """Return the foot of a report."""
-    made = f"Made with ssr {__version__}."
+    made, short = f"Made with ssr {__version__}.", origin and len(origin.pasted) < _LONGEST_PASTED
     if origin:
         files = (
             f"File: {name}, whose SHA-256 begins {d[:16]}. " for name, d in origin.digests.items()
         )
         made = "".join(files) + made
     return (
-        f"<p>{escape(made)}</p><details{' open' if origin else ''}><summary>Python that repeats "
+        f"<p>{escape(made)}</p><details{' open' if short else ''}><summary>Python that repeats "
         f'this analysis</summary><pre style="white-space:pre-wrap">'
         f"{escape(code(data, options, level, origin))}</pre></details>"
     )

@@ -27,20 +27,19 @@ def _listed(sentences: Iterable[str]) -> str:
 
 def _cells(row: ModelSummary) -> dict[str, str]:
     bounded = not isnan(row.lower_bound)
-    figures = {
+    return {
+        "model": row.model,
         "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}",
         "R": _digits.estimate(row.reliability, row.failure_probability),
         "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
         "failure": _digits.chance(row.failure_probability),
         "failure at most": _digits.at_most(row.failure_bound) if bounded else "",
     }
-    plain = {name: _digits.plain(figure) for name, figure in figures.items()}
-    return {"model": row.model, **plain, "note": row.note}
 
 
 def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
     models = analyses.usual(**ranking)
-    rows, left_out, table = [], defaultdict(list), ""
+    rows, notes, table = [], defaultdict(list), ""
     for row in analyses.summaries(models):
         if isnan(row.reliability):
             # A negative value is no mistake here, since the chosen model has accepted it.
@@ -48,18 +47,18 @@ def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
             reason = "Such a model needs positive measurements." if negative else row.note
             if "not offered for batched data" in reason:
                 reason = "Such a model cannot take batches."
-            left_out[reason].append(row.model)
+            notes["Left out: ", reason].append(row.model)
         else:
             rows.append(_cells(row))
+            notes["A note on: ", row.note].append(row.model)
     if rows:
         names = [name for name in rows[0] if any(cells[name] for cells in rows)]
         body = [[escape(cells[name]) for name in names] for cells in rows]
         note = "a smaller AIC is a better fit." if "AIC" in names else ""
         table = folded("Other models", note, names, body, start_open=True)
-    return table + "".join(
-        f"<p>Left out: {escape('; '.join(models))}. {escape(reason)}</p>"
-        for reason, models in left_out.items()
-    )
+    # In a column of their own, the notes would make the table too wide for a page.
+    said = ((start + "; ".join(models), note) for (start, note), models in notes.items() if note)
+    return table + "".join(f"<p>{escape(about)}. {escape(note)}</p>" for about, note in said)
 
 
 def _beside(

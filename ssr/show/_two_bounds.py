@@ -55,11 +55,13 @@ def html(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: bool) ->
     """Return a table of one model's bound beside the cautious one, and why they differ."""
     both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
     rows = [
-        ["R at least", *(_digits.plain(_digits.at_least(*limits)) for limits in both)],
-        ["failure at most", *(_digits.plain(_digits.at_most(most)) for _, most in both)],
+        ["R at least", *(_digits.at_least(*limits) for limits in both)],
+        ["failure at most", *(_digits.at_most(most) for _, most in both)],
     ]
     which = "the model that fits best" if best else "the model"
     names = ["bound", "if the model is right", "cautious"]
     table = folded("Two bounds", f"{which} is {fit.name}.", names, rows, start_open=True)
-    words = f"{_reason(bound, wide, safe)} The cautious bound is the lowest of several families'."
+    words = (
+        f"{_reason(bound, wide, safe)} The cautious bound is the lowest that several families give."
+    )
     return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"

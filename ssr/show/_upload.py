@@ -54,14 +54,15 @@ class Intake:
     def __init__(self, taken: Callable[[Callable[[], list[File]]], None]) -> None:
         self._taken, self._clearing = taken, False
         self.upload = ipywidgets.FileUpload(
-            accept=".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods",
+            accept=".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods",
             description="Upload a file",
             multiple=True,
             layout={"width": "12em", "flex": "none"},
         )
         # Markup in a widget runs no script, but it does run the handlers of its elements.
         note = ipywidgets.HTML(
-            f"CSV, xlsx, xls or ods, up to {_MEGABYTES} MB. You may choose a file for each side."
+            f"CSV, xlsx, xls or ods, up to {_MEGABYTES} MB. For a file of each side, choose both "
+            "at once, because a new upload replaces the last."
             f'<img hidden alt="" src="data:," style="display:none" onerror="{escape(_GUARD)}">'
         )
         self.paste = ipywidgets.Textarea(
@@ -81,7 +82,7 @@ class Intake:
     def _files(self, change: Any) -> list[File]:
         if change.owner is self.paste:
             text = codecs.BOM_UTF8 + change.new.encode()
-            return [File("pasted.txt", text)] if change.new.strip() else []
+            return [File("the pasted text", text)] if change.new.strip() else []
         if change.owner is self.refused:
             raise ValueError(
                 f"{change.new.partition(' ')[2]} is too large for the form, whose limit is "
@@ -95,11 +96,11 @@ class Intake:
     def _changed(self, change: Any) -> None:
         if self._clearing or (change.name == "error" and not change.new):
             return
-        self._taken(lambda: self._files(change))
-        # Nothing may stay on show that is not what was read.
+        # Nothing may stay on show that is not what is read.
         self._clearing = True
         if change.owner is not self.upload or change.name == "error":
             self.upload.value = ()
         if change.owner is not self.paste:
             self.paste.value = ""
         self._clearing = False
+        self._taken(lambda: self._files(change))

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
@@ -11,7 +12,6 @@ import ipywidgets
 
 from ssr._data.sample import SIDES
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
-from ssr._numerics import arguments
 from ssr._reading import library
 from ssr._reading.advice import worded
 from ssr._reading.reading import Account, Reading
@@ -19,7 +19,7 @@ from ssr._reading.request import Request
 from ssr._reading.source import File
 from ssr.checks._models import USUAL
 from ssr.show import _preview
-from ssr.show._choices import FIXED, Choices, field, menu, number
+from ssr.show._choices import FIXED, MOST_SHEETS, Choices, count, field, menu, number
 from ssr.show._image import building_site
 from ssr.show._record import Origin
 from ssr.show._report import compose
@@ -45,11 +45,25 @@ _CONTROLS = {
     "count": "choose it in a menu of counts, under More options",
     "batch": "choose it in a menu of batches",
     "rank": "choose it in a menu of ranks, under More options",
-    "skip_rows": "enter it in Leave out rows, under More options",
+    "skip_rows": "enter its number in Leave out rows, under More options",
+    "missing": "enter it in Codes for no value, under More options",
+    "header": "enter the row's number in Header row, under More options",
+    "encoding": "",
+}
+# The arguments of `fit` that its errors name, and the form's words for them.
+_ARGUMENTS = {
+    r"paired=True": "Pairing, under More options,",
+    r"\bn_loads\b": "more than one load in a life",
+    r"common='shape'": "A common shape",
+    r"^model=": "The model ",
+    r"\bmodel=": "the model ",
+    r"give it as one number: (stress|strength)=[^ ]+\.": r"choose a fixed value for the \1.",
+    r", with a pair of models if[^.]*": "",
 }
 # Neither a widget nor a downloaded page has the notebook's styles for tables.
 _STYLE = (
-    "<style>.ssr-report {line-height: 1.45} "
+    "<style>.widget-html-content:has(.ssr-tables) {min-width: 0} .ssr-report {line-height: 1.45} "
+    ".ssr-report img {max-width: 100%} .ssr-report pre {overflow-wrap: anywhere} "
     ".ssr-report :is(td, th) {padding: 0.1em 0.6em; text-align: left}</style>"
 )
 
@@ -67,7 +81,10 @@ def _reporting(message: ipywidgets.HTML) -> Iterator[None]:
             yield
         except Exception as error:
             # Raised from a widget's callback, it would reach only the log.
-            message.value = _alert(str(error) if isinstance(error, ValueError) else repr(error))
+            text = str(error) if isinstance(error, ValueError) else repr(error)
+            for argument, words in _ARGUMENTS.items():
+                text = re.sub(argument, words, text)
+            message.value = _alert(text)
 
 
 def _download(html: str) -> str:
@@ -114,37 +131,50 @@ class Workbench:
         self.result.value = self.model_message.value = ""
 
     def _take(self, files: Callable[[], list[File]]) -> None:
-        """Replace the data. If the new ones cannot be read, none are left."""
+        """Replace the data, and clear every choice. If the new data are unreadable, none stay."""
         self._files = []
-        self.choices.offer({})
+        self.choices.offer([])
+        self.n_loads.value, self.paired.value = "1", False
+        self.model.index, self.level.value = 0, 0.95
         with _reporting(self.file_message):
             if given := files():
-                self.choices.offer(library.tables(given))
+                self.choices.offer(library.sheets(given))
                 names = escape(" and ".join(file.name for file in given))
                 self._files, self.file_message.value = given, f"<p>Reading <b>{names}</b></p>"
         self._read()
 
+    def _attempt(self) -> Reading | None:
+        """Read the sides that have been chosen, and ask about any codes that turn up."""
+        choices = self.choices
+        sheets = {side: [place.sheet] for side, place in choices.places().items()}
+        if not sheets:
+            choices.ask_about_codes([])
+            return None
+        reading = Reading(sheets, Request(**(options := choices.options())))
+        choices.ask_about_codes([side for account in reading.accounts for side in account.sides])
+        settled = choices.options()
+        return reading if settled == options else Reading(sheets, Request(**settled))
+
     def _read(self) -> None:
         """Read the tables as the menus now say, and show what became of their cells."""
         self._forget()
-        choices, self._reading = self.choices, None
-        accounts = [Account(table, [], doubts=table.doubts) for table in choices.tables.values()]
+        choices, self._reading, reading = self.choices, None, None
         with _reporting(self.column_message):
-            places = {side: place for side in SIDES if (place := choices.place(side))}
-            if places:
-                sheets = {side: [place.sheet] for side, place in places.items()}
-                reading = Reading(sheets, Request(**choices.options()))
-                accounts = reading.accounts or accounts
-                if reading.error:
-                    raise reading.error
-                if asked := [code for code, box in choices.codes.items() if code and not box.value]:
-                    raise ValueError(
-                        f"{asked[0]!r} could mean either outcome. Say which, in its menu."
-                    )
-                self._reading = reading
+            choices.refresh()
+            if (reading := self._attempt()) and reading.error:
+                raise reading.error
+            if asked := [code for code, box in choices.codes.items() if code and not box.value]:
+                raise ValueError(f"{asked[0]!r} could mean either outcome. Say which, in its menu.")
+            self._reading = reading
+        # Until both sides are chosen, a table that is not yet in use may be wanted.
+        accounts = reading.accounts if reading else []
+        used = [account.table.grid for account in accounts]
+        if not (accounts and all(box.value for box in choices.sides.values())):
+            others = (table for table in choices.tables.values() if table.grid not in used)
+            accounts = [*accounts, *(Account(table, [], doubts=table.doubts) for table in others)]
         titles = {table.grid: sheet.title for sheet, table in choices.tables.items()}
-        shown = (_preview.table(each, titles.get(each.table.grid, "")) for each in accounts[:3])
-        self.preview.value = wrapped(shown) if accounts else ""
+        shown = (_preview.table(a, titles.get(a.table.grid, "")) for a in accounts[:MOST_SHEETS])
+        self.preview.value = _STYLE + wrapped(shown) if accounts else ""
 
     def _data(self) -> dict[str, Any]:
         if not self._files:
@@ -160,13 +190,13 @@ class Workbench:
         return data
 
     def _origin(self) -> Origin:
-        places = {side: place for side in SIDES if (place := self.choices.place(side))}
-        names = {side: place.sheet.file for side, place in places.items()}
+        names = {side: place.sheet.file for side, place in self.choices.places().items()}
         used = [file for file in self._files if file.name in names.values()]
         digests = {file.name: hashlib.sha256(file.data).hexdigest() for file in used}
         doubts = self._reading.doubts if self._reading else []
         source = names if len(used) > 1 else used[0].name if used else ""
-        return Origin(source, digests, self.choices.options(), doubts)
+        pasted = self.intake.paste.value if used else ""
+        return Origin(source, {} if pasted else digests, self.choices.options(), doubts, pasted)
 
     def _names(self) -> tuple[str, str]:
         choices, names = self.choices, []
@@ -181,7 +211,7 @@ class Workbench:
         with _reporting(self.model_message):
             data = self._data()
             options = {**_MODELS[self.model.value], "paired": self.paired.value}
-            options["n_loads"] = arguments.loads(number(self.n_loads))
+            options["n_loads"] = count(self.n_loads)
             if self.paired.value and self._reading and not self._reading.in_pairs:
                 raise ValueError("Paired data need a stress and a strength in each row of a table.")
             if self.paired.value and options["model"] not in PAIRED_MODELS:

@@ -24,8 +24,7 @@ def read(text, **options):
 
 def load(data):
     """Return the table that the form finds, with no names to look for."""
-    (table,) = library.tables([File("", data)]).values()
-    return table
+    return library.only(library.sheets([File("", data)]), [], library.Hints())
 
 
 def lists(data):
@@ -86,7 +85,7 @@ def test_a_workbook_with_a_title_notes_and_numbers_stored_as_text():
         read(twice)
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "=1+1", datetime.date(2026, 3, 4), True, "n/a"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=1+1", datetime.date(2026, 3, 4), True, "n.d."])
 def test_a_last_cell_that_is_not_a_number_does_not_vanish(cell):
     with pytest.raises(ValueError, match=r"Row 3 of column 'strength' .* not a number"):
         read(workbook(a=[["stress", "strength"], [1, 2], [3, cell]]))
@@ -171,7 +170,7 @@ def test_gaps_are_skipped_only_on_request():
     [
         *[
             (f"t\n\nstress,strength\n1,2\n3,{cell}\n", {}, "Row 5 of column 'strength'")
-            for cell in ("12 kN", ">>9", "NaN", "1e999", "1.2.3", "1_0", "12 34")
+            for cell in ("12 kN", ">>9", "nought", "1e999", "1.2.3", "1_0", "12 34")
         ],
         ("stress;strength\n1,5;2.5\n", {}, "marks are mixed"),
         ("stress,strength\n1,5,2,5\n", {}, "Row 2 has 4 cells"),
@@ -180,7 +179,8 @@ def test_gaps_are_skipped_only_on_request():
         ("stress,Stress,strength\n1,2,3\n", {}, "2 columns are called"),
         ("stress,strength\n1,\n", {}, "'strength' has no values"),
         ("", {}, "No table"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\0\0", {}, "cannot be read"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\0\0", {}, "is a picture"),
+        (b"\0\0\0\0\0\0", {}, "cannot be read"),
         (b"PK\x03\x04broken", {}, "not a readable xlsx"),
         (CLEAN, {"strength": "STRESS"}, "same column"),
         (CLEAN, {"failed": "stress"}, "which side"),
@@ -265,7 +265,7 @@ def test_a_row_of_units_under_the_header_is_skipped(unit, blank):
     "row", ["n/a,n/a", "(n/a),(n/a)", "-,-", "kN,>9", "kN,(12)", "kN,5", "NaN,NaN"]
 )
 def test_a_first_row_that_may_be_measurements_is_not_taken_for_units(row):
-    with pytest.raises(ValueError, match=r"Row 2 .* not a number"):
+    with pytest.raises(ValueError, match=r"Row 2 .* (not a number|values below it)"):
         read(f"stress,strength\n{row}\n1,2")
 
 

@@ -23,7 +23,11 @@ def report(stress, strength):
 def test_printed_bounds_are_rounded_to_the_safe_side():
     for p in 10 ** np.random.default_rng(0).uniform(-12, 0, 500):
         assert p <= float(at_most(p)) <= 1.11 * p
-        assert p <= 1 - float(at_least(1 - p, p)) + 2e-16 <= 1.11 * p + 1e-15
+        assert (
+            p
+            <= 1 - eval(at_least(1 - p, p).replace("\N{MINUS SIGN}", "-")) + 2e-16
+            <= 1.11 * p + 1e-15
+        )
     assert float(at_most(0)) > 0
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import datetime
+import itertools
 import json
 import re
 from pathlib import Path
@@ -11,6 +12,7 @@ from bs4 import BeautifulSoup
 
 import ssr
 from ssr._reading import text
+from ssr._reading.source import File
 from ssr.show._workbench import Workbench
 
 FOLDER = Path(__file__).with_name("files")
@@ -38,6 +40,11 @@ def upload(form, files):
 def choose(form, **labels):
     for side, label in labels.items():
         form.choices.sides[side].label = label
+
+
+def only(boxes):
+    (box,) = boxes.values()
+    return box
 
 
 def marked(form, role):
@@ -92,7 +99,7 @@ def test_what_is_left_out_is_struck_and_a_doubt_stands_beside_its_cell(form):
 def test_a_doubted_row_can_be_left_out(form):
     form.intake.paste.value = "load,capacity\n1,11\n2,13\n4,12\n3,18\n2.50,13.50\n1.29,3.11"
     assert "the mean of the values above" in parsed(form.preview).find("th", string="6").parent.text
-    form.choices.skip_rows.value = "6, 7"
+    only(form.choices.skip_rows).value = "6, 7"
     assert (marked(form, "stress"), len(marked(form, "left out"))) == (["1", "2", "4", "3"], 4)
 
 
@@ -185,7 +192,7 @@ def test_a_failed_upload_says_so_and_clears_the_old_data(form, fault):
 @pytest.mark.parametrize(
     ("pasted", "place", "words"),
     [
-        ("hello", "file_message", "No table"),
+        ("hello", "column_message", "No table"),
         ("load,strength\n1,2\n3,4\n5,<b>", "preview", "Row 4 of column 'strength' holds '<b>'"),
         ("load;strength\n1,234;2\n3;4", "column_message", "in the menu Decimal mark"),
         ("load,strength\n5,2\n5,3", "model_message", "stress has no spread"),
@@ -206,3 +213,158 @@ def test_the_form_starts_on_the_cautious_model_and_takes_batches(form):
     shown = analysed(form).text
     assert "Model: cautious" in shown
     assert "The strength comes in 3 batches" in shown
+
+
+def load(form, *names):
+    upload(form, {name: (FOLDER / name).read_bytes() for name in names})
+
+
+def fix_stress(form, value):
+    choose(form, stress="a fixed value")
+    form.choices.fixed["stress"].value = str(value)
+
+
+@pytest.mark.parametrize(
+    "name", ["word_among_values.xlsx", "blank_run_out.xlsx", "dash_row.csv", "long_na.csv"]
+)
+def test_a_row_of_words_among_the_values_is_asked_about(form, name):
+    load(form, name)
+    assert re.search(r"Row \d+ of column", form.column_message.value)
+    assert not form._reading
+
+
+@pytest.mark.parametrize(
+    ("name", "stress", "strength"),
+    [
+        ("title_is_name.csv", None, "Strength (MPa)"),
+        ("title_has_both.csv", "stress", "strength"),
+        ("newtons.csv", "Stress (N/mm2)", "Strength (N/mm2)"),
+        ("hidden_sheet.xlsx", None, None),
+    ],
+)
+def test_the_first_guess(form, name, stress, strength):
+    load(form, name)
+    found = [getattr(form.choices.place(side), "name", None) for side in ("stress", "strength")]
+    assert found == [stress, strength]
+    assert "1" not in marked(form, "strength")
+
+
+def controls(form):
+    """Return each control, with a function that sets it as a user might."""
+    choices = form.choices
+
+    def last(box):
+        return box, lambda: setattr(box, "index", len(box.options) - 1)
+
+    def named(box, label):
+        return box, lambda: setattr(box, "label", label)
+
+    def typed(box, value):
+        return box, lambda: setattr(box, "value", value)
+
+    return [
+        named(choices.sides["stress"], "a fixed value"),
+        named(choices.sides["strength"], "other"),
+        typed(choices.fixed["stress"], "32"),
+        *(named(choices.details[option, "strength"], "k") for option in ("batch", "count", "rank")),
+        named(choices.details["high", "strength"], "other"),
+        named(choices.codes["1"], "failed"),
+        named(choices.codes["0"], "censored"),
+        typed(only(choices.header), "2"),
+        typed(only(choices.skip_rows), "4"),
+        typed(choices.skip_own["strength"], "5"),
+        typed(choices.missing, "-999"),
+        typed(choices.set_size, "3"),
+        typed(choices.skip_gaps, True),
+        typed(form.n_loads, "1,000"),
+        typed(form.paired, True),
+        *map(last, (choices.decimal, form.model, form.level)),
+    ]
+
+
+def test_a_choice_outlasts_every_other_choice_but_not_the_file(form):
+    file = b"Rig 4\nload,strength,other,k,censored\n1,5,6,1,1\n2,6,7,2,0\n3,8,9,1,1\n2,7,9,2,0"
+
+    def fresh():
+        form._take(lambda: [File("a.csv", file)])
+        form.choices.details["failed", "strength"].label = "censored"
+        return controls(form)
+
+    start = [getattr(box, "label", box.value) for box, _ in fresh()]
+    for i, j in itertools.permutations(range(len(start)), 2):
+        each = fresh()
+        assert [getattr(box, "label", box.value) for box, _ in each] == start
+        (first, one), (second, other) = each[i], each[j]
+        one()
+        chosen = first.value
+        other()
+        assert first.value == chosen, (first.description, second.description)
+        assert form.choices.details["failed", "strength"].value == "censored"
+
+
+def test_choices_come_back_after_another_layout_and_outlast_another_group(form):
+    load(form, "zero_count.csv")
+    choices = form.choices
+    choices.details["count", "stress"].label = "Count"
+    assert "not used for the strength" in form.preview.value
+    choose(form, stress="strength", strength="stress")
+    choices.layout.index = 0
+    choices.layout.index = 1
+    assert choices.options()["count"] == {"stress": "Count"}
+    assert choices.options()["stress"] == "strength"
+
+
+def test_changing_the_fixed_load_keeps_the_meaning_of_the_codes(form):
+    load(form, "censor_codes.xlsx")
+    fix_stress(form, 30)
+    box = form.choices.details["failed", "strength"]
+    box.index, form.model.label = len(box.options) - 1, "Weibull"
+    form.choices.codes["1"].value, form.choices.codes["0"].value = "failed", "censored"
+    form.choices.fixed["stress"].value = "32"
+    assert "it is at least 0.80." in analysed(form).text
+
+
+def test_each_side_of_a_long_table_has_its_own_high_ends(form):
+    load(form, "long_two_highs.csv")
+    choices = form.choices
+    choices.layout.index, choices.value.label, choices.group.label = 1, "From", "Side"
+    for side in "stress", "strength":
+        choices.details["high", side].label = f"{side.capitalize()} to"
+    assert [side.high[0] - side.low[0] for side in form._reading.data.values()] == [10, 10]
+
+
+def test_a_row_can_be_left_out_of_one_file_or_one_side(form):
+    upload(
+        form, {"a.csv": b"load\n1\n2\n3\n4\n5\n6", "b.csv": (FOLDER / "slipped.csv").read_bytes()}
+    )
+    assert "Leave out rows" in form.column_message.value
+    list(form.choices.skip_rows.values())[1].value = "6"
+    assert form._reading.data["stress"].size == 6
+    form.intake.paste.value = "load,strength\n1,5\n2,slipped\n3,7"
+    form.choices.skip_own["strength"].value = "3"
+    assert [list(side) for side in form._reading.data.values()] == [[1, 2, 3], [5, 7]]
+
+
+def test_the_python_for_pasted_data_runs(form):
+    form.intake.paste.value = "load\tstrength\n1,5\t5\n2\t6,5\n3\t7"
+    form.model.label, form.n_loads.value = "normal", "1,000"
+    exec(analysed(form).pre.text, scope := {"print": lambda *_: None})
+    assert (list(scope["data"]["stress"]), scope["fit"].n_loads) == ([1.5, 2, 3], 1000)
+
+
+def test_a_picture_is_named_as_the_bad_file(form):
+    upload(form, {"a.csv": b"load\n1\n2", "b.png": b"\x89PNG\r\n\x1a\n\0\0"})
+    assert "b.png: The file is a picture" in form.file_message.value
+
+
+def test_the_row_of_means_is_not_asked_for_an_outcome(form):
+    form.intake.paste.value = "id,strength,end\n1,5,failed\n2,7,run-out\n3,6,failed\nMean,6,"
+    form.choices.details["failed", "strength"].label = "end"
+    assert form.choices.codes == {}
+
+
+def test_an_error_of_the_fit_speaks_of_the_controls(form):
+    form.intake.paste.value = "load,strength\n1,5\n2,6\n3,8"
+    form.model.label, form.paired.value, form.n_loads.value = "normal", True, "5"
+    form.button.click()
+    assert "under More options, is not offered with more than one load" in form.model_message.value
