@@ -29,7 +29,7 @@ def _cells(row: ModelSummary) -> dict[str, str]:
     bounded = not isnan(row.lower_bound)
     return {
         "model": row.model,
-        "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}",
+        "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}".replace("-", "\N{MINUS SIGN}"),
         "R": _digits.estimate(row.reliability, row.failure_probability),
         "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
         "failure": _digits.chance(row.failure_probability),
@@ -51,7 +51,7 @@ def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
         else:
             rows.append(_cells(row))
             notes["A note on: ", row.note].append(row.model)
-    if rows:
+    if rows := _digits.in_one_notation(rows):
         names = [name for name in rows[0] if any(cells[name] for cells in rows)]
         body = [[escape(cells[name]) for name in names] for cells in rows]
         note = "a smaller AIC is a better fit." if "AIC" in names else ""

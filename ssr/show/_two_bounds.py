@@ -54,10 +54,13 @@ def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
 def html(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: bool) -> str:
     """Return a table of one model's bound beside the cautious one, and why they differ."""
     both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
-    rows = [
-        ["R at least", *(_digits.at_least(*limits) for limits in both)],
-        ["failure at most", *(_digits.at_most(most) for _, most in both)],
-    ]
+    one, other = _digits.in_one_notation(
+        [
+            {"R at least": _digits.at_least(low, most), "failure at most": _digits.at_most(most)}
+            for low, most in both
+        ]
+    )
+    rows = [[name, one[name], other[name]] for name in one]
     which = "the model that fits best" if best else "the model"
     names = ["bound", "if the model is right", "cautious"]
     table = folded("Two bounds", f"{which} is {fit.name}.", names, rows, start_open=True)
