@@ -33,7 +33,7 @@ def batches(column: Column) -> Ints:
         words = vocabulary.key(label).split()
         if len(words) > 1 and any(map(vocabulary.is_summary, words)):
             problem = f", which seems to mark a summary of a batch. If so, {advice('skip_rows')}."
-        elif (vocabulary.is_missing(label) and words != ["x"]) or " ".join(words) in _NO_LABEL:
+        elif vocabulary.is_missing(label) or " ".join(words) in _NO_LABEL:
             problem = ", which names no batch. Write the batch, or leave the row out."
         else:
             continue

@@ -189,7 +189,7 @@ def _names_above(rows: Rows, block: list[int], spaced: bool) -> int:
         row, over = rows[number], rows.get(higher, [""])
         cells = [row[j] for j in values(full) if j < len(row) and row[j]]
         # A row of the table may lack its values, and a comment or units may follow the names.
-        lacking = cells and all(vocabulary.is_missing(cell) and cell != "x" for cell in cells)
+        lacking = cells and all(map(vocabulary.is_missing, cells))
         labelled = kind[number] == kind[block[0]] and kind[number][1] in OF_DATA
         follows = not values(over) and len(filled(over)) >= len(filled(row))
         unit = follows and units.is_stated(row) and units.is_units(row, full)

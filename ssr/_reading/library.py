@@ -35,7 +35,8 @@ class Sheet:
         self.file, self.name, self._content = file, name, content
         self.is_text = isinstance(content, str)
         self._grids: dict[str, Grid] = {}
-        self._tables: dict[tuple[str, int, int, Hints], Table] = {}
+        self._firsts: dict[int, dict[str, Rows]] = {}
+        self._tables: dict[tuple[str, int, int, int, Hints], Table] = {}
 
     @property
     def title(self) -> str:
@@ -50,17 +51,26 @@ class Sheet:
             self._grids[delimiter] = found
         return self._grids[delimiter]
 
-    def _tops(self, hints: Hints) -> dict[str, Rows]:
-        """Return the first rows under each delimiter, without rules and skipped rows."""
-        content, above = self._content, hints.header or 0
+    def _first_rows(self, above: int) -> dict[str, Rows]:
+        """Return the rows that may hold the header, under each delimiter, without the rules."""
+        content = self._content
         if isinstance(content, str):
             marks = text.delimiters(content)
             tops = {mark: text.top(content, mark, above + _TOP, above + 10) for mark in marks}
         else:
             tops = {"": self._grid("").rows(1, above + _TOP)}
         return {
-            mark: {n: r for n, r in rows.items() if not (n in hints.skipped or header.is_rule(r))}
+            mark: {number: row for number, row in rows.items() if not header.is_rule(row)}
             for mark, rows in tops.items()
+        }
+
+    def _tops(self, hints: Hints) -> dict[str, Rows]:
+        """Return those rows, less the skipped ones. The form asks again at every change."""
+        if (above := hints.header or 0) not in self._firsts:
+            self._firsts[above] = self._first_rows(above)
+        return {
+            mark: {number: row for number, row in rows.items() if number not in hints.skipped}
+            for mark, rows in self._firsts[above].items()
         }
 
     def table(self, names: Sequence[str], hints: Hints) -> Table | None:
@@ -80,7 +90,7 @@ class Sheet:
         return None
 
     def _cut(self, mark: str, top: Rows, found: Header, hints: Hints) -> Table:
-        if (place := (mark, found.first, found.rival, hints)) not in self._tables:
+        if (place := (mark, found.row, found.first, found.rival, hints)) not in self._tables:
             content = self._content
             quoted = isinstance(content, str) and text.quotes_row_names(content, found.first, mark)
             own = table.cut(self._grid(mark), top, found, hints.skipped, quoted=quoted)

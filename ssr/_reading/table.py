@@ -126,7 +126,7 @@ class Table:
             )
             raise CellError(text, None, self.rival)
         skip = f"If the row holds no measurement, {advice('skip_rows')}."
-        for row in (row for row in self.grid.unclosed if self.filled[row]):
+        if row := next((row for row in self.grid.unclosed if self.filled[row]), 0):
             raise CellError(f"Row {row} has a quotation mark that is not closed. {skip}", 0, row)
         beyond = [c for c in self.columns if c.index >= self.width and len(c)]
         if self.header and self.grid.delimiter == "," and beyond:

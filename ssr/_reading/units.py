@@ -106,7 +106,8 @@ def split(name: str) -> tuple[str, str]:
 def _could_be_one(cell: str) -> bool:
     """Say whether a cell could be a unit that is not familiar."""
     odd = re.search(r"^#|^[-+]?inf|(?<![\w^/])\d(?!/|0\^|0[³⁶])", cell, re.IGNORECASE)
-    return not (odd or vocabulary.is_missing(cell) or len(cell) > 20)
+    crossed_out = vocabulary.key(cell).strip("()[]") == "x"
+    return not (odd or crossed_out or vocabulary.is_missing(cell) or len(cell) > 20)
 
 
 def is_stated(row: Sequence[str]) -> bool:

@@ -23,7 +23,7 @@ _BLANKS = _set(
     "na, n/a, n.a., <na>, #n/a, #nv, #n/d, #n/b, nan, null, none, missing, no data, ?, *, ., -, "
     "--, ---, \u2013, \u2014"
 )
-_FAULTS = _set("invalid, error, tbd, nd, n.d., x")
+_FAULTS = _set("invalid, error, tbd, nd, n.d.")
 _YES = dict.fromkeys(_set("1, true, yes, y, ja, wahr, oui, vrai"), True)
 _YES |= dict.fromkeys(_set("0, false, no, n, nein, falsch, non, faux"), False)
 _FAILED = _set(
