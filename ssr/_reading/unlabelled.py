@@ -40,6 +40,20 @@ def _codes(side: Side) -> Iterator[Doubt]:
             yield Doubt(text, side.columns[0].index, tuple(rows[:20].tolist()))
 
 
+def _heading(side: Side) -> Iterator[Doubt]:
+    """Yield a doubt if the first value may be a heading, such as a year or the column's number."""
+    column, values = side.columns[0], side.ends.low
+    whole = values.size > 3 and float(values[0]).is_integer()
+    if not (whole and statistics.is_far_off(values[0], values[1:].clip(-1e300))):
+        return
+    if not side.table.header or values[0] == column.index + 1:
+        text = (
+            f"{column.where(int(side.rows[0]))}, far from the values below. It was read as a "
+            f"measurement. If it is a heading, {advice('skip_rows')}."
+        )
+        yield Doubt(text, column.index, (int(side.rows[0]),))
+
+
 def _after_gaps(side: Side, left_out: Collection[int]) -> list[int]:
     """Return the places of the values that follow an empty row, in a column that seldom has one."""
     if side.group is None:
@@ -96,7 +110,7 @@ def doubts(sides: list[Side], left_out: Collection[int]) -> Iterator[Doubt]:
     if len(own) == 2 and own[0].rows == own[1].rows:
         own = [own[0]._replace(text=f"{own[0].text} The same goes for the other side.")]
     yield from own
-    yield from (doubt for side in gaps for doubt in _codes(side))
+    yield from (doubt for side in gaps for doubt in (*_codes(side), *_heading(side)))
     for side, places in gaps.items():
         size, column = side.rows.size, side.columns[0]
         apart = [place for place in places if place >= max(4, size - _FEW, size // 2 + 1)]

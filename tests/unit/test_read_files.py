@@ -317,6 +317,16 @@ def test_an_open_document_with_repeats_and_a_hidden_row():
         read(_ods(rows + row(number, 'table:number-rows-repeated="999999999"')))
 
 
+def test_a_hidden_column_of_an_open_document_draws_a_doubt():
+    cells = (
+        '<table:table-cell office:value-type="string"><text:p>strength</text:p></table:table-cell>',
+        '<table:table-cell office:value-type="float" office:value="2.5"/>',
+    )
+    rows = "".join(f"<table:table-row>{cell}</table:table-row>" for cell in cells)
+    hidden = '<table:table-column table:visibility="collapse"/>'
+    assert "column 'strength' is hidden" in read(_ods(hidden + rows))[1]
+
+
 def test_an_error_far_out_in_a_sparse_sheet_keeps_its_place():
     cells = {"A1": "stress", "ZZ1": "strength", "A2": 1, "ZZ2": 2, "ZZ90000": "#REF!"}
     with pytest.raises(ValueError, match="Row 90000 of column 'strength' holds '#REF!'"):

@@ -144,6 +144,20 @@ def test_nines_are_doubted_only_if_they_are_far_off(values, doubted):
     assert ("code for no value" in doubts) == doubted
 
 
+@pytest.mark.parametrize(
+    ("top", "options"),
+    [
+        ("2023,2024", {"stress": "column 1", "strength": "column 2"}),
+        ("stress,strength\n1,2", {}),
+    ],
+)
+def test_a_heading_that_is_a_number_draws_a_doubt_whose_advice_settles_it(top, options):
+    file = "\n".join([top, *(f"{x},{y}" for x, y in zip(X, Y, strict=True))]).encode()
+    assert "If it is a heading, leave it out with skip_rows=" in read(file, **options)[1]
+    data, doubts = read(file, **options, skip_rows=[top.count("\n") + 1])
+    assert (list(data["stress"]), list(data["strength"]), doubts) == (list(X), list(Y), "")
+
+
 def test_a_hidden_sheet_or_column_draws_a_doubt():
     assert "is hidden in the workbook" in read(FOLDER / "hidden_sheet.xlsx")[1]
     assert read(FOLDER / "hidden_sheet.xlsx", stress="Applied", strength="Measured")[1] == ""
