@@ -13,8 +13,8 @@ from scipy import special
 
 from ssr._data.distribution import Distribution
 from ssr._data.side import as_known
-from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.order import System
 from ssr._numerics.quadrature import gauss
 from ssr._numerics.warning import silenced, warn
 
@@ -109,21 +109,23 @@ def exceeds(a: Distribution, b: Distribution) -> float:
     return min(max(float(value), 0.0), 1.0)
 
 
-def _probability(stress: Any, strength: Any, n_loads: int, *, survival: bool) -> float:
+def _probability(stress: Any, strength: Any, system: System, *, survival: bool) -> float:
     """Return the chance of survival, or of failure."""
-    x, y, n = as_known("stress", stress), as_known("strength", strength), arguments.loads(n_loads)
+    x, y = as_known("stress", stress), as_known("strength", strength)
     if x.fixed and y.fixed:
         return float((x.given < y.given) == survival)
     lower, higher = (x, y) if survival else (y, x)
     with np.errstate(all="ignore"):
         if lower.fixed:
-            return float(higher.distribution(n).sf(lower.given))
+            return float(higher.distribution(system).sf(lower.given))
         if higher.fixed:
-            return float(lower.distribution(n).cdf(higher.given))
-    return exceeds(higher.distribution(n), lower.distribution(n))
+            return float(lower.distribution(system).cdf(higher.given))
+    return exceeds(higher.distribution(system), lower.distribution(system))
 
 
-def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
+def reliability(
+    *, stress: Any, strength: Any, n_loads: int = 1, n_parts: float = 1, n_needed: int | None = None
+) -> float:
     r"""Return :math:`R = P(\text{stress} < \text{strength})` for two known, independent sides.
 
     Parameters
@@ -132,6 +134,10 @@ def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
         A continuous distribution, classic or new style, or a fixed value.
     n_loads : int, default 1
         How many independent loads a part meets, keeping its strength. The largest decides.
+    n_parts : float, default 1
+        How many like parts all meet those loads. It need not be whole if all are needed.
+    n_needed : int, optional
+        How many of the parts must hold. By default, all of them.
 
     Returns
     -------
@@ -150,10 +156,12 @@ def reliability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
     >>> round(ssr.reliability(stress=stats.expon(scale=1), strength=stats.expon(scale=3)), 8)
     0.75
     """
-    return _probability(stress, strength, n_loads, survival=True)
+    return _probability(stress, strength, System.checked(n_loads, n_parts, n_needed), survival=True)
 
 
-def failure_probability(*, stress: Any, strength: Any, n_loads: int = 1) -> float:
+def failure_probability(
+    *, stress: Any, strength: Any, n_loads: int = 1, n_parts: float = 1, n_needed: int | None = None
+) -> float:
     r"""Return :math:`P(\text{stress} > \text{strength})`.
 
     It is computed directly, so a tiny value keeps its digits.
@@ -164,6 +172,10 @@ def failure_probability(*, stress: Any, strength: Any, n_loads: int = 1) -> floa
         A continuous distribution, classic or new style, or a fixed value.
     n_loads : int, default 1
         How many independent loads a part meets, keeping its strength. The largest decides.
+    n_parts : float, default 1
+        How many like parts all meet those loads. It need not be whole if all are needed.
+    n_needed : int, optional
+        How many of the parts must hold. By default, all of them.
 
     Returns
     -------
@@ -183,4 +195,6 @@ def failure_probability(*, stress: Any, strength: Any, n_loads: int = 1) -> floa
     >>> print(f"{p:.7e}")
     1.1045248e-05
     """
-    return _probability(stress, strength, n_loads, survival=False)
+    return _probability(
+        stress, strength, System.checked(n_loads, n_parts, n_needed), survival=False
+    )

@@ -25,6 +25,7 @@ from ssr._known import failure_probability
 from ssr._limits import LARGEST_INDEX, describe
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
+from ssr._numerics.order import SINGLE, System
 from ssr._numerics.warning import collected, warn
 
 # A larger size is not simulated, but found from large-sample theory where there is one.
@@ -59,7 +60,7 @@ class _Plan:
         data = {side.name: side.given for side in self.sides}
         for side, u in zip(self.sides, shares, strict=True):
             if side.name in self.measured:
-                data[side.name] = Sample(side.distribution(1).ppf(u))
+                data[side.name] = Sample(side.distribution(SINGLE).ppf(u))
         try:
             return fit(**data, **self.options)
         except arguments.NotPositiveError:
@@ -208,6 +209,8 @@ def sample_size(
     common: str | None = None,
     shape: float | None = None,
     rng: Seed = None,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> int:
     """Return how many specimens will probably demonstrate that R is at least `reliability`.
 
@@ -222,7 +225,7 @@ def sample_size(
     stress, strength : SciPy distribution or float
         Your best guess at the truth. Each distribution will be measured, by a simple sample, and
         a number is a fixed value.
-    model, n_loads, common, shape
+    model, n_loads, common, shape, n_parts, n_needed
         How the data will be analysed, as for `fit`.
     reliability : float
         The target for R.
@@ -272,20 +275,21 @@ def sample_size(
             "hundred would take too long to simulate."
         )
     level, measured = arguments.level(confidence_level), _measured(sides, known)
-    failure = failure_probability(stress=stress, strength=strength, n_loads=n_loads)
+    system = System.checked(n_loads, n_parts, n_needed)
+    failure = failure_probability(stress=stress, strength=strength, **system._asdict())
     if failure >= (1 - target) * (1 - 1e-7):
         raise ValueError(
             f"No number of specimens can demonstrate a reliability of {target:g}, because the true "
             f"one is {describe(1 - failure)}. Strengthen the design, or ask for less."
         )
-    options = {"model": model, "n_loads": n_loads, "common": common, "shape": shape}
+    options = {"model": model, "common": common, "shape": shape, **system._asdict()}
     seed = int(np.random.default_rng(0 if rng is None else rng).integers(2**63))
     plan = _Plan(sides, measured, options, level, power, special.ndtri(target), seed)
     with collected():
         limit = plan.endless.reliability_index
     if model == nonparametric.NAME and any(side.fixed for side in sides):
-        loads = n_loads if sides[1].fixed else 1
-        each = -np.expm1(np.log([1 - failure, target]) / loads)
+        of_failures = nonparametric.of_survivors(system, measured[0]).mirrored
+        each = special.betaincinv(*of_failures, [failure, 1 - target])
         return _proof_test(each[0], each[1], level, power)
     truth = min(-special.ndtri(failure), LARGEST_INDEX)
     if model == nonparametric.NAME:

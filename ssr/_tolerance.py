@@ -14,10 +14,11 @@ from ssr._estimates import batched, nonparametric
 from ssr._estimates.estimate import Options
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit
-from ssr._fitting.result import Fit
+from ssr._fitting.result import Fit, system_of
 from ssr._limits import LARGEST_INDEX
 from ssr._numerics import arguments
 from ssr._numerics.arrays import shaped
+from ssr._numerics.order import System
 from ssr._numerics.warning import collected, warn
 
 # The search doubles its step this often, from the width of the fitted distribution.
@@ -62,10 +63,8 @@ def _first_guess(first: Fit, side: str, reliability: float) -> tuple[bool, Any, 
         # There is no fitted distribution, and every model with a known shape is a positive one.
         return True, np.log(first.samples[side].values.max()), 1.0
     fitted = adapt(side, getattr(first, side))
-    if side == "stress":
-        start = fitted.largest(first.n_loads).ppf(reliability)
-    else:
-        start = fitted.isf(reliability)
+    deciding = fitted.ordered(system_of(first).order(side))
+    start = deciding.ppf(reliability) if side == "stress" else deciding.isf(reliability)
     axis = np.log if fitted.low == 0 else np.asarray
     return fitted.low == 0, axis(start), np.ptp(axis(fitted.ppf([0.25, 0.75])))
 
@@ -107,8 +106,10 @@ def _one(
     other = "stress" if side == "strength" else "strength"
     if options["model"] == nonparametric.NAME and sample.scheme != "batched":
         Options(nonparametric.NAME, shape=options["shape"]).refuse_shape_and_method()
-        loads = options["n_loads"] if side == "stress" else 1
-        return _order_statistic(side, sample, reliability ** (1 / loads), level)
+        order = nonparametric.of_survivors(
+            System(*(options[name] for name in System._fields)), side
+        )
+        return _order_statistic(side, sample, special.betaincinv(*order, reliability), level)
     # The parameters do not depend on the fixed value, so any will do for a start.
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
@@ -141,6 +142,8 @@ def tolerance_bound(
     n_loads: int = 1,
     shape: float | None = None,
     ranking: str = "perfect",
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> Any:
     """Return the load that parts can be rated for, or the strength that loads demand.
 
@@ -154,7 +157,7 @@ def tolerance_bound(
     ----------
     stress, strength : array_like or Sample
         Measurements of one of the two. Leave out the other.
-    model, n_loads, shape, ranking
+    model, n_loads, shape, ranking, n_parts, n_needed
         As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, and holds
         for any fixed value on its safe side. With ``"cautious"`` it is the safest of the plausible
         families' answers.
@@ -200,8 +203,8 @@ def tolerance_bound(
         )
     sample, level = as_sample(side, data), arguments.level(confidence_level)
     target = arguments.between("reliability", reliability, 0, 1, "For 99%, write 0.99.")
-    loads, stack = arguments.loads(n_loads), sample.values.shape[:-1]
-    options = {"model": model, "n_loads": loads, "shape": shape, "ranking": ranking}
+    system, stack = System.checked(n_loads, n_parts, n_needed), sample.values.shape[:-1]
+    options = {"model": model, "shape": shape, "ranking": ranking, **system._asdict()}
     found, errors = np.full(math.prod(stack), np.nan), []
     for row in range(found.size):
         try:

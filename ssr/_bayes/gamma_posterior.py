@@ -14,6 +14,7 @@ from ssr._families.family import Scored
 from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics import arguments, quadrature
 from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.order import SINGLE
 
 # The search for the posterior of log c runs this far from its estimate.
 _REACH = 48.0
@@ -23,8 +24,8 @@ _CELLS = 2**20
 def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
     """Return the posterior, or raise an error if the rates are not conditionally gamma."""
     family = estimate.pair.tied
-    if estimate.pair.known or estimate.pair.n_loads > 1:
-        reason = "none is offered with a known side, or with n_loads"
+    if estimate.pair.known or estimate.pair.system != SINGLE:
+        reason = "none is offered with a known side, or with n_loads or n_parts"
     elif not family or not (schemes := family.standard.gamma_schemes):
         reason = (
             "it needs one exponential form for both sides, with common='shape' or a known shape"

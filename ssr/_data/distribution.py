@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._numerics import largest
 from ssr._numerics.arrays import Floats
+from ssr._numerics.order import Order
 
 _CLASSIC = "pdf", "cdf", "sf", "ppf", "isf", "logcdf", "logsf"
 _NEW = "pdf", "cdf", "ccdf", "icdf", "iccdf", "logcdf", "logccdf"
@@ -40,23 +40,28 @@ class Distribution(NamedTuple):
         values[~upper] = self.ppf(-np.expm1(-hazard[~upper]))
         return values
 
-    def largest(self, n: int) -> "Distribution":
-        """Return the distribution of the largest of n independent values."""
-        if n == 1:
+    def ordered(self, order: Order) -> "Distribution":
+        """Return the distribution of an order statistic of independent values."""
+        if order == Order():
             return self
 
         def tails(x: Floats) -> tuple[Floats, Floats]:
-            return largest.log_tails(self.logcdf(x), self.logsf(x), n)
+            return order.log_tails(self.logcdf(x), self.logsf(x))
 
-        def quantile(log_share: Floats) -> Floats:
-            return self.from_hazard(np.asarray(largest.hazard_of_one(log_share, n)))
+        def pdf(x: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                density, weight = self.pdf(x), order.log_weight(self.logcdf(x), self.logsf(x))
+                return np.where(density > 0, np.exp(np.log(density) + weight), 0)
+
+        def quantile(below: Floats, above: Floats) -> Floats:
+            return self.from_hazard(np.asarray(order.hazard_of_one(below, above)))
 
         return self._replace(
-            pdf=lambda x: float(n) * self.pdf(x) * np.exp(tails(x)[0] * (1 - 1 / n)),
+            pdf=pdf,
             cdf=lambda x: np.exp(tails(x)[0]),
             sf=lambda x: np.exp(tails(x)[1]),
-            ppf=lambda share: quantile(np.log(share)),
-            isf=lambda share: quantile(np.log1p(-share)),
+            ppf=lambda share: quantile(np.log(share), np.log1p(-share)),
+            isf=lambda share: quantile(np.log1p(-share), np.log(share)),
             logcdf=lambda x: tails(x)[0],
             logsf=lambda x: tails(x)[1],
         )

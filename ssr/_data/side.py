@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ssr._data.distribution import Distribution, adapt, is_distribution
 from ssr._data.sample import Sample, as_sample
 from ssr._numerics import arguments
+from ssr._numerics.order import System
 
 
 class Known(NamedTuple):
@@ -20,9 +21,9 @@ class Known(NamedTuple):
         """Whether it is a single number."""
         return isinstance(self.given, float)
 
-    def distribution(self, n_loads: int) -> Distribution:
-        """Return the distribution of a strength, or of the largest stress that a part meets."""
-        return adapt(self.name, self.given).largest(n_loads if self.name == "stress" else 1)
+    def distribution(self, system: System) -> Distribution:
+        """Return the distribution of the load, or of the strength, that decides for a system."""
+        return adapt(self.name, self.given).ordered(system.order(self.name))
 
 
 def as_known(name: str, given: Any) -> Known:

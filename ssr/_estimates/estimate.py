@@ -9,6 +9,7 @@ import numpy as np
 from ssr._data.sample import SIDES, Sample
 from ssr._data.side import Known
 from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.order import SINGLE, System
 
 
 class Options(NamedTuple):
@@ -20,7 +21,7 @@ class Options(NamedTuple):
     method: str = "ml"
     ranking: str = "perfect"
     known: Known | None = None
-    n_loads: int = 1
+    system: System = SINGLE
 
     @property
     def measured(self) -> tuple[str, ...]:

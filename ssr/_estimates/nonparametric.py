@@ -10,15 +10,28 @@ from ssr._data.distribution import scipy_stats
 from ssr._data.sample import Sample, check_scheme, ends
 from ssr._data.side import Known
 from ssr._estimates.estimate import Estimate, Options
-from ssr._numerics import arguments, largest
+from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
+from ssr._numerics.order import Order, System
 
 NAME = "nonparametric"
 _REMEDY = "Use a parametric model, such as 'weibull'."
+_NEEDS_A_MODEL = {
+    "stress": "n_loads, unless the stress is known or the strength is fixed: a sample says too "
+    "little of the largest of many loads",
+    "strength": "n_parts, unless the strength is known or the stress is fixed: a sample says too "
+    "little of the part that decides",
+}
 
 
 def _lacks(what: str) -> NoReturn:
     raise ValueError(f"The nonparametric model has no {what}. Fit a parametric model for that.")
+
+
+def of_survivors(system: System, measured: str) -> Order:
+    """Return the order that turns the share of a side's units that survive into R."""
+    order = system.order(measured)
+    return order if measured == "stress" else order.mirrored
 
 
 class Nonparametric(Estimate):
@@ -29,8 +42,8 @@ class Nonparametric(Estimate):
     #: Arrays whose rows add up to the numbers that survive one load, and that do not.
     _wins: Floats
     _losses: Floats
-    #: The power that turns the share into R.
-    _power = 1
+    #: R is I(share; a, b), with the a and b of this order.
+    _order = Order()
 
     def __init__(
         self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
@@ -68,11 +81,10 @@ class Nonparametric(Estimate):
             return np.log(self._wins.sum(1)) - np.log(self._losses.sum(1))
 
     def over_life(self, share: Floats) -> Floats:
-        """Turn log odds of surviving one load into those of R."""
-        if self._power == 1:
+        """Turn log odds that one part survives one load into those of R."""
+        if self._order == Order():
             return share
-        below, above = special.log_expit([share, -share])
-        survival, failure = largest.log_tails(below, above, self._power)
+        survival, failure = self._order.log_tails(*special.log_expit([share, -share]))
         return survival - failure
 
     @property
@@ -82,8 +94,8 @@ class Nonparametric(Estimate):
     def standard_error(self) -> Floats:
         if min(self.sizes) < 2:
             raise ValueError("A standard error needs at least two values on each side.")
-        n = float(self._power)
-        return n * special.expit(self.share) ** (n - 1) * np.sqrt(self.variance())
+        slope = np.exp(self._order.log_weight(*special.log_expit([self.share, -self.share])))
+        return slope * np.sqrt(self.variance())
 
     def log_likelihood(self) -> Floats:
         _lacks("likelihood")
@@ -126,12 +138,11 @@ class AgainstKnown(Nonparametric):
             below, above = self._proof(known)
         else:
             self._check_plain(" against a known distribution")
-            other = known.distribution(self.options.n_loads)
+            other = known.distribution(self.options.system)
             below, above = other.sf(sample.values), other.cdf(sample.values)
         wins, losses = (above, below) if known.name == "stress" else (below, above)
         self._wins, self._losses = self.flat(wins), self.flat(losses)
-        if known.name == "strength":
-            self._power = self.options.n_loads
+        self._order = of_survivors(self.options.system, self.options.measured[0])
 
     def _proof(self, known: Known) -> tuple[Floats, Floats]:
         """Return 1 for each unit that is below the fixed value, and 1 for each that is above."""
@@ -155,9 +166,7 @@ class AgainstKnown(Nonparametric):
 def of(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Nonparametric:
     """Return the estimate that suits the sides."""
     known = options.known
-    if options.n_loads > 1 and not (known and (known.fixed or known.name == "stress")):
-        raise ValueError(
-            f"{NAME} is not offered with n_loads, unless the stress is known or the strength is "
-            f"fixed: a sample says too little of the largest of many loads. {_REMEDY}"
-        )
+    for side in options.measured:
+        if options.system.label(side) and not (known and known.fixed):
+            raise ValueError(f"{NAME} is not offered with {_NEEDS_A_MODEL[side]}. {_REMEDY}")
     return (AgainstKnown if known else MannWhitney)(options, samples, stack)

@@ -15,6 +15,7 @@ from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.parametric import Parametric
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
+from ssr._numerics.order import SINGLE
 
 MODELS = "normal", "lognormal", nonparametric.NAME
 
@@ -30,9 +31,9 @@ def _check(options: Options, samples: tuple[Sample, ...]) -> None:
             f"paired=True is not offered for model={options.model!r}, whose margins have no "
             f"distribution of their own. Choose from {arguments.listed(MODELS)}."
         )
-    plain = Options(options.model)
-    for name in "common", "shape", "method", "n_loads":
-        if getattr(options, name) != getattr(plain, name):
+    given = options._asdict() | options.system._asdict()
+    for name, plain in {"common": None, "shape": None, "method": "ml", **SINGLE._asdict()}.items():
+        if given[name] != plain:
             raise ValueError(f"paired=True is not offered with {name}. Leave one of them out.")
     for name, sample in zip(SIDES, samples, strict=True):
         check_scheme(name, sample, ("simple",), "paired=True", "Use measured values on both sides.")

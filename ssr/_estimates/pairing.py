@@ -11,6 +11,7 @@ from ssr._families.family import Family
 from ssr._families.user_forms import Declaration, UserForm
 from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
+from ssr._numerics.order import SINGLE
 
 Model = str | Declaration
 
@@ -69,7 +70,7 @@ def _against_known(options: Options, known: Known) -> Family:
             f"{side} is fitted. Leave it out."
         )
     family = _family(options.model)
-    top = known.given if known.fixed else known.distribution(1).high
+    top = known.given if known.fixed else known.distribution(SINGLE).high
     if family.logarithmic and top <= 0:
         raise arguments.NotPositiveError(
             f"{known.name} is never above {top:g}, but under the {family.name} model {side} is "
@@ -81,7 +82,7 @@ def _against_known(options: Options, known: Known) -> Family:
 
 def pair(options: Options) -> Pair:
     """Return the pair that these arguments name."""
-    model, common, shape, method, _, known, n_loads = options
+    model, common, shape, method, _, known, system = options
     models = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
     families = (_against_known(options, known),) if known else tuple(map(_family, models))
     x, y = families[0], families[-1]
@@ -99,4 +100,4 @@ def pair(options: Options) -> Pair:
         )
     named = isinstance(models[0], str) and isinstance(models[1], str)
     make = _kept if named and not known else Pair
-    return make(families, shapes, common is not None and shapes[0] is None, method, known, n_loads)
+    return make(families, shapes, common is not None and shapes[0] is None, method, known, system)

@@ -16,6 +16,7 @@ from ssr._data.sample import SIDES, Sample, check_scheme
 from ssr._estimates.estimate import Estimate, Options
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, shaped
+from ssr._numerics.order import SINGLE
 
 NAME = "shifted_exponential"
 
@@ -67,10 +68,10 @@ class ShiftedExponential(Estimate):
         self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
         options.refuse_shape_and_method()
-        if options.known or options.n_loads > 1:
+        if options.known or options.system != SINGLE:
             raise ValueError(
-                f"{NAME} is not offered with a known side, or with n_loads. Use another model, "
-                "such as 'weibull'."
+                f"{NAME} is not offered with a known side, or with n_loads or n_parts. Use another "
+                "model, such as 'weibull'."
             )
         self.options = options
         self.common = common = options.common

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssr._data import schemes
-from ssr._data.sample import Sample
+from ssr._data.sample import SIDES, Sample
 from ssr._data.side import Known, as_side
 from ssr._estimates import cautious, nonparametric, pairing, shifted_exponential
 from ssr._estimates.batched import Batched
@@ -19,7 +19,8 @@ from ssr._estimates.paired import Paired
 from ssr._estimates.pairing import Model
 from ssr._estimates.parametric import Parametric
 from ssr._fitting.result import Fit
-from ssr._numerics import arguments, labels
+from ssr._numerics import labels
+from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
 # The models that are not a family for each side.
@@ -47,6 +48,8 @@ def fit(
     ranking: str = "perfect",
     n_loads: int = 1,
     paired: bool = False,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> Fit:
     r"""Estimate :math:`R = P(\text{stress} < \text{strength})` by maximum likelihood.
 
@@ -113,6 +116,13 @@ def fit(
         comes from the margins, and allows for dependence. The model must be ``"normal"``,
         ``"lognormal"`` or ``"nonparametric"``. Two pandas Series whose labels stand in different
         orders are refused.
+    n_parts : float, default 1
+        How many like parts, with independent strengths, all meet the same loads. R is then that of
+        the system, and the strength that you give is that of one part. A part that fails passes
+        none of its load to the others. If all are needed, the number need not be whole: a brittle
+        part with 37.5 times the volume of a specimen is a chain of 37.5 specimens.
+    n_needed : int, optional
+        How many of the parts must hold. By default, all of them.
 
     Returns
     -------
@@ -143,9 +153,9 @@ def fit(
     sides = as_side("stress", stress), as_side("strength", strength)
     samples = tuple(side for side in sides if isinstance(side, Sample))
     known = next((side for side in sides if isinstance(side, Known)), None)
-    stack, n_loads = _stack(samples), arguments.loads(n_loads)
+    stack, system = _stack(samples), System.checked(n_loads, n_parts, n_needed)
     model = tuple(model) if isinstance(model, list) else model
-    options = Options(model, common, shape, method, ranking, known, n_loads)
+    options = Options(model, common, shape, method, ranking, known, system)
     if not isinstance(paired, bool | np.bool_):
         raise ValueError(f"paired must be True or False, not {paired!r}.")
     if ranking not in ("perfect", "imperfect"):
@@ -153,8 +163,7 @@ def fit(
     if paired:
         labels.check_order(dict(zip(options.measured, samples, strict=True)))
     estimate = (Paired if paired else _estimate)(options, samples, stack)
-    if n_loads > 1:
-        estimate.name += f", {n_loads:,} loads"
+    estimate.name = ", ".join(filter(None, [estimate.name, *map(system.label, SIDES)]))
     count, reason = estimate.failures()
     if count and not stack:
         raise ValueError(reason)
@@ -186,6 +195,7 @@ def _stack(samples: tuple[Sample, ...]) -> tuple[int, ...]:
 def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
     """Wrap an estimate, with the call that made it from these samples."""
     call = estimate.options._asdict()
+    call.update(call.pop("system")._asdict())
     call.update(zip(estimate.options.measured, samples, strict=True))
     if known := call.pop("known"):
         call[known.name] = known.given

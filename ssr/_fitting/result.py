@@ -20,6 +20,7 @@ from ssr._intervals.request import Request
 from ssr._limits import Interval, describe, index, interval
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Seed, shaped
+from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
 
@@ -85,7 +86,17 @@ class Fit:
     @property
     def n_loads(self) -> int:
         """The number of loads that a part must survive."""
-        return self._estimate.options.n_loads
+        return self._estimate.options.system.n_loads
+
+    @property
+    def n_parts(self) -> float:
+        """The number of parts that meet those loads together."""
+        return self._estimate.options.system.n_parts
+
+    @property
+    def n_needed(self) -> float:
+        """The number of those parts that must hold."""
+        return self._estimate.options.system.n_needed
 
     @property
     def n_parameters(self) -> int:
@@ -142,7 +153,7 @@ class Fit:
 
     @property
     def strength(self) -> Any:
-        """The fitted SciPy distribution of strength, or the strength as given if it is known."""
+        """The fitted SciPy distribution of one part, or the strength as given if it is known."""
         return self._side("strength")
 
     def refit(self, *, stress: Any = None, strength: Any = None) -> "Fit":
@@ -293,7 +304,7 @@ class Fit:
 
         It is offered for the exponential models, for the general forms with a common or known
         shape, and for the Gumbel with a common scale. Both sides must be measured, and there must
-        be one load.
+        be one load and one part.
 
         Parameters
         ----------
@@ -316,3 +327,8 @@ class Fit:
         if prior is not None and not isinstance(prior, GammaPrior):
             raise ValueError(f"prior={prior!r} is not a prior. Give an ssr.GammaPrior, or None.")
         return dispatch.posterior(self._estimate, prior or GammaPrior())
+
+
+def system_of(fit: Fit) -> System:
+    """Return the loads and the parts that a fit's R is for."""
+    return System(fit.n_loads, fit.n_parts, fit.n_needed)

@@ -61,6 +61,18 @@ def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
         )
 
 
+def _of_parts_in_batches(estimate: Batched) -> Iterator[tuple[Flags | bool, str]]:
+    # Parts from one batch fail together. That helps a chain, and takes away a spare part's worth.
+    a, b = estimate.options.system.order("strength")
+    last = estimate.options.measured[-1], estimate.samples[-1].scheme
+    if last == ("strength", "batched") and (a > 1 or b < 1):
+        yield (
+            True,
+            "takes each part of the system to come from a batch of its own. If they come from one "
+            "batch, they tend to fail together, and a lower bound is too high",
+        )
+
+
 def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flags | bool, str]]:
     """Yield which samples of a stack have a doubtful interval, and what to say of it."""
     if estimate.ranks_ignored and estimate.n_parameters:
@@ -72,6 +84,7 @@ def of(estimate: Estimate, method: str, alternative: str) -> Iterator[tuple[Flag
     elif isinstance(estimate, Parametric) and method == "pivotal":
         yield from _of_pivots(estimate)
     elif isinstance(estimate, Batched):
+        yield from _of_parts_in_batches(estimate)
         for side in estimate.sides:
             if isinstance(side, Parametric):
                 yield from (_of_rstar if pivotal.obstacle(side) else _of_pivots)(side)

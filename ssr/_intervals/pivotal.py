@@ -19,7 +19,6 @@ from ssr._intervals.request import Limits, Request
 from ssr._intervals.standard_fits import Layout, Side, simulate
 from ssr._likelihood import overlap, target
 from ssr._likelihood.pair import Pair
-from ssr._likelihood.variables import largest_of
 from ssr._numerics.arrays import Floats
 
 # The table of log odds spans these logarithms of the ratio of shapes, and asinh of the distance.
@@ -136,7 +135,7 @@ def _rough_log_odds(pair: Pair, curves: list[Curve]) -> Floats:
         for at, grid in zip(where, (_RATIOS, _DISTANCES), strict=True)
     ]
     scores = [family.pivot(1.0, shape_known=False).family for family in (one, two)]
-    table = _table(largest_of(scores[0], pair.n_loads), scores[1])
+    table = _table(*pair.deciding(scores))
     rough = ndimage.map_coordinates(table, cells, order=1, cval=np.nan)
     if (outside := np.flatnonzero(np.isnan(rough))).size:
         rough[outside] = np.arcsinh(target.of_curves(pair, [x.take(outside), y.take(outside)]))

@@ -29,7 +29,7 @@ def _quartiles(estimate: Nonparametric, side: int) -> Floats:
         return np.quantile(estimate.flat(estimate.samples[1 - side].values), _QUARTILES, axis=1)
     if known.fixed:
         return np.full((3, 1), known.given)
-    return known.distribution(estimate.options.n_loads).ppf(_QUARTILES)[:, None]
+    return known.distribution(estimate.options.system).ppf(_QUARTILES)[:, None]
 
 
 def _steps(values: Floats) -> tuple[Floats, Flags]:

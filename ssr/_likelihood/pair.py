@@ -1,15 +1,18 @@
 """A model for both sides."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ssr._data.sample import SIDES
 from ssr._data.side import Known
 from ssr._families.family import Family, Scored
 from ssr._families.variable import Variable
-from ssr._likelihood.variables import Given, largest_of
+from ssr._likelihood.variables import Given, ordered
 from ssr._numerics.arrays import Floats
+from ssr._numerics.order import SINGLE, System
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Pair:
     """A family for each measured side, with what is known or shared of the shapes.
 
     The parameters, a shape and then a shift for each family, are a linear function of the free
-    ones. The likelihood has no use for `known` and `n_loads`, which enter only through R.
+    ones. The likelihood has no use for `known` and `system`, which enter only through R.
     """
 
     families: tuple[Family, ...]
@@ -25,7 +28,7 @@ class Pair:
     common: bool
     method: str = "ml"
     known: Known | None = None
-    n_loads: int = 1
+    system: System = SINGLE
 
     @property
     def stress_is_known(self) -> bool:
@@ -34,17 +37,20 @@ class Pair:
 
     @cached_property
     def measured(self) -> tuple[Variable, ...]:
-        """The families, with that of stress taken over all of the loads."""
-        if self.stress_is_known:
-            return self.families
-        return largest_of(self.families[0], self.n_loads), *self.families[1:]
+        """For each measured side, the load or the strength that decides."""
+        return self.deciding(self.families)
+
+    def deciding(self, families: Sequence[Family]) -> tuple[Variable, ...]:
+        """Return the same for other families in place of its own."""
+        sides = [side for side in SIDES if not self.known or side != self.known.name]
+        return tuple(map(ordered, families, map(self.system.order, sides)))
 
     @property
     def given(self) -> Given | None:
         """The side that is a known distribution, if there is one."""
         if self.known is None or self.known.fixed:
             return None
-        return Given(self.known.distribution(self.n_loads))
+        return Given(self.known.distribution(self.system))
 
     @cached_property
     def name(self) -> str:

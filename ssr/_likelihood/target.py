@@ -11,9 +11,9 @@ from ssr._families.variable import Curve, Variable
 from ssr._likelihood import overlap
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
-from ssr._likelihood.variables import largest_of
 from ssr._numerics import newton
 from ssr._numerics.arrays import Floats
+from ssr._numerics.order import SINGLE
 
 
 def _at_fixed(pair: Pair, curve: Curve) -> Floats:
@@ -47,18 +47,16 @@ def of_gap(pair: Pair, gaps: Floats) -> Floats:
     """Return the log odds of R for a tied pair."""
     family = cast(Scored, pair.tied)
     standard = family.standard
-    if not pair.known and pair.n_loads == 1 and (found := standard.log_odds(gaps)) is not None:
+    if not pair.known and pair.system == SINGLE and (found := standard.log_odds(gaps)) is not None:
         return found
     # The family that a pivot fits is that of the scores themselves.
     scores = family.pivot(1.0, shape_known=True).family
     flat, zero = gaps.ravel(), np.zeros(gaps.size)
-    plain, loads = Curve(zero + 1, zero, zero), largest_of(scores, pair.n_loads)
-    if pair.stress_is_known:
-        found = _against(pair, scores, plain, -flat)
-    elif pair.known:
-        found = _against(pair, loads, plain, flat)
+    plain, sides = Curve(zero + 1, zero, zero), pair.deciding([scores] * len(pair.families))
+    if pair.known:
+        found = _against(pair, sides[0], plain, -flat if pair.stress_is_known else flat)
     else:
-        found = overlap.log_odds(loads, plain, scores, Curve(zero + 1, flat, zero))
+        found = overlap.log_odds(sides[0], plain, sides[1], Curve(zero + 1, flat, zero))
     return found.reshape(gaps.shape)
 
 

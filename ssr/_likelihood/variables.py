@@ -1,4 +1,4 @@
-"""Two sides that are not a plain family: the largest of many loads, and a known distribution."""
+"""Two sides that are not a plain family: an order statistic, and a known distribution."""
 
 import numpy as np
 from scipy import special
@@ -6,8 +6,8 @@ from scipy import special
 from ssr._data.distribution import Distribution
 from ssr._families.family import Family
 from ssr._families.variable import Curve, Variable
-from ssr._numerics import largest
 from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.order import Order
 from ssr._numerics.warning import silenced
 
 # The median, and one standard deviation of a normal distribution to each side of it.
@@ -16,27 +16,28 @@ _SHARES = special.ndtr([-1.0, 0.0, 1.0])
 _FURTHEST = 37.5
 
 
-class Largest(Variable):
-    """The largest of n values from a family."""
+class Ordered(Variable):
+    """An order statistic of values from a family."""
 
-    def __init__(self, family: Family, n: int) -> None:
-        self._family, self._n = family, n
+    def __init__(self, family: Family, order: Order) -> None:
+        self._family, self._order = family, order
         self.logarithmic, self.bounded = family.logarithmic, family.bounded
 
-    def _tails(self, curve: Curve, v: Floats) -> tuple[Floats, Floats]:
-        below, above = (self._family.log_tail(curve, v, upper=upper) for upper in (False, True))
-        return largest.log_tails(below, above, self._n)
+    def _tails_of_one(self, curve: Curve, v: Floats) -> list[Floats]:
+        return [self._family.log_tail(curve, v, upper=upper) for upper in (False, True)]
 
     def log_density(self, curve: Curve, v: Floats) -> Floats:
-        others = self._tails(curve, v)[0] * (1 - 1 / self._n)
-        return np.log(float(self._n)) + others + self._family.log_density(curve, v)
+        weight = self._order.log_weight(*self._tails_of_one(curve, v))
+        return weight + self._family.log_density(curve, v)
 
     def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
-        below, above = self._tails(curve, v)
-        return above if upper else below
+        below, above = self._tails_of_one(curve, v)
+        if upper:
+            return self._order.mirrored.log_below(above, below)
+        return self._order.log_below(below, above)
 
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
-        hazards = largest.hazard_of_one(np.log(_SHARES), self._n)
+        hazards = self._order.hazard_of_one(np.log(_SHARES), np.log1p(-_SHARES))
         low, median, high = self._family.quantile(curve, hazards[:, None])
         return median, (high - low) / 2
 
@@ -47,9 +48,9 @@ class Largest(Variable):
         return self._family.nodes(curve, s)
 
 
-def largest_of(family: Family, n: int) -> Variable:
-    """Return the largest of n values from a family."""
-    return family if n == 1 else Largest(family, n)
+def ordered(family: Family, order: Order) -> Variable:
+    """Return an order statistic of values from a family."""
+    return family if order == Order() else Ordered(family, order)
 
 
 class Given(Variable):

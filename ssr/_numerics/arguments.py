@@ -66,14 +66,6 @@ def whole(name: str, value: float, least: int) -> int:
     return int(value)
 
 
-def loads(value: float) -> int:
-    """Return a valid number of loads."""
-    count = whole("n_loads", value, 1)
-    if count > 1e30:
-        raise ValueError(f"n_loads must be at most 1e30, not {count:.3g}. Check the entry.")
-    return count
-
-
 def numeric(name: str, values: ArrayLike) -> Floats:
     """Return `values` as a new float array of the same shape, with NaN for each missing value."""
     # Left to itself, NumPy turns [1.5, "n/a"] into text throughout, and [1.5, True] into numbers.

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data.distribution import adapt
+from ssr._data.distribution import Distribution, adapt
 from ssr._data.sample import Sample, finite_range
 from ssr._data.side import as_side
 from ssr._estimates import cautious
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._fitting.fit import BOTH_KNOWN
 from ssr._fitting.fit import fit as fit_model
-from ssr._fitting.result import Fit
+from ssr._fitting.result import Fit, system_of
 from ssr._known import exceeds
 from ssr._limits import Interval
 from ssr._numerics import arguments, labels
+from ssr._numerics.order import SINGLE, System
 from ssr._numerics.warning import collected
 from ssr.checks._residuals import best_model, checked, is_checkable
 
@@ -40,12 +41,16 @@ _SPELLED = {
 }
 
 
+def _named(model: Any) -> str:
+    """Return the name of a model, or of a pair of them, as code writes it."""
+    if isinstance(model, tuple):
+        return " and ".join(map(_named, model))
+    return str(getattr(model, "name", model))
+
+
 def spelled(model: Any) -> str:
     """Return the name of a model, or of a pair of them, as prose writes it."""
-    if isinstance(model, tuple):
-        return " and ".join(map(spelled, model))
-    name = str(getattr(model, "name", model))
-    return _SPELLED.get(name, name)
+    return " and ".join(_SPELLED.get(name, name) for name in _named(model).split(" and "))
 
 
 class ModelSummary(NamedTuple):
@@ -83,12 +88,17 @@ class ModelSummary(NamedTuple):
 
 def _failing_between(fit: Fit, low: float, high: float) -> float:
     """Return the chance that low < strength < stress < high."""
+
+    def deciding(side: str) -> Distribution:
+        return adapt(side, getattr(fit, side)).ordered(system_of(fit).order(side))
+
     if isinstance(fit.stress, float):
-        return float(fit.strength.cdf(fit.stress) - fit.strength.cdf(low))
-    x = adapt("stress", fit.stress).largest(fit.n_loads)
+        y = deciding("strength")
+        return float(y.cdf(fit.stress) - y.cdf(low))
+    x = deciding("stress")
     if isinstance(fit.strength, float):
         return float(x.sf(fit.strength) - x.sf(high))
-    y = adapt("strength", fit.strength)
+    y = deciding("strength")
     unseen = y.cdf(low) if "strength" in fit.samples else 0.0
     low, high = max(low, x.low), min(high, x.high)
     if low >= high:
@@ -136,13 +146,18 @@ class Analyses:
     """Models fitted to one set of data. None is fitted, or bounded, more than once."""
 
     def __init__(
-        self, stress: Any, strength: Any, level: float, n_loads: int = 1, paired: bool = False
+        self,
+        stress: Any,
+        strength: Any,
+        level: float,
+        system: System = SINGLE,
+        paired: bool = False,
     ) -> None:
         sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
         self.samples = {name: side for name, side in sides.items() if isinstance(side, Sample)}
         self.data: dict[str, Any] = {"stress": stress, "strength": strength} | self.samples
         self.level = arguments.level(level)
-        self._shared: dict[str, Any] = {"n_loads": arguments.loads(n_loads), "paired": paired}
+        self._shared: dict[str, Any] = {**system._asdict(), "paired": paired}
         if not self.samples:
             raise ValueError(BOTH_KNOWN)
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
@@ -232,12 +247,14 @@ def compare_models(
     confidence_level: float = 0.95,
     n_loads: int = 1,
     paired: bool = False,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> list[ModelSummary]:
     """Fit several models, and set their fit and their answers side by side.
 
     Parameters
     ----------
-    stress, strength, n_loads, paired
+    stress, strength, n_loads, paired, n_parts, n_needed
         As for `fit`, with no stack. Ranks are taken as true, as they are by `fit`, unless a
         model's arguments include ``ranking="imperfect"``.
     models : mapping or iterable, optional
@@ -262,11 +279,12 @@ def compare_models(
     >>> [(row.model, round(row.aic, 1)) for row in rows]
     [('weibull', 819.4), ('exponential', 828.0)]
     """
-    analyses = Analyses(stress, strength, confidence_level, n_loads, paired)
+    system = System.checked(n_loads, n_parts, n_needed)
+    analyses = Analyses(stress, strength, confidence_level, system, paired)
     if models is None:
         models = analyses.usual()
     elif not isinstance(models, Mapping):
         given = [models] if isinstance(models, str) else models
         given = (tuple(m) if isinstance(m, list) else m for m in given)
-        models = {" and ".join(m) if isinstance(m, tuple) else m: {"model": m} for m in given}
+        models = {_named(model): {"model": model} for model in given}
     return analyses.summaries(models)

@@ -8,7 +8,7 @@ from ssr._data import censoring, inspection, schemes
 from ssr._data.sample import Sample, ends, has_failure, uncensored
 from ssr._estimates.cautious import as_argument
 from ssr._fitting.fit import fit as fit_model
-from ssr._fitting.result import Fit
+from ssr._fitting.result import Fit, system_of
 from ssr._numerics.arrays import Flags, Floats
 
 
@@ -41,7 +41,7 @@ def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
         return margin, {"strength": "margin"}
     if fit.plausible:
         data: dict[str, Any] = {"stress": fit.stress, "strength": fit.strength} | fit.samples
-        fit = fit_model(**data, model=best_model(fit), n_loads=fit.n_loads)
+        fit = fit_model(**data, model=best_model(fit), **system_of(fit)._asdict())
     return fit, {side: side for side in fit.samples}
 
 

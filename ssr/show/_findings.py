@@ -7,7 +7,7 @@ import numpy as np
 
 from ssr import checks
 from ssr._data.sample import Sample, ends, uncensored
-from ssr._fitting.result import Fit
+from ssr._fitting.result import Fit, system_of
 from ssr.checks._models import Analyses
 from ssr.checks._order import FEWEST as FEWEST_IN_ORDER
 from ssr.checks._residuals import checked, is_checkable
@@ -139,7 +139,8 @@ def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterat
         yield (
             "This estimate assumes no distribution. It cannot show a failure probability "
             f"much below 1 in {min(sample.values.size for sample in fit.samples.values()):,}"
-            f"{' for each load' if fit.n_loads > 1 else ''}."
+            f"{' for each load' if fit.n_loads > 1 else ''}"
+            f"{' on each part' if fit.n_parts != 1 else ''}."
         )
     for side in analyses.data.keys() - analyses.samples.keys():
         yield f"The {side} is taken as exactly known. The bound allows for no error in it."
@@ -147,4 +148,9 @@ def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterat
         yield (
             f"The {fit.n_loads:,} loads are taken to be independent and alike, and to leave the "
             "strength as it was."
+        )
+    if parts := system_of(fit).label("strength"):
+        yield (
+            f"R is the chance that {parts} hold. Their strengths are taken to be independent and "
+            "alike, and a part that fails to pass none of its load to the others."
         )

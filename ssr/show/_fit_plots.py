@@ -11,7 +11,7 @@ from scipy import special
 from ssr import checks
 from ssr._data.distribution import adapt
 from ssr._data.sample import SIDES, Sample
-from ssr._fitting.result import Fit
+from ssr._fitting.result import Fit, system_of
 from ssr._numerics.arrays import Floats, Ints
 from ssr.checks._residuals import is_checkable, points, unwrapped
 from ssr.show import _image, _style
@@ -123,9 +123,11 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
             label = None
         if side in curves:
             ax.plot(x, curves[side].pdf(x), color=_COLORS[name], label=label)
-    if fit.n_loads > 1 and "stress" in curves:
-        largest, label = curves["stress"].largest(fit.n_loads), f"largest of {fit.n_loads:,}"
-        ax.plot(x, largest.pdf(x), "--", color=_style.STRESS, label=label)
+    system = system_of(fit)
+    for side in filter(system.label, curves):
+        label = f"largest of {fit.n_loads:,}" if side == "stress" else system.label(side)
+        deciding = curves[side].ordered(system.order(side))
+        ax.plot(x, deciding.pdf(x), "--", color=_COLORS[side], label=label)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, handlelength=1.2)
     ax.set(xlabel="margin" if paired else "measurement", ylabel="density", ylim=(0, None))
 

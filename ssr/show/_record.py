@@ -16,6 +16,14 @@ from ssr._version import __version__
 _LONGEST = 40
 # With more pasted text than this, the Python starts folded.
 _LONGEST_PASTED = 2000
+#: The defaults of `fit`, which the Python leaves out.
+USUAL: dict[str, Any] = {
+    "common": None,
+    "paired": False,
+    "n_loads": 1,
+    "n_parts": 1,
+    "n_needed": None,
+}
 
 
 class Origin(NamedTuple):
@@ -90,11 +98,10 @@ def code(
             lines.append(f"data[{side!r}] = {written}")
             if written.startswith("stats."):
                 lines.insert(1, "from scipy import stats")
-    usual = {"common": None, "n_loads": 1, "paired": False}
     named = "".join(
         f", {name}={repr(value) if _is_plain(value) else '...'}"
         for name, value in options.items()
-        if name not in usual or value != usual[name]
+        if name not in USUAL or value != USUAL[name]
     )
     lines.append(f"fit = ssr.fit(**data{named})")
     lines.append(f"print(fit, fit.confidence_interval({level!r}, alternative='greater'))")

@@ -11,6 +11,7 @@ from ssr._data.schemes import balanced
 from ssr._estimates import cautious
 from ssr._fitting.result import Fit
 from ssr._numerics.arguments import NotPositiveError
+from ssr._numerics.order import System
 from ssr._numerics.warning import collected
 from ssr.checks._models import Analyses, ModelSummary, spelled
 from ssr.checks._residuals import best_model, unwrapped
@@ -89,9 +90,16 @@ def compose(
 ) -> tuple[str, str]:
     """Return the report as HTML, and its headline as text."""
     own = dict(options)
-    shared = {name: own.pop(name) for name in ("n_loads", "paired") if name in own}
+    shared = {name: own.pop(name) for name in (*System._fields, "paired") if name in own}
+    counts = (shared.get(name, _record.USUAL[name]) for name in System._fields)
     with collected() as doubts:
-        analyses = Analyses(data["stress"], data["strength"], level, **shared)
+        analyses = Analyses(
+            data["stress"],
+            data["strength"],
+            level,
+            System.checked(*counts),
+            shared.get("paired", False),
+        )
         ranked = [sample for sample in analyses.samples.values() if sample.rank is not None]
         robust = bool(ranked) and all(map(balanced, ranked))
         ranking = {"ranking": "imperfect"} if robust else {}
@@ -146,6 +154,8 @@ def report(
     names: tuple[str, str] = ("", ""),
     n_loads: int = 1,
     paired: bool = False,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
 
@@ -157,7 +167,7 @@ def report(
 
     Parameters
     ----------
-    stress, strength, model, common, n_loads, paired
+    stress, strength, model, common, n_loads, paired, n_parts, n_needed
         As for `fit`.
     confidence_level : float, default 0.95
         The level of the bounds.
@@ -171,4 +181,5 @@ def report(
     {...R is estimated at 0.48...does not fit the stress...}
     """
     options = {"model": model, "common": common, "n_loads": n_loads, "paired": paired}
+    options |= {"n_parts": n_parts, "n_needed": n_needed}
     emit(*compose({"stress": stress, "strength": strength}, options, confidence_level, names))

@@ -1,10 +1,12 @@
 """The public names and their arguments, which later releases must keep.
 
-public_names.txt lists them. A line may be added, or gain an optional argument, but not be removed.
+public_names.txt lists them. No line may be removed: when a function gains an optional argument, its
+new signature is added under the old one.
 """
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import ssr
@@ -38,6 +40,16 @@ def surface():
                 yield from members(name, item)
 
 
-def test_the_public_names_are_the_promised_ones():
-    promised = Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
-    assert list(surface()) == promised
+PROMISED = Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
+
+
+def test_every_public_name_is_listed():
+    assert [line for line in surface() if line not in PROMISED] == []
+
+
+def test_every_listed_name_stands_with_at_most_some_optional_arguments_added():
+    now = "\n".join(surface())
+    for line in PROMISED:
+        start = re.escape(line.removesuffix(")"))
+        pattern = rf"{start}(, \w+=[^,\n]+)*\)" if line.endswith(")") else start
+        assert re.search(f"^{pattern}$", now, re.MULTILINE), line
