@@ -14,6 +14,7 @@ from ssr._bayes.posterior import Posterior
 from ssr._bayes.prior import GammaPrior
 from ssr._data.design import Design
 from ssr._data.sample import Sample
+from ssr._families.user_family import Family
 from ssr._families.user_forms import ExponentialForm, InverseExponentialForm
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
@@ -30,6 +31,7 @@ __all__ = [
     "Candidate",
     "Design",
     "ExponentialForm",
+    "Family",
     "Fit",
     "GammaPrior",
     "Interval",

@@ -10,6 +10,8 @@ from ssr._numerics.order import Order
 
 _CLASSIC = "pdf", "cdf", "sf", "ppf", "isf", "logcdf", "logsf"
 _NEW = "pdf", "cdf", "ccdf", "icdf", "iccdf", "logcdf", "logccdf"
+# A bisection runs over u, where x = sign(u) exp(|u| - _LOG_RANGE), and so over all the floats.
+_LOG_RANGE, _HALVINGS = 700.0, 62
 
 
 def scipy_stats() -> Any:
@@ -67,6 +69,57 @@ class Distribution(NamedTuple):
         )
 
 
+def _inverse(is_below: Callable[[Floats], Floats]) -> Floats:
+    """Return where a falling function passes through 0, for many such functions at once."""
+    u, step = np.zeros(()), _LOG_RANGE
+    with np.errstate(all="ignore"):
+        for _ in range(_HALVINGS):
+            x = np.sign(u) * np.exp(np.abs(u) - _LOG_RANGE)
+            found = is_below(x)
+            # A formula that overflows does so far from 1, so the root lies the other way.
+            u, step = (
+                u + np.where(np.where(np.isnan(found), x < 1, found > 0), step, -step),
+                step / 2,
+            )
+    return x
+
+
+def defines(distribution: Any, method: str) -> bool:
+    """Say whether a classic distribution has a formula of its own, such as `_ppf`."""
+    kind = type(getattr(distribution, "dist", distribution))
+    return getattr(kind, method, None) is not getattr(scipy_stats().rv_continuous, method)
+
+
+def functions(given: Any, *parameters: Any) -> Distribution:
+    """Return the functions of a distribution, whose parameters may be arrays.
+
+    Where a classic one has no formula for its quantiles, SciPy finds them one at a time, and finds
+    a median for each logarithm of a tail. Here they are all found at once.
+    """
+    names = _CLASSIC if hasattr(given, "ppf") else _NEW
+
+    def bound(name: str) -> Callable[[Any], Floats]:
+        return lambda x: getattr(given, name)(x, *parameters)
+
+    pdf, cdf, sf, ppf, isf, logcdf, logsf = map(bound, names)
+    low, high = given.support(*parameters)
+    found = Distribution(pdf, cdf, sf, ppf, isf, logcdf, logsf, low, high)
+    if not (hasattr(given, names[5]) and defines(given, "_logcdf")):
+        found = found._replace(logcdf=lambda x: np.log(np.maximum(cdf(x), 0)))
+    if not (hasattr(given, names[6]) and defines(given, "_logsf")):
+        found = found._replace(logsf=lambda x: np.log(np.maximum(sf(x), 0)))
+    if defines(given, "_ppf") or not defines(given, "_cdf"):
+        return found
+
+    def inside(x: Floats) -> Floats:
+        return np.clip(x, low, high)
+
+    return found._replace(
+        ppf=lambda share: inside(_inverse(lambda x: share - cdf(x))) + 0 * share,
+        isf=lambda share: inside(_inverse(lambda x: sf(x) - share)) + 0 * share,
+    )
+
+
 def is_distribution(given: Any) -> bool:
     """Say whether something is meant as a distribution, whether or not it can be used."""
     kind = given if isinstance(given, type) else type(given)
@@ -90,7 +143,4 @@ def adapt(name: str, given: Any) -> Distribution:
         raise ValueError(f"{name} has arrays as parameters. Give one distribution at a time.")
     if np.isnan(support).any():
         raise ValueError(f"{name} has parameters that SciPy rejects. Check their signs.")
-    pdf, cdf, sf, ppf, isf = (getattr(given, method) for method in names[:5])
-    logcdf = getattr(given, names[5], lambda x: np.log(cdf(x)))
-    logsf = getattr(given, names[6], lambda x: np.log(sf(x)))
-    return Distribution(pdf, cdf, sf, ppf, isf, logcdf, logsf, *support.tolist())
+    return functions(given)._replace(low=float(support[0]), high=float(support[1]))

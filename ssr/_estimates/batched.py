@@ -4,6 +4,7 @@ On the family's axis, a value is mu + (its batch's offset) + (its own error), an
 normal. R is for a new part from a new batch, whose variance is the sum of the two variances.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.parametric import Parametric, admitted
 from ssr._families.variable import Curve
 from ssr._likelihood import target
-from ssr._numerics.arrays import Floats, Ints, shaped
+from ssr._numerics.arrays import Flags, Floats, Ints, shaped
 
 MODELS = "normal", "lognormal"
 _REMEDY = (
@@ -145,6 +146,9 @@ class Batched(Estimate):
     def distribution(self, side: int) -> Any:
         curve = Curve(*(shaped(part, self.stack) for part in self.curves[side]))
         return self.pair.families[side].distribution(curve)
+
+    def doubts(self) -> Iterator[tuple[Flags, str]]:
+        return (doubt for s in self.sides if isinstance(s, Parametric) for doubt in s.doubts())
 
     def failures(self) -> tuple[int, str]:
         for name, side, curve in zip(self.options.measured, self.sides, self.curves, strict=True):

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,6 +80,10 @@ class Estimate(ABC):
     @abstractmethod
     def distribution(self, side: int) -> Any:
         """Return the SciPy distribution of the side in this place."""
+
+    def doubts(self) -> Iterator[tuple[Flags, str]]:
+        """Yield which samples have an estimate that may be an accident, and why."""
+        yield from ()
 
     @abstractmethod
     def failures(self) -> tuple[int, str]:

@@ -55,10 +55,10 @@ class Stratified(Parametric):
             slope = compressed(likelihood, self.theta, information, curvature=False)[1]
             weights = self.pair.matrix @ newton.solve(information, slope)
             for i, (family, curve) in enumerate(zip(self.pair.families, self.curves, strict=True)):
-                data, own = likelihood.sides[i], weights[2 * i : 2 * i + 2]
+                data, own = likelihood.sides[i], weights[self.pair.places[i]]
                 sample = self._ranked[i]
                 if sample.rank is None:
-                    block = cells.derivatives(family, curve.shape, curve.shift, data)[2]
+                    block = cells.derivatives(family, curve[:-1], data)[2]
                     whole = np.einsum("ib,ijb,jb->b", own, block, own)
                     share, degrees = np.ones_like(whole), np.inf
                 else:

@@ -58,8 +58,11 @@ def _no_failure(pair: Pair, side: str) -> str:
     return message
 
 
-def why_none(one: Likelihood, samples: dict[str, Sample]) -> str:
-    """Say why a stack of one has no estimate. The samples are those of its measured sides."""
+def why_none(one: Likelihood, samples: dict[str, Sample], causes: list[str | None]) -> str:
+    """Say why a stack of one has no estimate.
+
+    The samples are those of its measured sides, and the causes what a search of each has shown.
+    """
     pair, flat, shape = one.pair, {}, ""
     for i, (name, data) in enumerate(zip(samples, one.sides, strict=True)):
         pair.families[i].check(name, data.rough(), pair.shapes[i])
@@ -73,6 +76,9 @@ def why_none(one: Likelihood, samples: dict[str, Sample]) -> str:
             )
         if pair.shapes[i] is None and not data.varied.all():
             flat[name], shape = samples[name], shape or pair.families[i].shape_name
+    for name, family, cause in zip(samples, pair.families, causes, strict=True):
+        if cause and (name not in flat or family.size == 1):
+            return f"The likelihood of {name} has no smooth peak under {family.name}: {cause}"
     # A common shape can come from either side.
     if len(flat) == 2 or (flat and not pair.common):
         return _too_alike(pair, flat, shape)

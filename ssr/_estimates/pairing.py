@@ -3,36 +3,48 @@
 import math
 from functools import lru_cache
 
+from ssr._data.distribution import is_distribution
 from ssr._data.side import Known
 from ssr._estimates import nonparametric, shifted_exponential
 from ssr._estimates.estimate import Options
 from ssr._families.catalogue import FAMILIES
-from ssr._families.family import Family
+from ssr._families.family import BaseFamily
+from ssr._families.from_scipy import FromScipy
+from ssr._families.user_family import Family
 from ssr._families.user_forms import Declaration, UserForm
 from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
 from ssr._numerics.order import SINGLE
 
-Model = str | Declaration
+Model = str | Declaration | Family
 
 # A pair keeps what it has worked out, so the same one serves every fit of a named model.
 _kept = lru_cache(maxsize=64)(Pair)
 
 
-def _family(model: Model) -> Family:
+def _family(model: Model, common: str | None = None) -> BaseFamily:
+    if isinstance(model, Family):
+        return FromScipy(model, common)
+    if is_distribution(model):
+        raise ValueError(
+            "model is a SciPy distribution. To fit one, wrap it and fix what you do not want "
+            "estimated, as in ssr.Family(scipy.stats.fisk, loc=0)."
+        )
     if isinstance(model, Declaration):
         return UserForm(model)
     if not isinstance(model, str) or model not in FAMILIES:
         raise ValueError(
             f"model={model!r} is not known. Choose from {arguments.listed(FAMILIES)}, or give an "
-            "ssr.ExponentialForm or ssr.InverseExponentialForm. There are also "
+            "ssr.Family, ssr.ExponentialForm or ssr.InverseExponentialForm. There are also "
             f"{shifted_exponential.NAME!r} and {nonparametric.NAME!r}, which must serve both "
             "sides, and 'cautious', for when the family is in doubt."
         )
     return FAMILIES[model]
 
 
-def _shared_shape(x: Family, y: Family, common: str | None, shape: float | None) -> float | None:
+def _shared_shape(
+    x: BaseFamily, y: BaseFamily, common: str | None, shape: float | None
+) -> float | None:
     """Check that the sides can share what is asked, and return the known shape if there is one."""
     # "shape" always means the solver's shape, even for a family that calls it the scale.
     if common not in (None, "shape", x.shape_name):
@@ -52,12 +64,16 @@ def _shared_shape(x: Family, y: Family, common: str | None, shape: float | None)
         )
     if shape is None:
         return None
+    if isinstance(x, FromScipy):
+        raise ValueError(
+            f"shape= is not offered for {x.name}. Fix a parameter by its name in ssr.Family."
+        )
     if x.known_shape is not None or x.shape_name != "shape":
         raise ValueError(f"{x.name} has no shape to set. Leave out shape={shape!r}.")
     return arguments.between("shape", shape, 0, math.inf, "Leave it out to estimate it.")
 
 
-def _against_known(options: Options, known: Known) -> Family:
+def _against_known(options: Options, known: Known) -> BaseFamily:
     """Return the family of the one measured side."""
     side = options.measured[0]
     if isinstance(options.model, tuple):
@@ -84,7 +100,9 @@ def pair(options: Options) -> Pair:
     """Return the pair that these arguments name."""
     model, common, shape, method, _, known, system = options
     models = model if isinstance(model, tuple) and len(model) == 2 else (model, model)
-    families = (_against_known(options, known),) if known else tuple(map(_family, models))
+    families = (
+        (_against_known(options, known),) if known else tuple(_family(m, common) for m in models)
+    )
     x, y = families[0], families[-1]
     shape = _shared_shape(x, y, common, shape)
     shapes = tuple(family.known_shape or shape for family in families)

@@ -1,5 +1,6 @@
 """A pair of families, fitted."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -10,9 +11,9 @@ from ssr._data.sample import Sample, check_scheme, survived_zero, without_surviv
 from ssr._estimates import pairing
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.no_estimate import why_none
-from ssr._families.family import Family
+from ssr._families.family import BaseFamily, ShapeShift
 from ssr._families.variable import Curve
-from ssr._likelihood import no_failures, target
+from ssr._likelihood import no_failures, peaks, target
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
 from ssr._numerics import arguments
@@ -35,7 +36,7 @@ def _check_spread(name: str, sample: Sample, model: str) -> None:
         )
 
 
-def admitted(name: str, sample: Sample, family: Family, method: str) -> Sample:
+def admitted(name: str, sample: Sample, family: BaseFamily, method: str) -> Sample:
     """Return the sample as the family will take it, or raise an error if it will not."""
     model = f"the {family.name} model"
     if not family.logarithmic:
@@ -66,8 +67,10 @@ class Parametric(Estimate):
         self.options, self.pair, self.samples, self.stack = options, pair, samples, stack
         self.name, self.n_parameters, self.irregular = pair.name, len(pair.free), pair.irregular
         self.likelihood = Likelihood.of(pair, samples, stack)
+        #: For each side whose family came from SciPy, what the searches of its likelihood found.
+        self.peaks = peaks.explore(self.likelihood)
         #: The free parameters, with the stack flattened into the last axis.
-        self.theta = self.likelihood.maximize()
+        self.theta = self.likelihood.maximize(peaks.starts(self.likelihood, self.peaks))
         #: The fitted distributions.
         self.curves = self.likelihood.curves(self.theta)
 
@@ -82,7 +85,7 @@ class Parametric(Estimate):
         return cls(options, pair, tuple(kept), stack)
 
     @property
-    def weak_pivot(self) -> Family | None:
+    def weak_pivot(self) -> BaseFamily | None:
         """A family whose pivot is too rough for its sample, if there is one."""
         sides = zip(self.pair.families, self.pair.shapes, self.samples, strict=True)
         weak = (f for f, shape, sample in sides if shape is None and sample.scheme in f.weak_pivot)
@@ -110,13 +113,14 @@ class Parametric(Estimate):
             for i, (family, shape) in enumerate(
                 zip(self.pair.families, self.pair.shapes, strict=True)
             ):
-                alone = no_failures.best_curve(family, cast(float, shape), self.likelihood.sides[i])
+                data = self.likelihood.sides[i]
+                alone = no_failures.best_curve(cast(ShapeShift, family), cast(float, shape), data)
                 curves[i] = Curve(*np.where(rows, alone, curves[i]))
         return curves
 
     @cached_property
     def log_odds(self) -> Floats:
-        log_odds = target.of_curves(self.pair, self.curves)
+        log_odds = target.log_odds(self.likelihood, self.theta)
         for name, rows in zip(self.options.measured, self.unfailed, strict=True):
             log_odds[rows] = np.inf if name == "strength" else -np.inf
         return log_odds
@@ -163,4 +167,10 @@ class Parametric(Estimate):
         if not failed.size:
             return 0, ""
         samples = dict(zip(self.options.measured, self.samples, strict=True))
-        return failed.size, why_none(self.likelihood.take(failed[:1]), samples)
+        causes = [found and found.cause(int(failed[0])) for found in self.peaks]
+        return failed.size, why_none(self.likelihood.take(failed[:1]), samples, causes)
+
+    def doubts(self) -> Iterator[tuple[Flags, str]]:
+        for name, found in zip(self.options.measured, self.peaks, strict=True):
+            if found:
+                yield from found.doubts(name)

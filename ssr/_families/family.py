@@ -1,7 +1,7 @@
 """What the inference may ask of a family of distributions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
@@ -14,13 +14,16 @@ from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Floats, Ints
 from ssr._numerics.newton import Derivatives, Objective, maximize
 
+#: The solver's parameters of one side, each with a value for every sample of a stack.
+Parameters = Sequence[Floats] | Floats
+
 
 @dataclass(frozen=True)
 class Pivot(ABC):
     """A known distribution whose fits err as a real fit does, in two suitable measures."""
 
     #: The family that is fitted to samples from it.
-    family: "Family"
+    family: "BaseFamily"
     #: Its shape, as users know it.
     shape: float
 
@@ -37,20 +40,22 @@ class Pivot(ABC):
         """Return the true distributions under which these errors would give this real fit."""
 
 
-class Family(Variable):
-    """Distributions with a shape and a shift.
-
-    Centring keeps the two parameters nearly uncorrelated, and makes the arithmetic the same in
-    every unit.
-    """
+class BaseFamily(Variable):
+    """Distributions whose parameters are estimated by the book's one likelihood."""
 
     name: str
-    #: What users call the solver's shape: "shape", which they may fix, or "scale".
+    #: The number of the solver's parameters.
+    size = 2
+    #: Which of them are shapes, which can run to the edge of the family. The last never is.
+    shapes: tuple[bool, ...] = (True, False)
+    #: What users call the solver's first parameter: "shape", which they may fix, or "scale".
     shape_name: str
     #: Whether the log-likelihood is concave in the solver's parameters.
     concave: bool
     #: Whether the score is a straight line in v, over the whole axis.
     linear: bool = False
+    #: Whether an end of the range can move with the parameters, at a distance from the data.
+    moving_range = False
     #: A shape that the family itself fixes.
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.
@@ -63,6 +68,60 @@ class Family(Variable):
     noise = 0.0
     #: What to tell a user whose data have no estimate.
     hint = ""
+
+    @abstractmethod
+    def parameters(self, curve: Curve) -> dict[str, Floats]:
+        """Return the parameters as users know them."""
+
+    def is_positive(self, name: str) -> bool:
+        """Say whether one of those must be positive."""
+        return name != "location"
+
+    @abstractmethod
+    def distribution(self, curve: Curve) -> Any:
+        """Return the SciPy distribution."""
+
+    @abstractmethod
+    def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
+        """Return the log-likelihood on the family's axis, with its derivatives."""
+
+    @abstractmethod
+    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
+        """Return the v at which -log(1 - F) equals `hazard`."""
+
+    @abstractmethod
+    def no_pivot(self, *, shape_known: bool) -> str | None:
+        """Return the reason why the family has no pivot, or None if it has one."""
+
+    def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
+        """Return the pivot for a fit with this value of the solver's shape, if it has one."""
+        raise ValueError(self.no_pivot(shape_known=shape_known))
+
+    def scored(self) -> "Scored | None":
+        """Return the family itself if it has a score."""
+        return None
+
+    def check(self, name: str, data: Stack, shape: float | None) -> None:
+        """Raise an error if the family cannot describe these data, which have no estimate."""
+
+    def scores(self, curve: Curve, data: Stack) -> Floats:
+        """Return the gradient of each unit's term in the likelihood, as (size, units, stack)."""
+
+        def flat(array: Any) -> Any:
+            return None if array is None else np.broadcast_to(array, data.v.shape).reshape(1, -1)
+
+        alone = Stack(flat(data.v), flat(data.centre)[0], flat(data.e), flat(data.a), flat(data.b))
+        gradient = self.derivatives([flat(part)[0] for part in curve[:-1]], alone)[1]
+        return gradient.reshape(-1, *data.v.shape)
+
+
+class ShapeShift(BaseFamily):
+    """Distributions with a shape and a shift, as all the book's own families are.
+
+    Centring keeps the two parameters nearly uncorrelated, and makes the arithmetic the same in
+    every unit.
+    """
+
     #: The default prior on an unknown shape, as the (a, b) of a gamma density.
     shape_prior = (0.0, 0.0)
 
@@ -75,53 +134,12 @@ class Family(Variable):
         """Undo `encode`."""
 
     @abstractmethod
-    def parameters(self, curve: Curve) -> dict[str, Floats]:
-        """Return the parameters as users know them. All but a location are positive."""
-
-    @abstractmethod
-    def distribution(self, curve: Curve) -> Any:
-        """Return the SciPy distribution."""
-
-    @abstractmethod
-    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
-        """Return the log-likelihood on the family's axis, with its derivatives."""
-
-    @abstractmethod
     def first_shape(self, sides: list[Stack]) -> Floats:
         """Return a starting value for a shape that these samples share."""
 
     @abstractmethod
     def first_shift(self, shape: Floats, data: Stack) -> Floats:
         """Return a starting value for the shift."""
-
-    @abstractmethod
-    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
-        """Return the v at which -log(1 - F) equals `hazard`."""
-
-    @abstractmethod
-    def no_pivot(self, *, shape_known: bool) -> str | None:
-        """Return the reason why the family has no pivot, or None if it has one."""
-
-    @abstractmethod
-    def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
-        """Return the pivot for a fit with this value of the solver's shape."""
-
-    def scored(self) -> "Scored | None":
-        """Return the family itself if it has a score."""
-        return None
-
-    def check(self, name: str, data: Stack, shape: float | None) -> None:
-        """Raise an error if the family cannot describe these data, which have no estimate."""
-
-    def scores(self, curve: Curve, data: Stack) -> Floats:
-        """Return the gradient of each unit's term in the likelihood, as (2, units, stack)."""
-
-        def flat(array: Any) -> Any:
-            return None if array is None else np.broadcast_to(array, data.v.shape).reshape(1, -1)
-
-        alone = Stack(flat(data.v), flat(data.centre)[0], flat(data.e), flat(data.a), flat(data.b))
-        gradient = self.derivatives(flat(curve.shape)[0], flat(curve.shift)[0], alone)[1]
-        return gradient.reshape(2, *data.v.shape)
 
     def climb(self, data: Stack, start: Floats, free: slice = slice(2)) -> Floats:
         """Maximise this family's likelihood alone, over some of the given shapes and shifts."""
@@ -131,7 +149,7 @@ class Family(Variable):
 
             def objective(theta: Floats) -> Derivatives:
                 both[free] = theta
-                value, gradient, information = self.derivatives(both[0], both[1], part)
+                value, gradient, information = self.derivatives(both, part)
                 return value, gradient[free], information[free, free]
 
             return objective
@@ -151,7 +169,7 @@ class Family(Variable):
         return self.climb(data, np.array([shape, self.first_shift(shape, data)]), free)
 
 
-class Scored(Family):
+class Scored(ShapeShift):
     """Distributions under which a rising function of the measurement has a standard distribution.
 
     That function, the score, is ``stretch(shape, v) - shift``.

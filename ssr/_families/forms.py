@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ssr._data.stack import Stack
-from ssr._families.family import Pivot, Scored
+from ssr._families.family import Parameters, Pivot, Scored
 from ssr._families.location_scale import ScorePivot, Scores
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
@@ -86,7 +86,9 @@ class Form(Scored):
     def pivot(self, shape: float, *, shape_known: bool) -> Pivot:
         return ScorePivot(Scores(self.standard), 1.0)
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
+    def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
+        shape, shift = theta
+
         def differences(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
             a, b, c, d, e = (function(shape + step * _C_STEP) for step in range(-2, 3))
             first, second = 8 * (d - b) - (e - a), 16 * (b + d) - (a + e) - 30 * c

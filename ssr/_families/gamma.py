@@ -8,7 +8,7 @@ from scipy import special
 
 from ssr._data.distribution import scipy_stats
 from ssr._data.stack import Stack
-from ssr._families.family import Family, Pivot
+from ssr._families.family import Parameters, Pivot, ShapeShift
 from ssr._families.location_scale import location
 from ssr._families.power import Power
 from ssr._families.variable import Curve, Variable
@@ -62,7 +62,7 @@ class _GammaPivot(Pivot):
         return Curve(shape, fitted.shift - shift * np.exp(-shape / 2), centre)
 
 
-class _PoweredGamma(Family):
+class _PoweredGamma(ShapeShift):
     """A power of the measurement is gamma.
 
     The solver's shape is the log shape, and its shift the log mean of that power of centred data.
@@ -94,7 +94,8 @@ class _PoweredGamma(Family):
         mean = curve.shift + special.digamma(a) - curve.shape
         return mean / self.power, np.sqrt(special.zeta(2, a)) / self.power
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
+    def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
+        shape, shift = theta
         a, t = np.exp(shape), self.power * data.v - shift
         excess, e = a * np.expm1(t), 1.0 if data.e is None else data.e
         rise = a * (shape - special.digamma(a) + t) - excess

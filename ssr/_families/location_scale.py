@@ -10,7 +10,7 @@ import numpy as np
 
 from ssr._data.distribution import scipy_stats
 from ssr._data.stack import Stack
-from ssr._families.family import Pivot, Scored
+from ssr._families.family import Parameters, Pivot, Scored
 from ssr._families.standard import Standard
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
@@ -73,7 +73,8 @@ class Linear(Scored):
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:
         return curve.shift / curve.shape, 1 / curve.shape
 
-    def derivatives(self, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
+    def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
+        shape, shift = theta
         v, count = data.v, data.failures
         z = shape * v
         z -= shift

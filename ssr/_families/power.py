@@ -67,10 +67,10 @@ class Power(ShapeScale):
         if data.a is None and data.b is None:
             return np.array([shape, 0 * shape])
         # If the largest value is known to have a larger one beside it, the boundary is impossible.
-        possible = np.isfinite(self.derivatives(shape, 0 * shape, data)[0])
+        possible = np.isfinite(self.derivatives((shape, 0 * shape), data)[0])
         found = self.climb(data, np.where(possible, [shape, 0 * shape], np.nan), slice(1))
         # By concavity, that is the maximum unless the likelihood rises on leaving the boundary.
-        settled = self.derivatives(found[0], found[1], data)[1][1] <= 0
+        settled = self.derivatives(found, data)[1][1] <= 0
         start = np.where(settled, np.nan, [shape, np.full_like(shape, 1 / len(data.v))])
         return np.where(settled, found, self.climb(data, start))
 

@@ -1,24 +1,48 @@
 """What the integral for R may ask of a side."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
 from ssr._families.value import Value
-from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.arrays import Flags, Floats, Ints
 
 
-class Curve(NamedTuple):
-    """A stack of distributions from one family, in the parameters that the solver works with."""
+class Curve(tuple[Floats, ...]):
+    """A stack of distributions from one family: the solver's parameters, and then the centre.
 
-    shape: Floats
-    shift: Floats
-    centre: Floats
+    The book's own families have two parameters, a shape and a shift.
+    """
 
-    def take(self, rows: Ints | int) -> "Curve":
+    def __new__(cls, *parts: Floats) -> Self:
+        return super().__new__(cls, parts)
+
+    def __getnewargs__(self) -> tuple[Floats, ...]:
+        return tuple(self)
+
+    @property
+    def shape(self) -> Floats:
+        """The first parameter."""
+        return self[0]
+
+    @property
+    def shift(self) -> Floats:
+        """The last parameter."""
+        return self[-2]
+
+    @property
+    def centre(self) -> Floats:
+        """What was subtracted from the data."""
+        return self[-1]
+
+    def take(self, rows: Ints | Flags | int) -> "Curve":
         """Return some distributions of the stack."""
-        return Curve(self.shape[..., rows], self.shift[..., rows], self.centre[..., rows])
+        return Curve(*(part[..., rows] for part in self))
+
+    def pick(self, places: list[int] | int) -> "Curve":
+        """Return some of several curves for each sample, which run along the first axis."""
+        return Curve(*(part[places] for part in self[:-1]), self.centre)
 
 
 class Variable(Value, ABC):

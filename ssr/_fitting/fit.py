@@ -28,7 +28,7 @@ _WHOLE: dict[str, Callable[..., Estimate]] = {
     shifted_exponential.NAME: shifted_exponential.ShiftedExponential,
     nonparametric.NAME: nonparametric.of,
 }
-_SMALLEST = np.finfo(float).tiny
+_SMALLEST, _POSITIVE = np.finfo(float).tiny, ("shape", "scale", "rate")
 # Rounding can make this many measurements equal.
 _ALIKE = 4
 BOTH_KNOWN = (
@@ -62,7 +62,7 @@ def fit(
 
         Either side may be known, and is then not estimated: a number is a fixed load or strength,
         and a distribution is taken as exact.
-    model : str, ExponentialForm, InverseExponentialForm or tuple
+    model : str, Family, ExponentialForm, InverseExponentialForm or tuple
         The family of the measured sides, or a pair with one for each. With :math:`F` for the
         distribution function at :math:`x`, :math:`c` for the shape, :math:`\theta` for the scale,
         :math:`\mu` for the location and :math:`\lambda` for the rate:
@@ -93,10 +93,12 @@ def fit(
           is the share of units that survive, a tie fails, and a unit may be censored as long as its
           outcome is known.
 
-        The two Burr families have no scale, so their results depend on the unit.
+        The two Burr families have no scale, so their results depend on the unit. For any other
+        distribution, give a `Family`.
     common : {None, "shape", "location", "scale"}
         What the two sides share. By default, nothing. The shifted exponential can share a
-        location or a scale, the normal and the Gumbel a scale, and the others a shape.
+        location or a scale, the normal and the Gumbel a scale, and the others a shape. For a
+        `Family`, give the name of one of its shape parameters.
     shape : float, optional
         The shape of both sides, if it is known. Units that all survived then give a bound, though
         the estimate of R is 1 and that of their scale is infinite. So they do for the exponential.
@@ -139,8 +141,8 @@ def fit(
     -----
     ReliabilityWarning
         If some samples of a stack have no estimate. Their results are NaN. Also if a side is a
-        whole data frame or one value repeated, or a parameter is too large or too small for
-        floating point.
+        whole data frame or one value repeated, a parameter is too large or too small for
+        floating point, or the likelihood of a `Family` has a rival to its peak.
 
     Examples
     --------
@@ -172,6 +174,9 @@ def fit(
             f"{count:,} of {math.prod(stack):,} samples have no estimate, and their results are "
             f"NaN. For the first: {reason}"
         )
+    for rows, doubt in estimate.doubts():
+        if cases := np.count_nonzero(rows & ~np.isnan(estimate.log_odds)):
+            warn(f"In {cases:,} of {rows.size:,} samples, the {doubt}" if stack else f"The {doubt}")
     _warn_of_overflow(estimate)
     if not known:
         _warn_of_repeats(estimate)
@@ -246,8 +251,8 @@ def _warn_of_overflow(estimate: Estimate) -> None:
     """Warn of each positive parameter that floating point cannot hold."""
     for i, side in enumerate(estimate.options.measured):
         for name, values in estimate.parameters[i].items():
-            beyond = (values < _SMALLEST) | (values == np.inf)
-            if name != "location" and beyond.any() and (beyond & ~estimate.unfailed[i]).any():
+            beyond = ((values >= 0) & (values < _SMALLEST)) | (values == np.inf)
+            if name in _POSITIVE and beyond.any() and (beyond & ~estimate.unfailed[i]).any():
                 warn(
                     f"The {name} of {side} is too small or too large for floating point, so params "
                     "gives it as about 0 or as infinity. R and its intervals are not affected. "

@@ -50,8 +50,8 @@ def _of_likelihood(side: Parametric, row: int, count: int, rng: np.random.Genera
                     weights[part] -= 2 * np.log(theta[0])
         weights = np.exp(np.nan_to_num(weights - np.nanmax(weights), nan=-np.inf))
         chosen = rng.choice(count, count, p=weights / weights.sum())
-    shape, shift, centre = one.curves(peak + root @ steps[:, chosen])[0]
-    return Curve(shape, shift, np.repeat(centre, count))
+    *parameters, centre = one.curves(peak + root @ steps[:, chosen])[0]
+    return Curve(*parameters, np.repeat(centre, count))
 
 
 def _draws(side: Batches | Parametric, row: int, count: int, seed: int, place: int) -> Curve:

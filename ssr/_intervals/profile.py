@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ssr._estimates.parametric import Parametric
+from ssr._intervals import ended_range
 from ssr._intervals.request import Limits, Request
 from ssr._intervals.search import Correction, Search
 from ssr._likelihood.likelihood import Likelihood
@@ -27,5 +28,12 @@ def profile(
             for limit, z, probability in zip(limits, scores, request.probabilities, strict=True):
                 if side := np.sign(probability - 0.5):
                     search = Search(part, theta, se, side, tether)
-                    limit[rows] = search.limits(np.abs(z[rows]), correction)
+                    goals = np.abs(z[rows])
+                    limit[rows] = search.limits(goals, correction)
+                    lost = np.flatnonzero(np.isnan(limit[rows]) & np.isfinite(theta[0]))
+                    if lost.size and any(estimate.peaks) and not part.interest:
+                        some, own = part.take(lost), theta[:, lost]
+                        again = corrector(some, own) if corrector else None
+                        found = ended_range.limits(some, own, side, goals[lost], again, tether)
+                        limit[rows][lost] = found
     return limits, 0

@@ -64,9 +64,8 @@ class _Correction:
         )
         k = len(matrix)
         value, blocks = np.zeros((k, rows.size)), np.zeros((k, k, rows.size))
-        for i, curve in enumerate(part.curves(theta)):
-            own = slice(2 * i, 2 * i + 2)
-            value[own], blocks[own, own] = self._sides[i].at(rows, curve)
+        for side, own, curve in zip(self._sides, part.pair.places, part.curves(theta), strict=True):
+            value[own], blocks[own, own] = side.at(rows, curve)
         gradient = np.einsum("ik,ijb,jl->klb", matrix, blocks, matrix)
         return matrix.T @ value * unit, gradient * unit * unit[:, None]
 
@@ -75,7 +74,7 @@ class _Correction:
         _, gradient, information = part.derivatives(theta)
         _, slope, bend = compressed(part, theta, information, curvature=True)
         # The multiplier of the constraint is read from the shifts, which have no tether.
-        shifts = (np.array(part.pair.free) % 2 == 1)[:, None] * unit**2
+        shifts = ~part.pair.is_shape[:, None] * unit**2
         multiplier = (shifts * gradient * slope).sum(0) / (shifts * slope**2).sum(0)
         along = information - multiplier * bend
         if (longest := part.pair.longest) is not None:

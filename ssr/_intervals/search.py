@@ -6,6 +6,7 @@ constraint needs solving: Newton's method moves the target, inside a bracket, un
 has dropped by the right amount.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,11 +16,14 @@ from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.target import compressed, log_odds
 from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
-from ssr._numerics.warning import warn
+from ssr._numerics.warning import collected, warn
 
 # The pull towards a target, in units of the information about the log odds.
 _PULL = 4.0
 _MOST_TARGETS = 40
+# Where a range can end, many targets are out of reach, and are given up after this many steps.
+# The search stops when it is this near to one.
+_STEPS_NEAR_AN_END, _NEAR_A_FAILURE = 40, 0.05
 # The derivatives of R are differences of integrals, so Newton's method cannot settle below this.
 _NOISE = 1e-6
 # If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
@@ -43,24 +47,32 @@ class _Point(NamedTuple):
 class Search:
     """A search on one side of each estimate of a stack: above it if `side` is 1, and below if -1.
 
-    `tether` is the greatest force with which a log shape is drawn back to its estimate.
+    `tether` is the greatest force with which a log shape is drawn back to its estimate. `origin`
+    stands in for the estimate's log odds, if those are too extreme to start from.
     """
 
     def __init__(
-        self, likelihood: Likelihood, theta: Floats, se: Floats, side: float, tether: float = 0.0
+        self,
+        likelihood: Likelihood,
+        theta: Floats,
+        se: Floats,
+        side: float,
+        tether: float = 0.0,
+        origin: Floats | None = None,
     ) -> None:
         self._likelihood, self._theta, self._side = likelihood, theta, side
         self._peak, _, self._information = likelihood.derivatives(theta)
-        estimate, longest = log_odds(likelihood, theta), likelihood.pair.longest
+        estimate = log_odds(likelihood, theta) if origin is None else origin
+        self._returning, longest = origin is not None, likelihood.pair.longest
+        self._moving = any(family.moving_range for family in likelihood.pair.families)
         self._origin = np.arcsinh(estimate)
         self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
         self._tether = 0.0 if longest is None else tether * np.isfinite(longest)
+        pair = likelihood.pair
         self._barred = [
-            place
-            for place, i in enumerate(likelihood.pair.free)
-            if i % 2 == 0
-            and likelihood.pair.families[i // 2].linear
-            and likelihood.sides[i // 2].cells is not None
+            pair.free.index(own.start)
+            for family, own, data in zip(pair.families, pair.places, likelihood.sides, strict=True)
+            if own.start in pair.free and family.linear and data.cells is not None
         ]
 
     def _objective(self, rows: Ints, target: Floats) -> newton.Objective:
@@ -94,6 +106,7 @@ class Search:
             concave=False,
             longest=self._likelihood.pair.longest,
             noise=_NOISE,
+            most_steps=_STEPS_NEAR_AN_END if self._moving else newton.MOST_STEPS,
         )
 
     def _drop(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
@@ -106,6 +119,7 @@ class Search:
         """Move these rows of a point along the profile, in place, until they reach their goals."""
         low, high = np.zeros(rows.size), np.full(rows.size, np.inf)
         last_root, last_extra = np.full(rows.size, np.nan), np.zeros(rows.size)
+        failed = np.full(rows.size, np.nan)
         for _ in range(_MOST_TARGETS):
             if not rows.size:
                 break
@@ -119,30 +133,42 @@ class Search:
             rate = np.nan_to_num(1 + (extra - last_extra) / (root - last_root), nan=1).clip(0.3, 3)
             change, force = (goal - root - extra) / rate, _PULL * (target - reached)
             wanted = reached + change * root / force
-            # A target that failed was too ambitious.
-            short = change > 0
+            # A target that failed was too ambitious, which on the way back is too near the origin.
+            short = (change > 0) | (self._returning & np.isnan(root))
+            failed = np.where(np.isnan(root), target, failed)
             low, high = np.where(short, target, low), np.where(short, high, target)
             close, endless = np.abs(change) < 1e-4, short & (np.abs(unit) * reached > _FAR)
             # The correction jumps where the maximum moves from one peak to another.
             cornered = (high - low < 1e-4) & np.isfinite(root)
+            if self._moving or self._returning:
+                # A limit that is blocked by the end of a range is put on the safe side of it.
+                blocked = (high - low < _NEAR_A_FAILURE) & np.isfinite(root)
+                if self._returning:
+                    cornered |= blocked & ~short & ((low == failed) | (low == 0))
+                else:
+                    endless |= blocked & short & (high == failed)
             distance = np.where(close & (force > 0), wanted, reached)
             limit = np.where(
                 endless, self._side * np.inf, np.sinh(self._origin[rows] + unit * distance)
             )
             going = ~(close | cornered | endless)
-            at.limit[rows[~going]] = limit[~going]
+            kept = ~going | (self._returning & ~short)
+            at.limit[rows[kept]] = limit[kept]
             at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
             proposal = wanted + force * (root + change) / root / _PULL
             inside = (low < proposal) & (proposal < np.minimum(high, 2 * target))
             proposal = np.where(inside, proposal, np.minimum((low + high) / 2, 2 * target))
             at.target[rows[going]] = proposal[going]
+            if self._returning:
+                going &= high - low > _NEAR_A_FAILURE / 50
             rows, low, high = rows[going], low[going], high[going]
-            last_root, last_extra = root[going], extra[going]
+            last_root, last_extra, failed = root[going], extra[going], failed[going]
 
     def _exchanged(self, rows: Ints, theta: Floats) -> Floats:
         """Return parameters at which each side has moved as far as the other has at `theta`."""
         move, information = theta - self._theta[:, rows], self._information[..., rows]
-        of_stress = (np.array(self._likelihood.pair.free) < 2)[:, None]
+        pair = self._likelihood.pair
+        of_stress = (np.array(pair.free) < pair.places[0].stop)[:, None]
         parts = move * of_stress, move * ~of_stress
         x, y = (np.sqrt(np.einsum("ib,ijb,jb->b", part, information, part)) for part in parts)
         return self._theta[:, rows] + parts[0] * y / x + parts[1] * x / y
@@ -165,14 +191,25 @@ class Search:
         at.theta[:, rows[higher]] = second[:, higher]
         return rows[higher]
 
-    def limits(self, goals: Floats, correction: Correction | None = None) -> Floats:
+    def limits(
+        self, goals: Floats, correction: Correction | None = None, start: Floats | None = None
+    ) -> Floats:
         """Return the log odds at which the size of each root reaches its goal."""
         first, pair = goals * (1 + 1 / _PULL), self._likelihood.pair
+        if start is not None:
+            first = np.maximum(
+                (np.arcsinh(log_odds(self._likelihood, start)) - self._origin) / self._unit, 1
+            )
+        theta = self._theta.copy() if start is None else start
         # A limit that is all but at the estimate has no need of a correction.
-        at = _Point(self._theta.copy(), first, np.full_like(goals, np.nan), goals < 0.1)
-        self._follow(np.flatnonzero(np.isfinite(self._unit + goals)), at, goals, correction)
-        if not (pair.tied or pair.common or pair.known):
-            self._follow(self._higher_peak(at), at, goals, correction)
+        at = _Point(theta, first, np.full_like(goals, np.nan), goals < 0.1)
+        # Near the end of a range, an integral may fall short of digits that a search does not need.
+        with collected() if self._moving else contextlib.nullcontext():
+            self._follow(
+                np.flatnonzero(np.isfinite(self._unit + first + theta[0])), at, goals, correction
+            )
+            if not (pair.tied or pair.common or pair.known or self._likelihood.interest):
+                self._follow(self._higher_peak(at), at, goals, correction)
         if plain := np.count_nonzero(np.isfinite(at.limit) & ~at.corrected):
             warn(
                 f"The correction for small samples could not be computed for {plain:,} of the "

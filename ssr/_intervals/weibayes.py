@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special
 
 from ssr._estimates.parametric import Parametric
+from ssr._families.family import ShapeShift
 from ssr._intervals.request import Limits, Request
 from ssr._likelihood import target
 from ssr._likelihood.likelihood import Likelihood
@@ -31,7 +32,7 @@ def obstacle(estimate: Parametric) -> str | None:
 def _limit(likelihood: Likelihood, side: int, tail: float) -> Floats:
     """Return the log odds at which the survival of every unit of one side has the chance `tail`."""
     pair, data = likelihood.pair, likelihood.sides[side]
-    family, shape = pair.families[side], cast(float, pair.shapes[side])
+    family, shape = cast(ShapeShift, pair.families[side]), cast(float, pair.shapes[side])
     if pair.known:
         return target.of_curves(pair, [with_chance(family, shape, data, tail)])
     # One failure would put the estimate where the units' cumulative hazards add up to 1.

@@ -10,6 +10,9 @@ the data moves away from the fitted one. There are three ways to let the data mo
 - Severini (1999) takes Skovgaard's average over the units at hand. That suits inspections, whose
   schedules the data do not show.
 
+New samples could fall outside a range that moves with the parameters, so such a family takes the
+second way, or if it is censored at limits, the third.
+
 Each way, phi is a log-likelihood with other points and other exponents, so the family's own
 `derivatives` give it and its gradient.
 """
@@ -19,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssr._data.stack import Stack
-from ssr._families.family import Family
+from ssr._families.family import BaseFamily
 from ssr._families.variable import Curve
 from ssr._likelihood import cells
 from ssr._numerics.arrays import Flags, Floats, Ints
@@ -34,8 +37,8 @@ _LIMITS = 12
 _STEP = 1e-3
 
 
-def _expected(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
-    """Return points and exponents for the two components of Skovgaard's phi."""
+def _expected(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
+    """Return points and exponents for the components of Skovgaard's phi."""
     limits = np.full((1, data.centre.size), np.inf)
     if data.e is not None:
         limits = data.limit_quantiles(_LIMITS)
@@ -50,18 +53,15 @@ def _expected(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
         e = np.vstack([np.asarray(points.e), 0 * reach])
         points = Stack(np.vstack([v, limits]), data.centre, e, None, b)
     # Each point has just one exponent, so this is its probability times its score.
-    one, two = family.scores(curve, points) * len(data.v) / len(limits)
+    weights = family.scores(curve, points) * len(data.v) / len(limits)
     if points.b is None:
-        return points._replace(e=one), points._replace(e=two)
+        return [points._replace(e=weight) for weight in weights]
     failure = np.arange(len(points.v))[:, None] < len(v)
-    return (
-        points._replace(e=one * failure, b=one * ~failure),
-        points._replace(e=two * failure, b=two * ~failure),
-    )
+    return [points._replace(e=weight * failure, b=weight * ~failure) for weight in weights]
 
 
-def _moved(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
-    """Return points and exponents for the two components of Fraser, Reid and Wu's phi."""
+def _moved(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
+    """Return points and exponents for the components of Fraser, Reid and Wu's phi."""
     # How fast a quantile moves with each parameter: the slope of 1 - F over the density.
     survivors = Stack(data.v, data.centre, 0 * data.v, None, 1 + 0 * data.v)
     ratio = np.exp(family.log_tail(curve, data.v, upper=True) - family.log_density(curve, data.v))
@@ -73,52 +73,52 @@ def _moved(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
         e, a, b = (None if w is None else np.vstack([w * speed, -w * speed]) for w in exponents)
         return Stack(v, data.centre, e, a, b)
 
-    one, two = family.scores(curve, survivors) * ratio / (2 * step)
-    return differenced(one), differenced(two)
+    return list(map(differenced, family.scores(curve, survivors) * ratio / (2 * step)))
 
 
-def _observed(family: Family, curve: Curve, data: Stack) -> tuple[Stack, Stack]:
-    """Return points and exponents for the two components of Severini's phi."""
-    assert data.cells is not None
+def _observed(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
+    """Return points and exponents for the components of Severini's phi."""
+    scores = family.scores(curve, data)
+    if data.cells is None:
+        return [data._replace(e=score * data.e, b=score * data.b) for score in scores]
     inside = cells.terms(family, curve, data.cells)[1] * data.cells.weight
-    one, two = (
+    return [
         data._replace(e=exact, cells=data.cells._replace(weight=weight))
-        for exact, weight in zip(family.scores(curve, data), inside, strict=True)
-    )
-    return one, two
+        for exact, weight in zip(scores, inside, strict=True)
+    ]
 
 
 class _Part(NamedTuple):
     """The samples of a stack that take one of the ways, and their components."""
 
     used: Flags
-    components: tuple[Stack, Stack]
+    components: list[Stack]
 
 
 class Canonical:
     """phi for one side of each sample in a stack."""
 
-    def __init__(self, family: Family, fitted: Curve, data: Stack) -> None:
+    def __init__(self, family: BaseFamily, fitted: Curve, data: Stack) -> None:
         self._family = family
         everywhere = np.ones(data.centre.size, dtype=bool)
         if data.cells is not None:
             ways = [(everywhere, _observed)]
         elif data.e is None:
-            ways = [(everywhere, _expected if data.a is None and data.b is None else _moved)]
+            plain = data.a is None and data.b is None and not family.moving_range
+            ways = [(everywhere, _expected if plain else _moved)]
         else:
             ending = data.ends_at_failures()
-            ways = [(~ending, _expected), (ending, _moved)]
+            ways = [(~ending, _observed if family.moving_range else _expected), (ending, _moved)]
         self._parts = [_Part(used, way(family, fitted, data)) for used, way in ways if used.any()]
 
     def at(self, rows: Ints, curve: Curve) -> tuple[Floats, Floats]:
-        """Return phi for these rows, with shape (2, rows), and its gradient, (2, 2, rows)."""
-        value, gradient = np.zeros((2, rows.size)), np.zeros((2, 2, rows.size))
+        """Return phi for these rows, with shape (size, rows), and its gradient."""
+        size = self._family.size
+        value, gradient = np.zeros((size, rows.size)), np.zeros((size, size, rows.size))
         for used, components in self._parts:
             here = used[rows]
             for k, component in enumerate(components):
                 points = component.take(rows[here])
-                found = cells.derivatives(
-                    self._family, curve.shape[here], curve.shift[here], points
-                )
+                found = cells.derivatives(self._family, curve.take(here)[:-1], points)
                 value[k, here], gradient[k][:, here] = found[:2]
         return value, gradient

@@ -7,21 +7,21 @@ Such a unit adds log(F(high) - F(low)). That is the difference of two tails, and
 import numpy as np
 
 from ssr._data.stack import Cells, Stack
-from ssr._families.family import Family
+from ssr._families.family import BaseFamily, Parameters
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 from ssr._numerics.newton import Derivatives
 
 
-def _tail(family: Family, curve: Curve, end: Floats, upper: Floats) -> Derivatives:
+def _tail(family: BaseFamily, curve: Curve, end: Floats, upper: Floats) -> Derivatives:
     """Return the logarithm of each unit's own tail. It is 0 if the end is infinite."""
     finite = np.isfinite(end)
     v, weight = np.where(finite, end, 0)[None], 1.0 * finite[None]
     units = Stack(v, curve.centre, 0 * v, weight * (1 - upper), weight * upper)
-    return family.derivatives(curve.shape, curve.shift, units)
+    return family.derivatives(curve[:-1], units)
 
 
-def terms(family: Family, curve: Curve, cells: Cells) -> Derivatives:
+def terms(family: BaseFamily, curve: Curve, cells: Cells) -> Derivatives:
     """Return the term of one unit in each cell, with the cells on the last axis but one."""
     used = cells.weight != 0
     low, high, each = cells.low[used], cells.high[used], curve.take(used.nonzero()[1])
@@ -34,19 +34,19 @@ def terms(family: Family, curve: Curve, cells: Cells) -> Derivatives:
     gap = np.where(np.isfinite(outer + far[0]), near[0] - far[0], np.inf)
     odds = 1 / np.expm1(gap)
     slope, bend = (np.where(odds > 0, near[i] - far[i], 0) for i in (1, 2))
-    value, gradient, information = (np.zeros((2,) * i + used.shape) for i in range(3))
+    value, gradient, information = (np.zeros((family.size,) * i + used.shape) for i in range(3))
     value[used] = near[0] + np.log(-np.expm1(-gap))
     gradient[:, used] = near[1] + odds * slope
     information[:, :, used] = near[2] + odds * (bend + (1 + odds) * slope * slope[:, None])
     return value, gradient, information
 
 
-def derivatives(family: Family, shape: Floats, shift: Floats, data: Stack) -> Derivatives:
+def derivatives(family: BaseFamily, theta: Parameters, data: Stack) -> Derivatives:
     """Return the log-likelihood of one side, with its derivatives."""
-    found = family.derivatives(shape, shift, data)
+    found = family.derivatives(theta, data)
     if data.cells is None:
         return found
-    more = terms(family, Curve(shape, shift, data.centre), data.cells)
+    more = terms(family, Curve(*theta, data.centre), data.cells)
     value, gradient, information = (
         points + (data.cells.weight * part).sum(-2)
         for points, part in zip(found, more, strict=True)

@@ -1,6 +1,6 @@
 """The likelihood of a stack of samples under a pair of families, and its maximum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ssr._data.sample import Sample
 from ssr._data.stack import Stack
-from ssr._families.family import Scored
+from ssr._families.family import Scored, ShapeShift
 from ssr._families.variable import Curve
 from ssr._likelihood import cells, modified
 from ssr._likelihood.pair import Pair
@@ -30,6 +30,8 @@ class Likelihood:
 
     pair: Pair
     sides: tuple[Stack, ...]
+    #: A function of the sides' distributions that limits are wanted for, if that is not R.
+    interest: Callable[[Sequence[Curve]], Floats] | None = None
 
     @staticmethod
     def of(pair: Pair, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> "Likelihood":
@@ -47,7 +49,7 @@ class Likelihood:
 
     def take(self, rows: Ints | slice) -> "Likelihood":
         """Return the likelihood of some samples of the stack."""
-        return Likelihood(self.pair, tuple(side.take(rows) for side in self.sides))
+        return Likelihood(self.pair, tuple(side.take(rows) for side in self.sides), self.interest)
 
     def chunks(self) -> Iterator[tuple[slice, "Likelihood"]]:
         """Split the stack into pieces that keep memory flat."""
@@ -59,7 +61,8 @@ class Likelihood:
     def curves(self, theta: Floats) -> list[Curve]:
         """Return the distribution of each side."""
         full = self.pair.matrix.dot(theta) + self.pair.offset
-        return [Curve(full[2 * i], full[2 * i + 1], x.centre) for i, x in enumerate(self.sides)]
+        sides = zip(self.pair.places, self.sides, strict=True)
+        return [Curve(*full[own], data.centre) for own, data in sides]
 
     def derivatives(self, theta: Floats) -> Derivatives:
         """Return the log-likelihood on the families' axes, with its derivatives."""
@@ -67,16 +70,16 @@ class Likelihood:
         full = theta if k == len(matrix) else matrix.dot(theta) + self.pair.offset
         value: Any = 0.0
         gradient, blocks = np.empty_like(full), np.zeros((len(full), len(full), size))
-        for i, family in enumerate(self.pair.families):
-            own = slice(2 * i, 2 * i + 2)
-            found = cells.derivatives(family, full[2 * i], full[2 * i + 1], self.sides[i])
+        for family, own, data in zip(self.pair.families, self.pair.places, self.sides, strict=True):
+            found = cells.derivatives(family, full[own], data)
             value, gradient[own], blocks[own, own] = value + found[0], found[1], found[2]
         if k == len(matrix):
             return value, gradient, blocks
         if self.pair.common:
-            gradient[0] += gradient[2]
-            blocks[0] += blocks[2]
-            blocks[:, 0] += blocks[:, 2]
+            second = self.pair.places[1].start
+            gradient[0] += gradient[second]
+            blocks[0] += blocks[second]
+            blocks[:, 0] += blocks[:, second]
         free = self.pair.free
         return value, gradient.take(free, 0), blocks.take(free, 0).take(free, 1)
 
@@ -84,37 +87,48 @@ class Likelihood:
         """Return `derivatives` for some samples of the stack."""
         return (self if rows.size == self.size else self.take(rows)).derivatives
 
-    def start(self) -> Floats:
-        """Return starting values, which are NaN for a sample that has no finite estimate."""
-        full = self.pair.offset.repeat(self.size, axis=1)
+    def start(self, given: Sequence[Floats | None]) -> Floats:
+        """Return starting values, which are NaN for a sample that has no finite estimate.
+
+        `given` has those of any side whose family has no shape and shift to guess.
+        """
+        full, places = self.pair.offset.repeat(self.size, axis=1), self.pair.places
         for group in self.pair.groups:
             family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
+            if not isinstance(family, ShapeShift):
+                for i in group:
+                    full[places[i]] = given[i]
+                continue
+            shape = full[places[group[0]].start]
             if self.pair.shapes[group[0]] is None:
                 varied = sides[0].varied | sides[-1].varied if len(sides) > 1 else sides[0].varied
                 shape = np.where(varied, family.first_shape([x.rough() for x in sides]), np.nan)
-                for i in group:
-                    full[2 * i] = shape
-        for i, (family, data) in enumerate(zip(self.pair.families, self.sides, strict=True)):
-            shift = family.first_shift(full[2 * i], data.rough())
-            if data.e is not None:
-                shift = np.where(np.minimum(*data.bracketed), shift, np.nan)
-            full[2 * i + 1] = shift
+            for i, data in zip(group, sides, strict=True):
+                shift = family.first_shift(shape, data.rough())
+                if data.e is not None:
+                    shift = np.where(np.minimum(*data.bracketed), shift, np.nan)
+                full[places[i]] = shape, shift
         return full[self.pair.free]
 
-    def maximize(self) -> Floats:
-        """Return the estimates, or NaN where there is none."""
+    def maximize(self, given: Sequence[Floats | None] = ()) -> Floats:
+        """Return the estimates, or NaN where there is none. `given` is as for `start`."""
         theta = np.empty((len(self.pair.free), self.size))
         with np.errstate(all="ignore"):
             for rows, part in self.chunks():
-                theta[:, rows] = part._by_sides() if self.pair.irregular else part._climb()
+                own = [None if each is None else each[:, rows] for each in given]
+                theta[:, rows] = part._by_sides() if self.pair.irregular else part._climb(own)
         return theta
 
-    def _climb(self) -> Floats:
+    def _climb(self, given: Sequence[Floats | None]) -> Floats:
         longest, noise = self.pair.longest, max(family.noise for family in self.pair.families)
         found = newton.maximize(
-            self.restrict, self.start(), concave=self.pair.concave, longest=longest, noise=noise
+            self.restrict,
+            self.start(given),
+            concave=self.pair.concave,
+            longest=longest,
+            noise=noise,
         )
-        if longest is not None:
+        if longest is not None and np.isfinite(longest).any():
             logs = np.flatnonzero(np.isfinite(longest[:, 0]))
             spread = self.spread(found)[logs].max(0)
             found[:, ~(spread < _RUNAWAY)] = np.nan
@@ -135,7 +149,8 @@ class Likelihood:
     def _by_sides(self) -> Floats:
         found = []
         for group in self.pair.groups:
-            family, sides = self.pair.families[group[0]], [self.sides[i] for i in group]
+            family = cast(ShapeShift, self.pair.families[group[0]])
+            sides = [self.sides[i] for i in group]
             if self.pair.method == "mml":
                 found += modified.estimate(cast(Scored, family).standard, sides)
             else:

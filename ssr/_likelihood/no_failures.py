@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from ssr._data.stack import Stack
-from ssr._families.family import Family
+from ssr._families.family import ShapeShift
 from ssr._families.variable import Curve
 from ssr._likelihood import cells
 from ssr._likelihood.likelihood import Likelihood
@@ -39,13 +39,13 @@ def unfailed(likelihood: Likelihood) -> Flags:
     return found
 
 
-def with_chance(family: Family, shape: float, data: Stack, chance: float) -> Curve:
+def with_chance(family: ShapeShift, shape: float, data: Stack, chance: float) -> Curve:
     """Return the distribution under which every unit of each sample survives with this chance."""
     shapes, rows = np.full_like(data.centre, family.encode(shape)), np.arange(data.centre.size)
 
     def excess(shift: Floats, some: Ints) -> Floats:
         some = some.astype(np.int64)
-        log_chance = cells.derivatives(family, shapes[some], shift, data.take(some))[0]
+        log_chance = cells.derivatives(family, (shapes[some], shift), data.take(some))[0]
         # The search needs finite values, and only their sign matters far from the root.
         return np.nan_to_num(log_chance, nan=-np.inf).clip(-1e3) - np.log(chance)
 
@@ -55,7 +55,7 @@ def with_chance(family: Family, shape: float, data: Stack, chance: float) -> Cur
         return Curve(shapes, elementwise.find_root(excess, bracket, args=(rows,)).x, data.centre)
 
 
-def best_curve(family: Family, shape: float, data: Stack) -> Curve:
+def best_curve(family: ShapeShift, shape: float, data: Stack) -> Curve:
     """Return the fit of one side by itself. With no failure, it has moved up without end."""
     shapes = np.full_like(data.centre, family.encode(shape))
     with np.errstate(all="ignore"):

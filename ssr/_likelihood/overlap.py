@@ -141,9 +141,10 @@ def log_odds(stress: Variable, x: Curve, strength: Variable, y: Curve) -> Floats
 def nearby(stress: Variable, xs: Curve, strength: Variable, ys: Curve) -> Floats:
     """Return the log odds for each curve of stress against each of strength, by integration.
 
-    The curves run along the first axis, all very near the first. No range may end at a parameter.
+    The curves run along the first axis, all very near the first. No density may jump at a
+    parameter.
     """
-    x, y = (Curve(curves.shape[0], curves.shift[0], curves.centre) for curves in (xs, ys))
+    x, y = xs.pick(0), ys.pick(0)
     result = np.full((len(xs.shape), len(ys.shape), x.centre.size), np.nan)
     with np.errstate(all="ignore"):
         for rows, sign, integral in _integrals(

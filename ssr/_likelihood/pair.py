@@ -1,17 +1,19 @@
 """A model for both sides."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ssr._data.sample import SIDES
 from ssr._data.side import Known
-from ssr._families.family import Family, Scored
+from ssr._families.family import BaseFamily, Scored, ShapeShift
 from ssr._families.variable import Variable
 from ssr._likelihood.variables import Given, ordered
-from ssr._numerics.arrays import Floats
+from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import SINGLE, System
 
 
@@ -19,11 +21,11 @@ from ssr._numerics.order import SINGLE, System
 class Pair:
     """A family for each measured side, with what is known or shared of the shapes.
 
-    The parameters, a shape and then a shift for each family, are a linear function of the free
-    ones. The likelihood has no use for `known` and `system`, which enter only through R.
+    The parameters of all the families are a linear function of the free ones. The likelihood has
+    no use for `known` and `system`, which enter only through R.
     """
 
-    families: tuple[Family, ...]
+    families: tuple[BaseFamily, ...]
     shapes: tuple[float | None, ...]
     common: bool
     method: str = "ml"
@@ -40,7 +42,7 @@ class Pair:
         """For each measured side, the load or the strength that decides."""
         return self.deciding(self.families)
 
-    def deciding(self, families: Sequence[Family]) -> tuple[Variable, ...]:
+    def deciding(self, families: Sequence[BaseFamily]) -> tuple[Variable, ...]:
         """Return the same for other families in place of its own."""
         sides = [side for side in SIDES if not self.known or side != self.known.name]
         return tuple(map(ordered, families, map(self.system.order, sides)))
@@ -94,12 +96,22 @@ class Pair:
         return all(family.concave or shape is not None for family, shape in sides)
 
     @cached_property
+    def places(self) -> list[slice]:
+        """Where each side's parameters are among all."""
+        ends = itertools.accumulate((family.size for family in self.families), initial=0)
+        return [slice(*each) for each in itertools.pairwise(ends)]
+
+    @cached_property
+    def is_shape(self) -> Flags:
+        """Which of the free parameters are shapes."""
+        return np.concatenate([family.shapes for family in self.families])[self.free]
+
+    @cached_property
     def longest(self) -> Floats | None:
         """The longest step for each free parameter. Only a log shape has a limit."""
-        steps = [
-            step for family in self.families for step in (np.inf if family.concave else 2, np.inf)
-        ]
-        return None if self.concave else np.array(steps)[self.free, None]
+        curved = [not family.concave for family in self.families for _ in range(family.size)]
+        steps = np.where(self.is_shape & np.array(curved)[self.free], 2, np.inf)
+        return None if self.concave else steps[:, None]
 
     @property
     def groups(self) -> list[list[int]]:
@@ -109,24 +121,25 @@ class Pair:
     @cached_property
     def free(self) -> list[int]:
         """The positions of the free parameters among all."""
-        tied = {2 * i for i, shape in enumerate(self.shapes) if shape is not None}
+        sides = zip(self.places, self.shapes, strict=True)
+        settled = {own.start for own, shape in sides if shape is not None}
         if self.common:
-            tied.add(2)
-        return [place for place in range(2 * len(self.families)) if place not in tied]
+            settled.add(self.places[1].start)
+        return [place for place in range(self.places[-1].stop) if place not in settled]
 
     @cached_property
     def matrix(self) -> Floats:
         """The derivative of all the parameters with respect to the free ones."""
-        matrix = np.eye(2 * len(self.families))[:, self.free]
+        matrix = np.eye(self.places[-1].stop)[:, self.free]
         if self.common:
-            matrix[2, 0] = 1
+            matrix[self.places[1].start, 0] = 1
         return matrix
 
     @cached_property
     def offset(self) -> Floats:
         """The known shapes, in their places among all the parameters."""
-        offset = np.zeros((2 * len(self.families), 1))
-        for side, (family, shape) in enumerate(zip(self.families, self.shapes, strict=True)):
+        offset = np.zeros((self.places[-1].stop, 1))
+        for own, family, shape in zip(self.places, self.families, self.shapes, strict=True):
             if shape is not None:
-                offset[2 * side] = family.encode(shape)
+                offset[own.start] = cast(ShapeShift, family).encode(shape)
         return offset

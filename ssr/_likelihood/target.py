@@ -79,9 +79,15 @@ def of_curves(pair: Pair, curves: Sequence[Curve]) -> Floats:
     return overlap.log_odds(*_both(pair, curves))
 
 
+def _of_interest(likelihood: Likelihood, curves: Sequence[Curve]) -> Floats:
+    if likelihood.interest:
+        return likelihood.interest(curves)
+    return of_curves(likelihood.pair, curves)
+
+
 def log_odds(likelihood: Likelihood, theta: Floats) -> Floats:
-    """Return the log odds of R at the free parameters."""
-    return of_curves(likelihood.pair, likelihood.curves(theta))
+    """Return the log odds of R at the free parameters, or the `interest` that takes their place."""
+    return _of_interest(likelihood, likelihood.curves(theta))
 
 
 def _integrated(pair: Pair, curves: Sequence[Curve]) -> bool:
@@ -95,22 +101,22 @@ def _integrated(pair: Pair, curves: Sequence[Curve]) -> bool:
 def _around(likelihood: Likelihood, theta: Floats, moves: Floats, steps: Floats) -> Floats:
     """Return the log odds after each column of `moves`, in `steps`. The first is no move."""
     pair, middles = likelihood.pair, likelihood.curves(theta)
-    changes = np.split(np.einsum("ik,km,kb->imb", pair.matrix, moves, steps), len(middles))
+    changes = np.einsum("ik,km,kb->imb", pair.matrix, moves, steps)
     moved = [
-        Curve(curve.shape + shape, curve.shift + shift, curve.centre)
-        for curve, (shape, shift) in zip(middles, changes, strict=True)
+        Curve(*(np.array(curve[:-1])[:, None] + changes[own]), curve.centre)
+        for curve, own in zip(middles, pair.places, strict=True)
     ]
-    if not _integrated(pair, middles):
+    if likelihood.interest or not _integrated(pair, middles):
         flat = [Curve(*(part.ravel() for part in np.broadcast_arrays(*curve))) for curve in moved]
-        return of_curves(pair, flat).reshape(-1, likelihood.size)
+        return _of_interest(likelihood, flat).reshape(-1, likelihood.size)
     if pair.known:
         return overlap.nearby(*_both(pair, moved)).reshape(-1, likelihood.size)
     # Most moves leave one side where it was, so each side has few different curves.
     curves, places = [], []
-    for curve, own in zip(moved, np.split(pair.matrix @ moves, 2), strict=True):
-        keys = [tuple(move) for move in own.T]
+    for curve, own in zip(moved, pair.places, strict=True):
+        keys = [tuple(move) for move in (pair.matrix[own] @ moves).T]
         different = [keys.index(key) for key in dict.fromkeys(keys)]
-        curves.append(Curve(curve.shape[different], curve.shift[different], curve.centre))
+        curves.append(curve.pick(different))
         places.append([different.index(keys.index(key)) for key in keys])
     return overlap.nearby(*_both(pair, curves))[places[0], places[1]]
 

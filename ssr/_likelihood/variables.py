@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from ssr._data.distribution import Distribution
-from ssr._families.family import Family
+from ssr._families.family import BaseFamily
 from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import Order
@@ -19,7 +19,7 @@ _FURTHEST = 37.5
 class Ordered(Variable):
     """An order statistic of values from a family."""
 
-    def __init__(self, family: Family, order: Order) -> None:
+    def __init__(self, family: BaseFamily, order: Order) -> None:
         self._family, self._order = family, order
         self.logarithmic, self.bounded = family.logarithmic, family.bounded
 
@@ -48,7 +48,7 @@ class Ordered(Variable):
         return self._family.nodes(curve, s)
 
 
-def ordered(family: Family, order: Order) -> Variable:
+def ordered(family: BaseFamily, order: Order) -> Variable:
     """Return an order statistic of values from a family."""
     return family if order == Order() else Ordered(family, order)
 

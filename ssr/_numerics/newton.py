@@ -16,7 +16,7 @@ from ssr._numerics.quadrature import summer
 Derivatives = tuple[Floats, Floats, Floats]
 Objective = Callable[[Floats], Derivatives]
 
-_MOST_STEPS = 300
+MOST_STEPS = 300
 # Twice the gain that a step predicts. The last step is still taken, which squares the error.
 _CONVERGED = 1e-10
 
@@ -53,12 +53,15 @@ def maximize(
     concave: bool,
     longest: Floats | None,
     noise: float = 0.0,
+    most_steps: int = MOST_STEPS,
+    reached: Floats | None = None,
 ) -> Floats:
     """Return the maximum of each problem, or NaN where there is none to be found.
 
     `restrict` gives the objective of the listed problems. Those that start at NaN are skipped.
     `longest` bounds each parameter's step, so that a search does not leap onto a distant plateau.
     `noise` is the error of an objective that is not exact: a loss or a gain below it is nothing.
+    `reached` is filled in with the best point of each search, whether or not that is a maximum.
     """
     result = np.full_like(start, np.nan)
     rows = np.flatnonzero(np.isfinite(start).all(0))
@@ -66,7 +69,7 @@ def maximize(
     step, best, going = np.zeros_like(point), np.full(rows.size, -np.inf), np.ones(rows.size, bool)
     objective, total = restrict(rows), summer(len(start))
     with np.errstate(all="ignore"):
-        for _ in range(_MOST_STEPS if rows.size else 0):
+        for _ in range(most_steps if rows.size else 0):
             trial = point + step
             value, gradient, information = objective(trial)
             ahead = solve(information, gradient, concave=concave)
@@ -82,6 +85,8 @@ def maximize(
             else:
                 point, best = np.where(better, trial, point), np.where(better, value, best)
                 step = np.where(better, ahead, step / 2)
+            if reached is not None:
+                reached[:, rows] = np.where(going, point, reached[:, rows])
             done = going & better & (gain < _CONVERGED + noise)
             if np.count_nonzero(done):
                 result[:, rows[done]] = (point + step)[:, done]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data import censoring, inspection, schemes
+from ssr._data.distribution import functions
 from ssr._data.sample import Sample, ends, has_failure, uncensored
 from ssr._estimates.cautious import as_argument
 from ssr._fitting.fit import fit as fit_model
@@ -53,7 +54,7 @@ def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
 def residuals(distribution: Any, sample: Sample) -> tuple[Floats, Flags, Floats]:
     """Return sorted uniform residuals, which of them failed, and their Kaplan-Meier survival."""
     # SciPy broadcasts a stack's parameters along the last axis.
-    u = schemes.of(sample).uniforms(-distribution.logsf(sample.values.T).T)
+    u = schemes.of(sample).uniforms(-functions(distribution).logsf(sample.values.T).T)
     failed = np.broadcast_to(True if sample.failed is None else sample.failed, u.shape)
     count = np.broadcast_to(censoring.counts(sample), u.shape)
     # At a tie, failures come before survivors.

@@ -101,9 +101,9 @@ def near_the_fit(model, scheme):
 def test_each_derivative_of_the_likelihood_is_a_finite_difference(model, scheme):
     family, data, curve = near_the_fit(model, scheme)
     theta, step = np.array(curve[:2]), 1e-4
-    _, gradient, information = cells.derivatives(family, *theta, data)
+    _, gradient, information = cells.derivatives(family, theta, data)
     for i, move in enumerate(step * np.eye(2)[..., None]):
-        up, down = (cells.derivatives(family, *(theta + sign * move), data) for sign in (1, -1))
+        up, down = (cells.derivatives(family, theta + sign * move, data) for sign in (1, -1))
         assert gradient[i] == pytest.approx((up[0] - down[0]) / (2 * step), rel=1e-4, abs=1e-5)
         assert information[i] == pytest.approx((down[1] - up[1]) / (2 * step), rel=1e-4, abs=1e-4)
 

@@ -1,0 +1,244 @@
+"""The family of a SciPy distribution, whose derivatives are differences.
+
+The solver's parameters are the free shapes, as logarithms if they must be positive, and then those
+that place the distribution. If the location and the scale are both free, they are replaced by the
+median and the log of the interquartile range. The data fix those whatever the shapes are, so the
+likelihood has no long curved ridge for a search to follow.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ssr._data.distribution import Distribution, defines, functions
+from ssr._data.stack import Stack
+from ssr._families.family import BaseFamily, Parameters
+from ssr._families.user_family import Family
+from ssr._families.variable import Curve
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats
+from ssr._numerics.newton import Derivatives
+from ssr._numerics.warning import silenced
+
+# The step of the central differences, and how many terms are evaluated in one call.
+_STEP, _TERMS_AT_ONCE = 2e-4, 2**18
+# With no scale to place a distribution, a shape is scanned over these values until it does.
+_SCAN = np.arange(-60.0, 60.5, 1.0)[:, None]
+# An infinite end of the range is put this many widths away.
+_FAR_END = 1e12
+
+
+class FromScipy(BaseFamily):
+    """The family that a user's `Family` describes. A shape that the sides share comes first."""
+
+    concave, noise = False, 1e-8
+
+    def __init__(self, declared: Family, common: str | None = None) -> None:
+        self._declared, self.name = declared, declared.name
+        self._distribution, self._fixed = declared._distribution, declared._fixed
+        self._shapes = [name for name in declared._free if name not in ("loc", "scale")]
+        self._placing = [name for name in declared._free if name in ("loc", "scale")]
+        self.size = len(declared._free)
+        self.shapes = tuple(i < min(len(self._shapes), self.size - 1) for i in range(self.size))
+        if common is not None:
+            self._shapes.sort(key=self._shared(common).__ne__)
+        self.shape_name = (self._shapes or self._placing)[0]
+        trials = dict(zip(declared._names, declared._trials, strict=True))
+        self._positive = {name for name in self._shapes if trials[name].min() > 0} | {"scale"}
+        ends = np.array([end + 0 * trials["loc"] for end in self._of(trials.values()).support()])
+        self.logarithmic = self._fixed.get("loc") == 0 and bool(ends.min() >= 0)
+        #: Whether the lower end of the range moves with the parameters, and whether the upper does.
+        self.moving_ends = tuple(bool((end != end[0]).any()) for end in ends)
+        self.moving_range = any(self.moving_ends)
+        #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.
+        self.rough_tail = not defines(self._distribution, "_sf")
+
+    def _shared(self, common: str) -> str:
+        offered = self._shapes if self.size > 1 else []
+        if common in offered or (common == "shape" and len(offered) == 1):
+            return common if common in offered else offered[0]
+        remedy = f"Choose from {arguments.listed(offered)}" if offered else "Leave it out"
+        raise ValueError(
+            f"common={common!r} is not offered for {self.name}, whose sides can share one free "
+            f"shape, if they have another parameter to differ in. {remedy}."
+        )
+
+    def _of(self, parameters: Any) -> Any:
+        return self._distribution(*parameters)
+
+    def is_positive(self, name: str) -> bool:
+        return name in self._positive
+
+    @property
+    def names(self) -> list[str]:
+        """What each of the solver's parameters stands for."""
+        return self._shapes + self._placing
+
+    def _standard_quartiles(self, found: dict[str, Any]) -> Floats:
+        """Return the quartiles that these shapes give, with location 0 and scale 1."""
+        shapes = [found[name] for name in self._declared._names[:-2]]
+        shares = np.reshape([0.25, 0.5, 0.75], (3, *[1] * max(map(np.ndim, found.values()))))
+        with silenced():
+            return functions(self._distribution, *shapes).ppf(shares)
+
+    def _centred(self, curve: Curve) -> list[Any]:
+        """Return SciPy's parameters. Off the logarithmic axis, loc is measured from the centre."""
+        found: dict[str, Any] = dict(self._fixed)
+        if not self.logarithmic and "loc" in found:
+            found["loc"] = found["loc"] - curve.centre
+        for name, value in zip(self.names, curve, strict=False):
+            found[name] = np.exp(value) if name in self._positive else value
+        if len(self._placing) == 2:
+            low, median, high = self._standard_quartiles(found)
+            found["scale"] = found["scale"] / (high - low)
+            found["loc"] = found["loc"] - found["scale"] * median
+        return [found[name] for name in self._declared._names]
+
+    def _functions(self, curve: Curve) -> Distribution:
+        return functions(self._distribution, *self._centred(curve))
+
+    def _x(self, curve: Curve, v: Floats) -> Floats:
+        return np.exp(v + curve.centre) if self.logarithmic else v
+
+    def _v(self, curve: Curve, x: Any) -> Floats:
+        return np.log(x) - curve.centre if self.logarithmic else x + 0 * curve.centre
+
+    def parameters(self, curve: Curve) -> dict[str, Floats]:
+        found = dict(zip(self._declared._names, self._centred(curve), strict=True))
+        found["loc"] = self._fixed.get("loc", found["loc"] + curve.centre)
+        return {name: value + 0 * curve.shift for name, value in found.items()}
+
+    def distribution(self, curve: Curve) -> Any:
+        *shapes, loc, scale = self.parameters(curve).values()
+        return self._distribution(*shapes, loc=loc, scale=scale)
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        with silenced():
+            log = self._distribution.logpdf(self._x(curve, v), *self._centred(curve))
+        return log + v + curve.centre if self.logarithmic else log
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        with silenced():
+            own = self._functions(curve)
+            return (own.logsf if upper else own.logcdf)(self._x(curve, v))
+
+    def quantile(self, curve: Curve, hazard: Floats) -> Floats:
+        with silenced(), np.errstate(all="ignore"):
+            own, far = self._functions(curve), hazard > np.log(100)
+            x = own.ppf(-np.expm1(-hazard))
+            return self._v(curve, np.where(far, own.isf(np.exp(-hazard)), x) if far.any() else x)
+
+    def ends(self, curve: Curve) -> tuple[Floats, Floats]:
+        """Return where the range begins and ends on the axis."""
+        with np.errstate(all="ignore"):
+            own = self._functions(curve)
+            return self._v(curve, own.low), self._v(curve, own.high)
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        # Quantiles can be slow. The centre of the data is nearly always in the bulk, and there
+        # F (1 - F) / f is the scale of a logistic distribution with the same slope.
+        v = np.zeros_like(curve.shift)
+        share = np.exp(self.log_tail(curve, v, upper=False))
+        width = 1.6 * share * (1 - share) / np.exp(self.log_density(curve, v))
+        if (outside := (np.abs(share - 0.5) > 0.49) & np.isfinite(curve.shift)).any():
+            low, median, high = (self.quantile(curve, v - np.log(s)) for s in (0.84, 0.5, 0.16))
+            return np.where(outside, median, v), np.where(outside, (high - low) / 2, width)
+        return v, width
+
+    def nodes(self, curve: Curve, s: Floats) -> tuple[Floats, Floats]:
+        # With the ends 1 / a below the middle and 1 / b above it, and z = (a + b) width sinh(s),
+        #     v = middle + (e^z - 1) / (a + b e^z)
+        # crowds the nodes towards each end, and is middle + width sinh(s) if both are far away.
+        (middle, width), (low, high) = self.middle(curve), self.ends(curve)
+        a, b = (1 / np.minimum(gap, _FAR_END * width) for gap in (middle - low, high - middle))
+        z = np.clip((a + b) * width * np.sinh(s), -600, 600)
+        weight = a + b * np.exp(z)
+        slope = np.log(width * np.cosh(s)) + z + 2 * np.log((a + b) / weight)
+        return middle + np.expm1(z) / weight, slope
+
+    def no_pivot(self, *, shape_known: bool) -> str:
+        return f"no pivot is known for {self.name} as an ssr.Family"
+
+    def log_likelihood(self, theta: Parameters, data: Stack) -> Floats:
+        """Return the sum of e log f + a log F + b log(1 - F), for several curves of each sample."""
+        curve, v = Curve(*theta, data.centre), data.v[:, None]
+        parts: list[Callable[[], Floats]] = [
+            lambda: self.log_density(curve, v),
+            lambda: self.log_tail(curve, v, upper=False),
+            lambda: self.log_tail(curve, v, upper=True),
+        ]
+        total = np.zeros_like(curve.shift)
+        exponents = np.ones((1, 1)) if data.e is None else data.e, data.a, data.b
+        for exponent, part in zip(exponents, parts, strict=True):
+            if exponent is not None and exponent.any():
+                weight = exponent[:, None]
+                total += np.where(weight != 0, weight * part(), 0).sum(0)
+        return total
+
+    def steps(self, theta: Floats) -> Floats:
+        """Return a change in each parameter that changes the distribution by about as much."""
+        steps = np.ones_like(theta)
+        for i, name in enumerate(self.names):
+            if name == "loc":
+                steps[i] = self._fixed.get("scale", np.exp(theta[-1]))
+            elif name not in self._positive:
+                steps[i] = np.maximum(np.abs(theta[i]), 1)
+        return steps
+
+    def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
+        here, k = np.array(theta), self.size
+        (i, j), eye, steps = np.triu_indices(k, 1), np.eye(k), _STEP * self.steps(here)
+        moves = np.hstack([eye, eye[:, i] + eye[:, j]])
+        moves = np.hstack([np.zeros((k, 1)), moves, -moves])
+        points = here[:, None] + moves[..., None] * steps[:, None]
+        pieces = min(1 + moves.shape[1] * data.v.size // _TERMS_AT_ONCE, moves.shape[1])
+        values = np.vstack(
+            [self.log_likelihood(p, data) for p in np.array_split(points, pieces, 1)]
+        )
+        value, (up, down) = values[0], np.split(values[1:], 2)
+        # Along a move m, twice the value less those on each side of it is m' (information) m.
+        drop = 2 * value - up - down
+        information = np.zeros((k, k, value.size))
+        information[range(k), range(k)] = drop[:k]
+        information[i, j] = information[j, i] = (drop[k:] - drop[i] - drop[j]) / 2
+        return value, (up - down)[:k] / (2 * steps), information / steps / steps[:, None]
+
+    def seed(self, data: Stack, shares: Floats, turn: int) -> Floats:
+        """Return parameters that put the distribution over the data, for a search to start from.
+
+        `shares` has a number from 0 to 1 for each shape, and a last one for the width. If a shape
+        must do the placing, `turn` says which.
+        """
+        theta = np.zeros((self.size, data.centre.size))
+        for i, (name, share) in enumerate(zip(self._shapes, shares, strict=False)):
+            # From 0.2 to 20 for a positive shape, and otherwise from -4 to 4, but mostly near 0.
+            theta[i] = (
+                4.5 * share - 1.5 if name in self._positive else np.sinh(9 * share - 4.5) / 11
+            )
+        # With no shape, the searches differ in which value they centre on.
+        aim = np.quantile(data.v, 0.5 if self._shapes else shares[0], axis=0)
+        widening = 2 * shares[-1] ** 3
+        if len(self._placing) == 2:
+            spread = np.ptp(np.quantile(data.v, [0.25, 0.75], axis=0), axis=0) + data.v.std(0)
+            theta[-2:] = aim, np.log(spread / 2) + widening
+        elif self._placing:
+            curve = Curve(*theta, data.centre)
+            *_, loc, _ = self._centred(curve)
+            median, x = self._functions(curve).ppf(np.array(0.5)), self._x(curve, aim)
+            if self._placing == ["loc"]:
+                theta[-1] = x - median
+            else:
+                # If the distribution is centred on loc, its scale shows only in the spread.
+                ratio = np.abs((x - loc) / (median - loc))
+                spread = np.sqrt(np.mean((self._x(curve, data.v) - loc) ** 2, axis=0))
+                theta[-1] = (
+                    np.log(np.where((ratio > 0) & (ratio < np.inf), ratio, spread)) + widening
+                )
+        else:
+            i, grid = turn % self.size, np.repeat(theta[:, None], len(_SCAN), axis=1)
+            grid[i] = _SCAN if self._shapes[i] in self._positive else np.sinh(_SCAN / 4)
+            below = self.log_tail(Curve(*grid, data.centre), aim, upper=False)
+            misfit = np.nan_to_num(np.abs(np.log(-below) - np.log(np.log(2))), nan=np.inf)
+            theta[i] = grid[i, misfit.argmin(0), np.arange(aim.size)]
+        return theta
