@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import interpolate, special
 from scipy.optimize import elementwise
 
 from ssr import _limits
 from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, Ints, shaped
+from ssr._numerics.arrays import Floats, Ints, Seed, shaped
 
 _SECANT_STEPS = 6
+# The normal scores of the quantiles that draws are interpolated between.
+_SCORES = np.linspace(-4.8, 4.8, 49)
 
 
 class Posterior(ABC):
@@ -108,6 +110,43 @@ class Posterior(ABC):
         return _limits.interval(
             self._quantiles, confidence_level, alternative, "bayes", self._stack
         )
+
+    def sample(self, size: int, rng: Seed = None) -> Floats:
+        """Draw independent values of R from the posterior.
+
+        Any summary is then a line of NumPy, such as the estimate under a loss of your own.
+
+        Parameters
+        ----------
+        size : int
+            The number of draws.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator.
+
+        Returns
+        -------
+        ndarray
+            The draws. For a stack they run along the last axis.
+
+        Examples
+        --------
+        The Bayes estimate under the LINEX loss with constant 5, which fears an overestimate:
+
+        >>> import numpy as np, ssr
+        >>> post = ssr.fit(**ssr.datasets.jute(), model="exponential").posterior()
+        >>> draws = post.sample(100_000, rng=1)
+        >>> round(float(-np.log(np.exp(-5 * draws).mean()) / 5), 2)
+        0.47
+        """
+        count = arguments.whole("size", size, 1)
+        # A quantile of the log odds is a smooth function of its normal score, so a few will do.
+        quantiles = self._quantiles(special.ndtr(_SCORES))[0].T
+        scores = np.random.default_rng(rng).standard_normal((len(quantiles), count))
+        draws = np.full_like(scores, np.nan)
+        for row in np.flatnonzero(np.isfinite(quantiles).all(1)):
+            curve = interpolate.PchipInterpolator(_SCORES, quantiles[row])
+            draws[row] = curve(scores[row].clip(_SCORES[0], _SCORES[-1]))
+        return special.expit(draws).reshape(*self._stack, count)
 
     def _quantiles(self, probabilities: Floats) -> tuple[Floats, int]:
         return np.array([self._quantile(p) for p in probabilities]), 0

@@ -61,6 +61,13 @@ def draw_type_two(
     )
 
 
+def spelled_out(sample: Sample) -> Sample:
+    """Return a censored sample with a value for each unit, where it had one for each group."""
+    times = counts(sample).astype(np.int64)
+    failed = np.repeat(np.asarray(sample.failed), times)
+    return Sample.censored(np.repeat(sample.values, times, axis=-1), failed=failed)
+
+
 def condensed(sample: Sample) -> Sample:
     """Return a single sample with its failures as they are, and its survivors counted in groups.
 

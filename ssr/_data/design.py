@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr._data import schemes
+from ssr._data import censoring, schemes
 from ssr._data.distribution import adapt
 from ssr._data.sample import Sample
 from ssr._numerics import arguments, labels
@@ -20,18 +20,20 @@ _CHUNK = 2**20
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """A plan for sampling one side. Make one with `simple`, `ranked` or `records`.
+    """A plan for sampling one side. Make one with `simple`, `ranked`, `records` or `progressive`.
 
     Attributes
     ----------
     kind : str
-        ``"srs"``, ``"records"``, or one of the kinds of `ranked`.
+        ``"srs"``, ``"records"``, ``"progressive"``, or one of the kinds of `ranked`.
     set_size : int
         The number of units that are ranked together, which is 1 for a simple sample.
     cycles : int
         The number of cycles. Each measures `set_size` units.
     percentile : float or None
         The lower percentile of ``"prss"``.
+    withdrawals : tuple of int
+        For a progressive test, the number of units that are withdrawn at each failure.
 
     Examples
     --------
@@ -46,11 +48,14 @@ class Design:
     set_size: int
     cycles: int
     percentile: float | None = None
+    withdrawals: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         return f"Design({self})"
 
     def __str__(self) -> str:
+        if self.withdrawals:
+            return f"PROGRESSIVE {len(self.withdrawals)} of {self.n}"
         if self.kind not in RANKED:
             return f"{self.kind.upper()} {self.n}"
         return f"{self.kind.upper()} {self.set_size} × {self.cycles}"
@@ -128,9 +133,43 @@ class Design:
         """
         return cls("records", 1, arguments.whole("count", count, 1))
 
+    @classmethod
+    def progressive(cls, withdrawals: ArrayLike) -> "Design":
+        """Plan a test that withdraws some survivors, chosen at random, at each failure.
+
+        This is progressive Type II censoring. Plain Type II censoring withdraws all the survivors
+        at the last failure. `fit` recognises either scheme in a censored sample, because every
+        survivor has the value of a failure.
+
+        Parameters
+        ----------
+        withdrawals : array_like of int
+            The number of units that are withdrawn at each failure, in order.
+
+        Returns
+        -------
+        Design
+            The plan. Its `n` counts the units that fail and those that are withdrawn.
+
+        Examples
+        --------
+        >>> import ssr
+        >>> from scipy import stats
+        >>> design = ssr.Design.progressive([0, 0, 3, 0, 5])
+        >>> design
+        Design(PROGRESSIVE 5 of 13)
+        >>> int(design.draw(stats.expon(), rng=1).failed.sum())
+        5
+        """
+        given = arguments.series("withdrawals", withdrawals)
+        counts = tuple(arguments.whole("Each of withdrawals", count, 0) for count in given)
+        if not counts:
+            raise ValueError("withdrawals is empty. Give a number, such as 0, for each failure.")
+        return cls("progressive", 1, len(counts) + sum(counts), withdrawals=counts)
+
     @property
     def n(self) -> int:
-        """The number of units that are measured."""
+        """The number of units that are measured, or put on test."""
         return self.set_size * self.cycles
 
     @property
@@ -192,8 +231,13 @@ class Design:
         """
         population, shape = adapt("distribution", distribution), self._shape(size)
         rho = arguments.correlation(ranking_correlation)
-        pattern = self._sample(np.arange(self.n, dtype=float))
         generator = np.random.default_rng(rng)
+        if self.withdrawals:
+            test = censoring.draw_type_two(
+                self.withdrawals, population.from_hazard, shape[:-1], generator
+            )
+            return censoring.spelled_out(test)
+        pattern = self._sample(np.arange(self.n, dtype=float))
         drawn = schemes.draw(pattern, population, shape[:-1], generator, ranking_correlation=rho)
         try:
             return self._sample(drawn.values)
@@ -244,6 +288,8 @@ class Design:
             raise ValueError(
                 "A finite population runs out of records. Use Sample.records_of on it."
             )
+        if self.withdrawals:
+            raise ValueError("A progressive test is drawn from a distribution. Use draw.")
         values = arguments.series("population", population)
         order = values if ranked_by is None else arguments.series("ranked_by", ranked_by)
         needed = self.n * self.set_size

@@ -62,7 +62,7 @@ class Paired(Estimate):
         _check(options, samples)
         self.options, self.samples, self.stack = options, samples, stack
         kind: Any = Parametric.of if options.model != nonparametric.NAME else nonparametric.of
-        self._apart: Estimate = kind(Options(options.model), samples, stack)
+        self.apart: Estimate = kind(Options(options.model), samples, stack)
         self._ratio = options.model == "lognormal"
         margins = Sample(_margins(samples[0].values, samples[1].values, ratio=self._ratio))
         against = Options(options.model, known=Known("stress", float(self._ratio)))
@@ -79,7 +79,7 @@ class Paired(Estimate):
         return self.margin.standard_error()
 
     def log_likelihood(self) -> Floats:
-        apart = self._apart.log_likelihood()
+        apart = self.apart.log_likelihood()
         values = [np.log(s.values) if self._ratio else s.values for s in self.samples]
         x, y = ((v - v.mean(-1, keepdims=True)) / np.ptp(v, -1, keepdims=True) for v in values)
         square = np.minimum((x * y).sum(-1) ** 2 / (x**2).sum(-1) / (y**2).sum(-1), 1)
@@ -88,10 +88,10 @@ class Paired(Estimate):
 
     @property
     def parameters(self) -> list[dict[str, Floats]]:
-        return self._apart.parameters
+        return self.apart.parameters
 
     def distribution(self, side: int) -> Any:
-        return self._apart.distribution(side)
+        return self.apart.distribution(side)
 
     def failures(self) -> tuple[int, str]:
         if count := self.margin.failures()[0]:
@@ -99,4 +99,4 @@ class Paired(Estimate):
                 "The margin is the same for every unit, so its spread has no estimate. Give at "
                 "least two pairs whose margins differ, or use model='nonparametric'."
             )
-        return self._apart.failures()
+        return self.apart.failures()

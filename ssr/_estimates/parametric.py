@@ -1,6 +1,8 @@
 """A pair of families, fitted."""
 
-from collections.abc import Iterator
+import copy
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -83,6 +85,14 @@ class Parametric(Estimate):
             for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
         return cls(options, pair, tuple(kept), stack)
+
+    def about(self, interest: Callable[[Sequence[Curve]], Floats]) -> Self:
+        """Return the same fit, with another function of its distributions in place of R."""
+        other = copy.copy(self)
+        other.likelihood = dataclasses.replace(self.likelihood, interest=interest)
+        for name in "log_odds", "log_odds_se", "_design_effect":
+            vars(other).pop(name, None)
+        return other
 
     @property
     def weak_pivot(self) -> BaseFamily | None:

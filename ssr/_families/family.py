@@ -56,6 +56,8 @@ class BaseFamily(Variable):
     linear: bool = False
     #: Whether an end of the range can move with the parameters, at a distance from the data.
     moving_range = False
+    #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.
+    rough_tail = False
     #: A shape that the family itself fixes.
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.
@@ -76,6 +78,10 @@ class BaseFamily(Variable):
     def is_positive(self, name: str) -> bool:
         """Say whether one of those must be positive."""
         return name != "location"
+
+    def is_free(self, name: str) -> bool:
+        """Say whether one of those is left for the data to decide."""
+        return True
 
     @abstractmethod
     def distribution(self, curve: Curve) -> Any:

@@ -46,12 +46,11 @@ class FromScipy(BaseFamily):
         self.shape_name = (self._shapes or self._placing)[0]
         trials = dict(zip(declared._names, declared._trials, strict=True))
         self._positive = {name for name in self._shapes if trials[name].min() > 0} | {"scale"}
-        ends = np.array([end + 0 * trials["loc"] for end in self._of(trials.values()).support()])
+        ends = np.array(np.broadcast_arrays(*self._distribution.support(*declared._trials)))
         self.logarithmic = self._fixed.get("loc") == 0 and bool(ends.min() >= 0)
         #: Whether the lower end of the range moves with the parameters, and whether the upper does.
         self.moving_ends = tuple(bool((end != end[0]).any()) for end in ends)
         self.moving_range = any(self.moving_ends)
-        #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.
         self.rough_tail = not defines(self._distribution, "_sf")
 
     def _shared(self, common: str) -> str:
@@ -64,11 +63,11 @@ class FromScipy(BaseFamily):
             f"shape, if they have another parameter to differ in. {remedy}."
         )
 
-    def _of(self, parameters: Any) -> Any:
-        return self._distribution(*parameters)
-
     def is_positive(self, name: str) -> bool:
         return name in self._positive
+
+    def is_free(self, name: str) -> bool:
+        return name not in self._fixed
 
     @property
     def names(self) -> list[str]:

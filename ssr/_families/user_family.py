@@ -51,7 +51,7 @@ class Family:
     >>> from scipy import stats
     >>> fit = ssr.fit(**ssr.datasets.jute(), model=ssr.Family(stats.invgauss, loc=0))
     >>> fit
-    Fit(invgauss, reliability=0.4473)
+    Fit(invgauss, reliability=0.4388)
     >>> list(fit.params["stress"])
     ['mu', 'loc', 'scale']
     """

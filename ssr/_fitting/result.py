@@ -14,7 +14,7 @@ from ssr._bayes.prior import GammaPrior
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
-from ssr._intervals import cautions, methods
+from ssr._intervals import cautions, methods, parameters
 from ssr._intervals.cautious import Widest
 from ssr._intervals.request import Request
 from ssr._limits import Interval, describe, index, interval
@@ -196,9 +196,9 @@ class Fit:
             How often such an interval should contain R.
         method : str, optional
             By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
-            also the default for a general form of unknown shape, for more than 1,000 failures with
-            a common shape or censoring, for gamma or Nakagami records, and against a known side
-            unless the pivot is exact. The result says which was used.
+            also the default for a `Family`, for a general form of unknown shape, for more than
+            1,000 failures with a common shape or censoring, for gamma or Nakagami records, and
+            against a known side unless the pivot is exact. The result says which was used.
 
             - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
               the shape is common or known, or one side is fixed. Censored data have it only if
@@ -226,8 +226,9 @@ class Fit:
             The cautious model applies the method to every plausible pair of families, and takes
             the widest limits. Batches have only ``"pivotal"``.
 
-            Ranked data are resampled within ranks. A fit with ``ranking="imperfect"`` has no pivot
-            and no bootstrap.
+            Ranked data are resampled within ranks. A test that withdrew its survivors at failures
+            is drawn again from its fitted distribution, with the same withdrawals. A fit with
+            ``ranking="imperfect"`` has no pivot and no bootstrap.
         alternative : {"two-sided", "greater", "less"}
             ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
             upper bound. With a shape for each side and small samples, the ``"pivotal"`` limit on
@@ -264,8 +265,7 @@ class Fit:
             return self.margin.confidence_interval(
                 confidence_level, method, alternative=alternative, **options
             )
-        count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
-        seed = 0 if rng is None else rng
+        count, seed = _draws(n_resamples, rng)
         if isinstance(self._estimate, Cautious):
             widest, stack = Widest(self._estimate, method, alternative), self._estimate.stack
             limits = partial(widest.limits, count=count, rng=seed)
@@ -299,6 +299,55 @@ class Fit:
                 where = f"For {cases:,} of {fitted.size:,} samples, the" if np.ndim(low) else "The"
                 warn(f"{where} {result.method} interval {fault}.")
 
+    def parameter_intervals(
+        self, confidence_level: float = 0.95, *, n_resamples: int | None = None, rng: Seed = None
+    ) -> dict[str, dict[str, tuple[Any, Any]]]:
+        """Return a two-sided confidence interval for each parameter.
+
+        They are exact, but for the error of simulating it, wherever the fit has an exact pivot:
+        for the Weibull, the normal and their kin, or a known shape, with samples that are complete,
+        ranked, records or censored at failures. Batches take their generalized pivot, and any
+        other fit :math:`r^*`. Each interval holds by itself, and not jointly with the others.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            How often such an interval should contain its parameter. Either limit alone is a bound
+            with half that rate of error.
+        n_resamples : int, optional
+            The number of simulated pivots, by default up to 100,000.
+        rng : int or numpy.random.Generator, optional
+            Their source. By default a fixed seed.
+
+        Returns
+        -------
+        dict
+            Nested as `params` is, with ``(low, high)`` for each parameter. One that was known has
+            its own value as both.
+
+        Examples
+        --------
+        The Weibull modulus of one sample does not depend on the load, so any will do.
+
+        >>> import ssr
+        >>> fit = ssr.fit(stress=1, strength=ssr.datasets.jute()["strength"], model="weibull")
+        >>> low, high = fit.parameter_intervals()["strength"]["shape"]
+        >>> round(low, 1), round(high, 1)
+        (1.0, 1.7)
+        """
+        tail = (1 - arguments.level(confidence_level)) / 2
+        request = Request(np.array([tail, 1 - tail]), *_draws(n_resamples, rng))
+        found = dict(zip(self.samples, parameters.limits(self._estimate, request), strict=True))
+        fitted, result = ~np.isnan(self._estimate.log_odds), {}
+        for side in SIDES:
+            own = found.get(side, {})
+            result[side] = {
+                n: (self._shaped(low), self._shaped(high)) for n, (low, high) in own.items()
+            }
+            for name in (name for name, ends in own.items() if np.isnan(ends[:, fitted]).any()):
+                warn(f"A limit for the {name} of {side} could not be computed, and is NaN.")
+        return result
+
     def posterior(self, prior: GammaPrior | None = None) -> Posterior:
         """Return the posterior distribution of R.
 
@@ -327,6 +376,12 @@ class Fit:
         if prior is not None and not isinstance(prior, GammaPrior):
             raise ValueError(f"prior={prior!r} is not a prior. Give an ssr.GammaPrior, or None.")
         return dispatch.posterior(self._estimate, prior or GammaPrior())
+
+
+def _draws(n_resamples: int | None, rng: Seed) -> tuple[int | None, Any]:
+    """Return a valid number of draws, if one was given, and their source."""
+    count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
+    return count, 0 if rng is None else rng
 
 
 def system_of(fit: Fit) -> System:

@@ -10,7 +10,6 @@ from ssr._estimates.parametric import Parametric
 from ssr._families.variable import Curve
 from ssr._intervals import pivotal
 from ssr._intervals.request import Limits, Request
-from ssr._intervals.standard_fits import Layout, Side, simulate
 from ssr._numerics.arrays import Floats
 
 # The proposals have this many degrees of freedom, so that their tails outlast the likelihood's.
@@ -61,12 +60,14 @@ def _draws(side: Batches | Parametric, row: int, count: int, seed: int, place: i
         return _of_batches(side, row, count, rng)
     if pivotal.obstacle(side):
         return _of_likelihood(side, row, count, rng)
-    known, fitted = side.pair.shapes[0] is not None, side.curves[0].take(row)
-    pivot = side.pair.families[0].pivot(float(fitted.shape), shape_known=known)
-    layout = Layout.of(side.samples[0], side.withdrawals[0])
-    errors = simulate((Side(pivot, known, layout),), False, "ml", count, seed)[0]
+    (found,) = pivotal.candidates(side, row, count, seed)
     # A few simulated samples can lack an estimate, and others then take their places.
-    return pivot.candidates(fitted, *errors[:, np.arange(count) % errors.shape[1]])
+    return found.take(np.arange(count) % found.shift.size)
+
+
+def candidates(estimate: Batched, row: int, count: int, seed: int) -> list[Curve]:
+    """Return candidates for the true distribution of each side of one sample."""
+    return [_draws(side, row, count, seed, i) for i, side in enumerate(estimate.sides)]
 
 
 def obstacle(estimate: Batched) -> str | None:
@@ -80,6 +81,6 @@ def limits(estimate: Batched, request: Request) -> Limits:
     count, seed = request.draws(100_000 if estimate.pair.tied else 10_000), request.seed()
     found: Floats = np.full((request.probabilities.size, estimate.log_odds.size), np.nan)
     for row in np.flatnonzero(~np.isnan(estimate.log_odds)).tolist():
-        draws = [_draws(side, row, count, seed, i) for i, side in enumerate(estimate.sides)]
+        draws = candidates(estimate, row, count, seed)
         found[:, row] = pivotal.quantiles(estimate.pair, draws, request)
     return found, 0

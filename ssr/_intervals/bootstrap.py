@@ -1,13 +1,18 @@
-"""Limits from resampling each side's own measurements."""
+"""Limits from resampling each side's own measurements.
+
+Resampling a test that ended at a failure would change its number of failures, and part its
+survivors from them. Such a side is drawn from its fitted distribution, by the same scheme.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
-from ssr._data import schemes
+from ssr._data import censoring, schemes
 from ssr._data.sample import Sample
 from ssr._estimates.parametric import Parametric
+from ssr._families.variable import Curve
 from ssr._intervals.request import Limits, Request
 from ssr._intervals.wald import moved
 from ssr._numerics.arrays import Floats, Ints
@@ -39,6 +44,23 @@ def _choose(sample: Sample, count: int, rng: np.random.Generator) -> Ints:
     return order[(sizes.cumsum() - sizes)[strata] + offsets]
 
 
+def _drawn(
+    estimate: Parametric, side: int, rows: slice, count: int, rng: np.random.Generator
+) -> Sample:
+    """Return `count` resamples of one side, for some rows of the stack."""
+    sample, family = estimate.samples[side], estimate.pair.families[side]
+    if not (withdrawals := estimate.withdrawals[side]):
+        return sample._rows(estimate.stack, rows, _choose(sample, count, rng))
+    curve = Curve(*(part[rows, None, None] for part in estimate.curves[side]))
+
+    def from_hazard(hazard: Floats) -> Floats:
+        # A sample with no estimate gets equal values, which have none either.
+        v = np.nan_to_num(family.quantile(curve, hazard)) + curve.centre
+        return np.exp(v) if family.logarithmic else v
+
+    return censoring.draw_type_two(withdrawals, from_hazard, (count,), rng)
+
+
 def _resample(
     estimate: Parametric, statistic: Statistic, rows: slice, count: int, seed: int
 ) -> Floats:
@@ -48,8 +70,8 @@ def _resample(
     step, parts = max(_CHUNK // estimate.units, 1), []
     for start in range(0, count, step):
         drawn = tuple(
-            sample._rows(estimate.stack, rows, _choose(sample, min(step, count - start), rng))
-            for sample, rng in zip(estimate.samples, generators, strict=True)
+            _drawn(estimate, side, rows, min(step, count - start), rng)
+            for side, rng in enumerate(generators)
         )
         again = Parametric(estimate.options, estimate.pair, drawn, drawn[0].values.shape[:2])
         parts.append(statistic(again, rows))

@@ -14,6 +14,8 @@ from ssr._numerics.arrays import Flags
 # r* needs this many failures on a side. Any method but an exact one needs more, if they end the
 # side's test and alone show its shape.
 FEWEST, _FEWEST_ENDING = 3, 5
+# Beyond these log odds, the rounding error of a tail that is found by subtraction shows in r*.
+_ROUGH = 23.0
 
 
 def _ended_early(side: str) -> str:
@@ -28,6 +30,18 @@ def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
     for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
         own_shape = pair.shapes[i] is None and not pair.common
         few = (np.minimum(*data.bracketed) < FEWEST) & ~estimate.unfailed.any(0)
+        if pair.families[i].rough_tail:
+            yield (
+                np.abs(estimate.log_odds) > _ROUGH,
+                f"may have few correct digits, because {pair.families[i].name} finds 1 - F by "
+                "subtraction, and the failure probability is tiny. Give the distribution an _sf",
+            )
+        if pair.families[i].moving_range:
+            yield (
+                np.abs(estimate.log_odds) >= 1e300,
+                f"rests wholly on the form of the tail of {side}, because the fitted range ends "
+                "short of the other side. That is also why R is estimated at exactly 0 or 1",
+            )
         if data.cells is not None:
             seen = f"fewer than {FEWEST} units of {side} were seen to fail, or to pass"
             yield few, f"may be too narrow, because {seen}"

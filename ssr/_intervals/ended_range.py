@@ -4,6 +4,8 @@ The log odds are then infinite, and the usual search has no slope to follow. So 
 nearby parameters under which the sides do overlap, and comes back towards the estimate.
 """
 
+import itertools
+
 import numpy as np
 
 from ssr._intervals.search import Correction, Search
@@ -23,10 +25,10 @@ def _overlapping(likelihood: Likelihood, theta: Floats) -> Floats:
     information = likelihood.derivatives(theta)[2]
     start, best = np.full_like(theta, np.nan), np.full(likelihood.size, -np.inf)
     for i, unit in enumerate(np.eye(len(theta))):
-        # The other parameters move with this one, as their estimates do.
+        # The other parameters move with this one, as their estimates do, or else they stay.
         along = newton.solve(information, unit[:, None] + 0 * theta)
-        for distance in np.outer([1, -1], _DISTANCES).flat:
-            trial = theta + distance * along / np.sqrt(along[i])
+        for sign, distance, moving in itertools.product((1, -1), _DISTANCES, (1, unit[:, None])):
+            trial = theta + sign * distance * moving * along / np.sqrt(along[i])
             value = likelihood.derivatives(trial)[0]
             better = (value > best) & (np.abs(log_odds(likelihood, trial)) < _FURTHEST / 2)
             start, best = np.where(better, trial, start), np.where(better, value, best)

@@ -155,6 +155,23 @@ def quantiles(pair: Pair, draws: list[Curve], request: Request) -> Floats:
     return target.of_curves(pair, _picked(pair, draws, request))
 
 
+def _simulated(estimate: Parametric, row: int, count: int, seed: int) -> tuple[list[Side], Floats]:
+    """Return the pivots that suit one fit of a stack, and their errors."""
+    pair, sides = estimate.pair, []
+    for i, family in enumerate(pair.families):
+        known = pair.shapes[i] is not None
+        pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
+        sides.append(Side(pivot, known, Layout.of(estimate.samples[i], estimate.withdrawals[i])))
+    return sides, simulate(tuple(sides), pair.common, pair.method, count, seed)
+
+
+def candidates(estimate: Parametric, row: int, count: int, seed: int) -> list[Curve]:
+    """Return about `count` candidates for the true distribution of each side of one sample."""
+    sides, errors = _simulated(estimate, row, count, seed)
+    parts = zip(sides, estimate.curves, errors, strict=True)
+    return [side.pivot.candidates(curve.take(row), *own) for side, curve, own in parts]
+
+
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
     pair, probabilities = estimate.pair, request.probabilities
@@ -165,24 +182,11 @@ def pivotal(estimate: Parametric, request: Request) -> Limits:
     count = request.draws(int(np.clip(4e6 / values, 1e4, 1e5)) if pair.tied else 10_000)
     seed = request.seed()
 
-    def simulated(row: int) -> tuple[tuple[Side, ...], Floats]:
-        """Return the pivots that suit one fit of the stack, and their errors."""
-        sides = []
-        for i, family in enumerate(pair.families):
-            known = pair.shapes[i] is not None
-            pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
-            sides.append(Side(pivot, known, layouts[i]))
-        return tuple(sides), simulate(tuple(sides), pair.common, pair.method, count, seed)
-
     if pair.tied:
-        return target.of_gap(pair, _by_errors(estimate, simulated(0)[1], probabilities)), 0
+        errors = _simulated(estimate, 0, count, seed)[1]
+        return target.of_gap(pair, _by_errors(estimate, errors, probabilities)), 0
     chosen = np.full((len(layouts), 3, probabilities.size, estimate.likelihood.size), np.nan)
     for row in np.flatnonzero(np.isfinite(estimate.theta[0])).tolist():
-        sides, errors = simulated(row)
-        candidates = [
-            side.pivot.candidates(curve.take(row), *own)
-            for side, curve, own in zip(sides, estimate.curves, errors, strict=True)
-        ]
-        chosen[..., row] = _picked(pair, candidates, request)
+        chosen[..., row] = _picked(pair, candidates(estimate, row, count, seed), request)
     curves = [Curve(*side.reshape(3, -1)) for side in chosen]
     return target.of_curves(pair, curves).reshape(chosen.shape[2:]), 0

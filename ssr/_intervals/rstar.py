@@ -73,8 +73,9 @@ class _Correction:
         part, unit, k = self._likelihood.take(rows), self._unit[:, rows], range(len(theta))
         _, gradient, information = part.derivatives(theta)
         _, slope, bend = compressed(part, theta, information, curvature=True)
-        # The multiplier of the constraint is read from the shifts, which have no tether.
-        shifts = ~part.pair.is_shape[:, None] * unit**2
+        # The multiplier of the constraint is read from the shifts, which have no tether. But a
+        # constraint on a parameter may involve no shift.
+        shifts = (~part.pair.is_shape[:, None] | bool(part.interest)) * unit**2
         multiplier = (shifts * gradient * slope).sum(0) / (shifts * slope**2).sum(0)
         along = information - multiplier * bend
         if (longest := part.pair.longest) is not None:

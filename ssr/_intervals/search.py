@@ -65,6 +65,7 @@ class Search:
         estimate = log_odds(likelihood, theta) if origin is None else origin
         self._returning, longest = origin is not None, likelihood.pair.longest
         self._moving = any(family.moving_range for family in likelihood.pair.families)
+        self._rough = any(family.rough_tail for family in likelihood.pair.families)
         self._origin = np.arcsinh(estimate)
         self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
         self._tether = 0.0 if longest is None else tether * np.isfinite(longest)
@@ -203,10 +204,13 @@ class Search:
         theta = self._theta.copy() if start is None else start
         # A limit that is all but at the estimate has no need of a correction.
         at = _Point(theta, first, np.full_like(goals, np.nan), goals < 0.1)
-        # Near the end of a range, an integral may fall short of digits that a search does not need.
-        with collected() if self._moving else contextlib.nullcontext():
+        # On the way, an integral over a rough tail may lack digits that the search does not need.
+        with collected() if self._moving or self._rough else contextlib.nullcontext():
             self._follow(
-                np.flatnonzero(np.isfinite(self._unit + first + theta[0])), at, goals, correction
+                np.flatnonzero(np.isfinite(1 / self._unit + first + theta[0])),
+                at,
+                goals,
+                correction,
             )
             if not (pair.tied or pair.common or pair.known or self._likelihood.interest):
                 self._follow(self._higher_peak(at), at, goals, correction)

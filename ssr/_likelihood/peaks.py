@@ -22,8 +22,8 @@ from ssr._numerics.arrays import Flags, Floats, Ints
 _SEARCHES, _SEEDS, _MOST_STEPS = 4, 8, 60
 # Another point rivals the peak if its log-likelihood is less than this much lower.
 _RIVAL = 2.0
-# An end of the range has run to the data if it is within this many widths of a value.
-_TOUCHING = 0.01
+# An end of the range has run to the data if it is within this many standard deviations of a value.
+_TOUCHING = 0.05
 # A peak is tested for smoothness by steps of this many standard errors.
 _PROBE = 0.2
 # No peak is believed at which a shape has a larger standard error than this.

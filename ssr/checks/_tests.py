@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssr._data import censoring, inspection, schemes
-from ssr._data.distribution import adapt
+from ssr._data.distribution import Distribution, adapt
 from ssr._data.sample import Sample
 from ssr._data.side import is_known
+from ssr._data.stack import Stack
 from ssr._data.thinning import thinned
 from ssr._estimates.pairing import Model
 from ssr._fitting.fit import fit as fit_model
@@ -55,6 +56,15 @@ def _independent(fit: Fit) -> dict[str, Sample]:
     return {side: sample for side, sample in fit.samples.items() if sample.scheme != "batched"}
 
 
+def _draw(sample: Sample, population: Distribution, size: int, rng: np.random.Generator) -> Sample:
+    """Draw a stack by the scheme of a sample. Withdrawals at its failures are repeated."""
+    counted = censoring.counts(sample).max() > 1
+    data = Stack.of(sample, (), logarithmic=False, top=False)
+    if not counted and (withdrawals := data.withdrawals()):
+        return censoring.draw_type_two(withdrawals, population.from_hazard, (size,), rng)
+    return schemes.draw(sample, population, (size,), rng)
+
+
 def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     """Return the fit, to samples that can be simulated, and its fits to simulated data."""
     size = arguments.whole("n_resamples", n_resamples, 19)
@@ -68,7 +78,7 @@ def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
         if samples != _independent(fit):
             fit = fit.refit(**samples)
         drawn = {
-            side: schemes.draw(sample, adapt(side, getattr(fit, side)), (size,), generator)
+            side: _draw(sample, adapt(side, getattr(fit, side)), size, generator)
             for side, sample in samples.items()
         }
         return fit, fit.refit(**drawn)

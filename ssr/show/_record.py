@@ -10,6 +10,7 @@ import numpy as np
 from ssr._data.distribution import scipy_stats
 from ssr._data.sample import Sample, ends, finite_range
 from ssr._data.side import as_side
+from ssr._families.user_family import Family
 from ssr._version import __version__
 
 # A longer sample is not written out in the Python.
@@ -72,17 +73,23 @@ def _python(side: str, given: Any) -> str | None:
     return values if data.scheme == "simple" else f"ssr.Sample.{data.scheme}({values}{extras})"
 
 
-def _is_plain(value: Any) -> bool:
+def _option(value: Any) -> str:
+    """Return the Python for an argument of `fit`, or "..." if it is the user's own."""
     if isinstance(value, tuple | list):
-        return all(map(_is_plain, value))
-    return isinstance(value, str | int | float)
+        return f"({', '.join(map(_option, value))})"
+    if (
+        isinstance(value, Family)
+        and getattr(scipy_stats(), value.name, None) is value._distribution
+    ):
+        return repr(value).replace("Family(", "ssr.Family(stats.")
+    return repr(value) if isinstance(value, str | int | float) else "..."
 
 
 def code(
     data: Mapping[str, Any], options: Mapping[str, Any], level: float, origin: Origin | None
 ) -> str:
     """Return Python that gives the estimate and the bound. Users' text is quoted by `repr`."""
-    lines = ["import ssr", ""]
+    lines, needs_stats = ["import ssr", ""], "(stats." in _option(options.get("model"))
     if origin:
         named = "".join(f", {name}={value!r}" for name, value in origin.options.items())
         if origin.pasted:
@@ -96,13 +103,14 @@ def code(
         if not (origin and isinstance(given, Sample)):
             written = _python(side, given) or f"...  # the {side} that was given"
             lines.append(f"data[{side!r}] = {written}")
-            if written.startswith("stats."):
-                lines.insert(1, "from scipy import stats")
+            needs_stats |= written.startswith("stats.")
     named = "".join(
-        f", {name}={repr(value) if _is_plain(value) else '...'}"
+        f", {name}={_option(value)}"
         for name, value in options.items()
         if name not in USUAL or value != USUAL[name]
     )
+    if needs_stats:
+        lines.insert(1, "from scipy import stats")
     lines.append(f"fit = ssr.fit(**data{named})")
     lines.append(f"print(fit, fit.confidence_interval({level!r}, alternative='greater'))")
     return "\n".join(lines)

@@ -106,3 +106,24 @@ def test_what_is_not_offered_is_refused(data):
         ssr.fit(**data, model="exponential").posterior((1, 1))
     with pytest.raises(ValueError, match="improper"):
         ssr.fit(**data, model="gompertz", common="shape").posterior(ssr.GammaPrior(shape=(0, 0)))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": "exponential"},
+        {"model": "weibull", "common": "shape"},
+        {"model": "shifted_exponential"},
+        {"model": "shifted_exponential", "common": "location"},
+    ],
+)
+def test_draws_follow_the_distribution_function(options):
+    rng = np.random.default_rng(9)
+    data = {"stress": 1 + rng.exponential(size=(2, 4)), "strength": 1 + rng.exponential(3, (2, 5))}
+    post = ssr.fit(**data, **options).posterior()
+    draws, shares = post.sample(200_000, rng=1), np.array([0.001, 0.05, 0.3, 0.6, 0.95, 0.999])
+    assert draws.shape == (2, 200_000)
+    for share in shares:
+        error = np.sqrt(share * (1 - share) / 200_000)
+        assert post.cdf(np.quantile(draws, share, axis=1)) == pytest.approx(share, abs=4 * error)
+    assert draws.mean(1) == pytest.approx(post.mean, abs=4 * draws.std() / np.sqrt(200_000))
