@@ -1,4 +1,4 @@
-"""The settings of chapters 8 and 9: a known side, many loads, inspections and pairs.
+"""The settings of chapters 8 to 11: a known side, systems, inspections, pairs and any family.
 
 A side of size 0 is known. It is a number if its family is "fixed".
 """
@@ -7,6 +7,10 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
+from scipy import stats
+
+import ssr
+from benchmarks.coverage.populations import power_lindley
 from benchmarks.coverage.settings import RELIABILITIES, SCHEMES, WIDE, Setting, cells
 from ssr._families.catalogue import FAMILIES
 
@@ -61,6 +65,35 @@ def _many_loads() -> Iterator[Setting]:
             yield Setting("Many loads", (model, model), options, scheme, (20, 10), WIDE[0], r)
 
 
+def _systems() -> Iterator[Setting]:
+    systems = {"n_parts": 5, "n_needed": 3}, {"n_parts": 37.5}, {"n_parts": 4, "n_needed": 1}
+    for i, model in enumerate(("exponential", "weibull", "normal", "lognormal", "gamma")):
+        cases = [(("fixed", model), "simple", (0, 10)), (("fixed", model), "Type I", (0, 30))]
+        cases += [((model, model), "simple", (10, 10)), ((model, model), "Type I", (10, 40))]
+        for j, (names, scheme, sizes) in enumerate(cases):
+            options, r = {"model": model, **systems[(i + j) % 3]}, RELIABILITIES[(i + j) % 4]
+            yield Setting("Systems", names, options, scheme, sizes, WIDE[i % 3], r)
+
+
+def _any_family() -> Iterator[Setting]:
+    """Try four families from SciPy, of which the last has a free threshold, on 30 values."""
+    lindley = ssr.Family(power_lindley, loc=0, scale=1)
+    models = [ssr.Family(stats.genextreme), lindley, ssr.Family(stats.invgauss, loc=0)]
+    for i, model in enumerate([*models, ssr.Family(stats.weibull_min)]):
+        name, options = model.name, {"model": model}
+        for j, scheme in enumerate(("simple", "simple", "Type I", "Type II", "RSS")):
+            order, r = (1 if (i + j) % 2 else -1), RELIABILITIES[1 + (i + j) % 3]
+            (one, two), (m, n) = ("fixed", name)[::order], (0, 30)[::order]
+            yield Setting("Any family", (one, two), options, scheme, (m, n), WIDE[j % 3], r)
+        for j, scheme in enumerate(("simple", "simple", "progressive on both") if i < 3 else ()):
+            # A progressive test sees half of its units fail.
+            r, n = RELIABILITIES[(i + 2 * j) % 4], 30 if scheme == "simple" else 60
+            yield Setting("Any family", (name, name), options, scheme, (n, n), WIDE[j], r)
+    shared, names = {"model": lindley, "common": "alpha"}, (lindley.name, lindley.name)
+    for scheme, r in ("simple", 0.99), ("progressive on both", 0.9):
+        yield Setting("Any family", names, shared, scheme, (30, 30), WIDE[0], r)
+
+
 def _inspected() -> Iterator[Setting]:
     models = [name for name in FAMILIES if name != "power"]
     for i, (model, scheme) in enumerate(itertools.product(models, INSPECTIONS)):
@@ -91,4 +124,5 @@ def _no_model() -> Iterator[Setting]:
 
 def settings() -> list[Setting]:
     """Return them all."""
-    return [*_fixed(), *_known(), *_many_loads(), *_inspected(), *_paired(), *_no_model()]
+    parts = _fixed, _known, _many_loads, _systems, _inspected, _paired, _no_model, _any_family
+    return [setting for part in parts for setting in part()]

@@ -13,6 +13,7 @@ from benchmarks.coverage.populations import populations
 from benchmarks.coverage.settings import Setting
 from ssr._families.catalogue import FAMILIES
 from ssr._intervals import cautions
+from ssr._numerics.order import System
 from ssr._numerics.warning import collected
 
 _PART = 250
@@ -123,11 +124,12 @@ def measure(setting: Setting, replications: int, seed: int) -> dict[str, Any]:
     # Where each candidate needs its own integral, take fewer, but new ones for each part.
     quick = one == two and one is not None and bool(one.linear or (one.scored() and shared))
     quick = (quick and all(setting.sizes)) or "fixed" in setting.families
+    system = System.checked(
+        options.get("n_loads", 1), options.get("n_parts", 1), options.get("n_needed")
+    )
     counts: Counter[str] = Counter()
     with collected():
-        truths = populations(
-            setting.families, shared, setting.wide, truth, options.get("n_loads", 1)
-        )
+        truths = populations(setting.families, shared, setting.wide, truth, system)
         for _ in range(replications // _PART):
             if setting.scheme == "pairs":
                 x, y = map(ssr.Sample, _pairs(setting, rng))

@@ -35,7 +35,8 @@ class Result(NamedTuple):
     def words(self) -> list[str]:
         """Return the model, the data and R, as cells of a table."""
         setting, options = self.setting, self.setting.options
-        names = [options["model"]] if isinstance(options["model"], str) else options["model"]
+        given = options["model"] if isinstance(options["model"], tuple) else [options["model"]]
+        names = [str(getattr(model, "name", model)) for model in given]
         extras = [f"{name} {value}" for name, value in options.items() if name != "model"]
         model = ", ".join([" against ".join(names).replace("_", " "), *extras])
         known = "fixed" if "fixed" in setting.families else "known"
@@ -65,15 +66,15 @@ def _figure(groups: dict[str, list[Result]]) -> None:
     rng = np.random.default_rng(0)
     left = min(r.coverage() for results in groups.values() for r in results) - 0.005
     with styled():
-        figure = Figure((WIDTH, 8), layout="constrained")
+        figure = Figure((WIDTH, 9.5), layout="constrained")
         ax = figure.subplots()
         ax.axvspan(LEAST, MOST, color="0.92")
         ax.axvline(0.95, color="black", ls=":", lw=1)
         for row, (name, results) in enumerate(groups.items()):
-            ax.text(left + 0.001, row - 0.38, name, va="center")
+            ax.text(left + 0.001, row - 0.42, name, va="center")
             for warns, marker, color in (False, ".", show.COLORS[0]), (True, "x", show.COLORS[1]):
                 x = [result.coverage() for result in results if result.warns == warns]
-                y = row + rng.uniform(-0.15, 0.3, len(x))
+                y = row + rng.uniform(-0.1, 0.26, len(x))
                 ax.plot(x, y, marker, color=color, alpha=1 if warns else 0.5, mew=float(warns))
         ax.set(xlim=(left, 1.003), ylim=(len(groups) - 0.5, -0.7), yticks=[])
         ax.set(xlabel="share of 95% lower bounds that held")

@@ -7,6 +7,22 @@ import numpy as np
 from scipy import optimize, stats
 
 import ssr
+from ssr._data.distribution import adapt
+from ssr._numerics.order import SINGLE, System
+
+
+class PowerLindley(stats.rv_continuous):  # type: ignore[misc]
+    """As a reader would write it, with only a density and a distribution function."""
+
+    def _pdf(self, x: Any, alpha: Any, beta: Any) -> Any:
+        t = x**alpha
+        return alpha * beta**2 / (beta + 1) * (1 + t) * t / x * np.exp(-beta * t)
+
+    def _cdf(self, x: Any, alpha: Any, beta: Any) -> Any:
+        return 1 - (1 + beta * x**alpha / (beta + 1)) * np.exp(-beta * x**alpha)
+
+
+power_lindley = PowerLindley(a=0, name="power_lindley")
 
 # Each family at a size s, in a wide and a narrow version. A larger s gives larger values.
 _FREE: dict[str, Callable[[float, bool], Any]] = {
@@ -15,6 +31,13 @@ _FREE: dict[str, Callable[[float, bool], Any]] = {
     "inverse_weibull": lambda s, wide: stats.invweibull(3 if wide else 9, scale=s),
     "normal": lambda s, wide: stats.norm(s, s * (0.25 if wide else 0.08)),
     "lognormal": lambda s, wide: stats.lognorm(0.5 if wide else 0.17, scale=s),
+    "loglogistic": lambda s, wide: stats.fisk(4 if wide else 12, scale=s),
+    "genextreme": lambda s, wide: stats.genextreme(-0.1 if wide else 0.15, s, 0.15 * s),
+    "invgauss": lambda s, wide: stats.invgauss(
+        0.3 if wide else 0.03, scale=s * (3 if wide else 30)
+    ),
+    "power_lindley": lambda s, wide: power_lindley(a := 2 if wide else 5, s**-a),
+    "weibull_min": lambda s, wide: stats.weibull_min(2.5 if wide else 4, s / 2, s / 2),
     "gumbel": lambda s, wide: stats.gumbel_r(s, s * (0.3 if wide else 0.1)),
     "gamma": lambda s, wide: stats.gamma(3 if wide else 30, scale=s),
     "nakagami": lambda s, wide: stats.nakagami(1 if wide else 8, scale=s),
@@ -38,6 +61,8 @@ _SHARED: dict[str, Callable[[float, bool], Any]] = {
     "inverse_weibull": lambda s, _: stats.invweibull(2, scale=s),
     "normal": lambda s, _: stats.norm(np.log(s)),
     "lognormal": lambda s, _: stats.lognorm(2, scale=s),
+    "loglogistic": lambda s, _: stats.fisk(2, scale=s),
+    "power_lindley": lambda s, _: power_lindley(2, s**-2),
     "gumbel": lambda s, _: stats.gumbel_r(np.log(s)),
     "gamma": lambda s, _: stats.gamma(2, scale=s),
     "nakagami": lambda s, _: stats.nakagami(2, scale=s),
@@ -49,12 +74,16 @@ _SHARED: dict[str, Callable[[float, bool], Any]] = {
 }
 
 
+def _deciding(side: str, population: Any, system: System) -> Any:
+    return adapt(side, population).ordered(system.order(side))
+
+
 def populations(
     names: tuple[str, str],
     shared: str | None,
     wide: tuple[bool, bool],
     reliability: float,
-    n_loads: int = 1,
+    system: System = SINGLE,
 ) -> tuple[Any, Any]:
     """Return the stress and the strength. `shared` names what they have in common."""
     if shared == "location":
@@ -62,10 +91,10 @@ def populations(
     families = _SHARED if shared else _FREE
     if names[0] == "fixed":
         strength = families[names[1]](1, wide[1])
-        return float(strength.isf(reliability)), strength
+        return float(_deciding("strength", strength, system).isf(np.array(reliability))), strength
     if names[1] == "fixed":
         stress = families[names[0]](1, wide[0])
-        return stress, float(stress.ppf(reliability ** (1 / n_loads)))
+        return stress, float(_deciding("stress", stress, system).ppf(np.array(reliability)))
     one, two = (families[name] for name in names)
 
     def pair(t: float) -> tuple[Any, Any]:
@@ -75,7 +104,7 @@ def populations(
 
     def excess(t: float) -> float:
         stress, strength = pair(t)
-        return ssr.reliability(stress=stress, strength=strength, n_loads=n_loads) - reliability
+        return ssr.reliability(stress=stress, strength=strength, **system._asdict()) - reliability
 
     end = 0.5 if excess(0) < 0 else -0.5
     while excess(end) * end < 0:

@@ -54,8 +54,6 @@ class BaseFamily(Variable):
     concave: bool
     #: Whether the score is a straight line in v, over the whole axis.
     linear: bool = False
-    #: Whether an end of the range can move with the parameters, at a distance from the data.
-    moving_range = False
     #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.
     rough_tail = False
     #: A shape that the family itself fixes.

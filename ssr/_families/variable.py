@@ -52,6 +52,8 @@ class Variable(Value, ABC):
     logarithmic: bool
     #: Whether the range ends at a parameter. Such a family is centred on the largest value.
     bounded: bool = False
+    #: Whether an end of the range can move with the parameters, at a distance from the data.
+    moving_range = False
 
     @abstractmethod
     def log_density(self, curve: Curve, v: Floats) -> Floats:

@@ -27,7 +27,9 @@ def _overlapping(likelihood: Likelihood, theta: Floats) -> Floats:
     for i, unit in enumerate(np.eye(len(theta))):
         # The other parameters move with this one, as their estimates do, or else they stay.
         along = newton.solve(information, unit[:, None] + 0 * theta)
-        for sign, distance, moving in itertools.product((1, -1), _DISTANCES, (1, unit[:, None])):
+        for sign, distance, moving in itertools.product(
+            (1, -1), _DISTANCES, (np.ones((1, 1)), unit[:, None])
+        ):
             trial = theta + sign * distance * moving * along / np.sqrt(along[i])
             value = likelihood.derivatives(trial)[0]
             better = (value > best) & (np.abs(log_odds(likelihood, trial)) < _FURTHEST / 2)

@@ -64,8 +64,8 @@ class Search:
         self._peak, _, self._information = likelihood.derivatives(theta)
         estimate = log_odds(likelihood, theta) if origin is None else origin
         self._returning, longest = origin is not None, likelihood.pair.longest
-        self._moving = any(family.moving_range for family in likelihood.pair.families)
-        self._rough = any(family.rough_tail for family in likelihood.pair.families)
+        # A tail that is found by subtraction ends, as far as floating point can tell.
+        self._can_end = any(f.moving_range or f.rough_tail for f in likelihood.pair.families)
         self._origin = np.arcsinh(estimate)
         self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
         self._tether = 0.0 if longest is None else tether * np.isfinite(longest)
@@ -107,7 +107,7 @@ class Search:
             concave=False,
             longest=self._likelihood.pair.longest,
             noise=_NOISE,
-            most_steps=_STEPS_NEAR_AN_END if self._moving else newton.MOST_STEPS,
+            most_steps=_STEPS_NEAR_AN_END if self._can_end else newton.MOST_STEPS,
         )
 
     def _drop(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
@@ -141,7 +141,7 @@ class Search:
             close, endless = np.abs(change) < 1e-4, short & (np.abs(unit) * reached > _FAR)
             # The correction jumps where the maximum moves from one peak to another.
             cornered = (high - low < 1e-4) & np.isfinite(root)
-            if self._moving or self._returning:
+            if self._can_end or self._returning:
                 # A limit that is blocked by the end of a range is put on the safe side of it.
                 blocked = (high - low < _NEAR_A_FAILURE) & np.isfinite(root)
                 if self._returning:
@@ -205,7 +205,7 @@ class Search:
         # A limit that is all but at the estimate has no need of a correction.
         at = _Point(theta, first, np.full_like(goals, np.nan), goals < 0.1)
         # On the way, an integral over a rough tail may lack digits that the search does not need.
-        with collected() if self._moving or self._rough else contextlib.nullcontext():
+        with collected() if self._can_end else contextlib.nullcontext():
             self._follow(
                 np.flatnonzero(np.isfinite(1 / self._unit + first + theta[0])),
                 at,

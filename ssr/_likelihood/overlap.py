@@ -44,7 +44,8 @@ class _Integral(NamedTuple):
             return self.over.log_density(part.own, v) + part.log_tail(part.theirs, v) + stretch
 
         reach = np.full(self.own.centre.size, _REACH)
-        return log_integral(integrand, -reach, reach)
+        # The end of the other's range is a kink, past which each further digit costs far more.
+        return log_integral(integrand, -reach, reach, 1e-5 if self.other.moving_range else 1e-7)
 
     def varied(self, rule: Rule, owns: Curve, theirs: Curve) -> Floats:
         """Return the log integral for each of some nearby curves against each of some others.

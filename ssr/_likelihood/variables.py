@@ -22,6 +22,7 @@ class Ordered(Variable):
     def __init__(self, family: BaseFamily, order: Order) -> None:
         self._family, self._order = family, order
         self.logarithmic, self.bounded = family.logarithmic, family.bounded
+        self.moving_range = family.moving_range
 
     def _tails_of_one(self, curve: Curve, v: Floats) -> list[Floats]:
         return [self._family.log_tail(curve, v, upper=upper) for upper in (False, True)]

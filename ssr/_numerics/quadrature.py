@@ -86,8 +86,8 @@ class Rule(NamedTuple):
     steps: Ints
 
 
-def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Rule:
-    """Return the logarithm of each integral, halving the step until it settles."""
+def log_integral(integrand: LogIntegrand, low: Floats, high: Floats, change: float = 1e-7) -> Rule:
+    """Return the logarithm of each integral, halving the step until it changes by less."""
     low, high = locate(integrand, low, high)
     rows, count = np.arange(low.size), 32
     result, steps = np.full(low.size, -np.inf), np.full(low.size, count)
@@ -100,7 +100,7 @@ def log_integral(integrand: LogIntegrand, low: Floats, high: Floats) -> Rule:
             result[rows] = np.logaddexp(old - np.log(2), log_sum(logs) + np.log(width / count))
             # The error is about the square of the change.
             rows = rows[
-                np.abs(result[rows] - old) > 1e-7 * np.maximum(1, np.abs(result[rows]) / 50)
+                np.abs(result[rows] - old) > change * np.maximum(1, np.abs(result[rows]) / 50)
             ]
         steps[rows] = count
         count *= 2

@@ -97,9 +97,9 @@ def test_the_chosen_model_is_fitted_once_and_each_is_bounded_once(data, monkeypa
 
     chosen = ssr.fit(**data, model="weibull", common="shape").name
 
-    def counting_fits(likelihood):
+    def counting_fits(likelihood, *starts):
         fitted.extend([likelihood.pair.name] if likelihood.size == 1 else [])
-        return maximize(likelihood)
+        return maximize(likelihood, *starts)
 
     def counting_bounds(fit, *args, **options):
         bounded.append(fit.name)
