@@ -20,6 +20,7 @@ parts:
       - file: notebooks/08-your-own-data
       - file: notebooks/09-designing-for-a-target
       - file: notebooks/10-when-the-assumptions-fail
+      - file: notebooks/11-a-study-of-your-own
   - caption: Using the book
     chapters:
       - file: book/beyond

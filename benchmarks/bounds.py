@@ -11,6 +11,8 @@ import numpy as np
 from scipy import stats
 
 import ssr
+from benchmarks.coverage.populations import power_lindley
+from ssr._numerics.warning import collected
 
 _STACK = 500
 
@@ -56,6 +58,31 @@ def cautious(rng: np.random.Generator) -> None:
     print(f"  which is {usual / whole:.2f} of the time for every pair in full")
 
 
+def any_family(rng: np.random.Generator) -> None:
+    """Time a fit and its bound on 30 values a side, for families from SciPy."""
+    lindley = ssr.Family(power_lindley, loc=0, scale=1)
+    cases: list[tuple[Any, Any, Any]] = [
+        ("weibull", stats.weibull_min(3), stats.weibull_min(6, scale=2)),
+        (ssr.Family(stats.weibull_min, loc=0), stats.weibull_min(3), stats.weibull_min(6, scale=2)),
+        (ssr.Family(stats.invgauss, loc=0), stats.invgauss(0.3), stats.invgauss(0.1, scale=8)),
+        (lindley, power_lindley(2, 1), power_lindley(3, 0.05)),
+        (ssr.Family(stats.genextreme), stats.genextreme(-0.1), stats.genextreme(0.2, 6)),
+    ]
+    print("| Model | One bound (budget 2 s) | 1,000 samples (120 s) | Against the named Weibull |")
+    design, studies = ssr.Design.simple(30), []
+    for model, *truths in cases:
+        times = []
+        for size in (*[None] * 5, 1000):
+            start = time.perf_counter()
+            x, y = (design.draw(truth, size=size, rng=rng) for truth in truths)
+            with collected():
+                _seconds(ssr.fit(stress=x, strength=y, model=model), "rstar")
+            times.append(time.perf_counter() - start)
+        studies.append(times.pop())
+        figures = f"{np.median(times):.2f} s | {studies[-1]:.1f} s | {studies[-1] / studies[0]:.1f}"
+        print(f"| {getattr(model, 'name', model)} | {figures} |")
+
+
 def large(rng: np.random.Generator) -> None:
     """Time a fit and its bound on large samples."""
     loads, parts = rng.normal(200, 10, 1_000_000), [268, 291, 302, 326, 355]
@@ -75,4 +102,5 @@ def large(rng: np.random.Generator) -> None:
 if __name__ == "__main__":
     cautious(np.random.default_rng(0))
     censored(np.random.default_rng(0))
+    any_family(np.random.default_rng(0))
     large(np.random.default_rng(0))

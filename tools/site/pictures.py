@@ -98,6 +98,13 @@ def _tails(ax: Axes) -> None:
     ax.plot(stats.t.isf(seen, 6), np.log(seen), "o", color=GREY, ms=6)
 
 
+def _study(ax: Axes) -> None:
+    x = np.linspace(0, 4, 120)
+    for shape, color in (1.6, GREY), (2.6, COLORS[1]), (4.5, STRENGTH):
+        ax.plot(x, stats.weibull_min.pdf(x, shape, scale=0.6 + shape / 2.4), color=color, lw=2)
+    ax.plot([0.7, 1.1, 1.6, 1.9, 2.3, 2.9], [-0.08] * 6, "x", color=STRESS, ms=7, mew=2)
+
+
 _EMBLEMS: dict[str, Callable[[Axes], None]] = {
     "01-stress-and-strength": _interference,
     "02-a-first-bound": _lower_bound,
@@ -109,6 +116,7 @@ _EMBLEMS: dict[str, Callable[[Axes], None]] = {
     "08-your-own-data": _measurements,
     "09-designing-for-a-target": _target,
     "10-when-the-assumptions-fail": _tails,
+    "11-a-study-of-your-own": _study,
 }
 
 
