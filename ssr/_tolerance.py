@@ -91,6 +91,9 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
                 break
             if found * far >= 0:
                 root = optimize.brentq(excess, near, far, xtol=1e-7)
+                # A bound that comes from a search can jump, so the root may be on its wrong side.
+                safe = (root + more for more in np.append(0, np.logspace(-6, 0, 7)))
+                root = next((each for each in safe if excess(each) > -1e-3), max(near, far))
                 return float(back(start + root * step))
             near, far = far, 2 * far
     raise ValueError(

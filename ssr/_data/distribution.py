@@ -90,10 +90,16 @@ def defines(distribution: Any, method: str) -> bool:
     return getattr(kind, method, None) is not getattr(scipy_stats().rv_continuous, method)
 
 
+def is_users(distribution: Any) -> bool:
+    """Say whether a user has written its distribution function. SciPy's own may be integrals."""
+    kind = type(getattr(distribution, "dist", distribution))
+    return defines(distribution, "_cdf") and not kind.__module__.startswith("scipy.")
+
+
 def functions(given: Any, *parameters: Any) -> Distribution:
     """Return the functions of a distribution, whose parameters may be arrays.
 
-    Where a classic one has no formula for its quantiles, SciPy finds them one at a time, and finds
+    Where a user's has no formula for its quantiles, SciPy finds them one at a time, and finds
     a median for each logarithm of a tail. Here they are all found at once.
     """
     names = _CLASSIC if hasattr(given, "ppf") else _NEW
@@ -108,7 +114,7 @@ def functions(given: Any, *parameters: Any) -> Distribution:
         found = found._replace(logcdf=lambda x: np.log(np.maximum(cdf(x), 0)))
     if not (hasattr(given, names[6]) and defines(given, "_logsf")):
         found = found._replace(logsf=lambda x: np.log(np.maximum(sf(x), 0)))
-    if defines(given, "_ppf") or not defines(given, "_cdf"):
+    if defines(given, "_ppf") or not is_users(given):
         return found
 
     def inside(x: Floats) -> Floats:

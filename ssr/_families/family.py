@@ -52,6 +52,8 @@ class BaseFamily(Variable):
     shape_name: str
     #: Whether the log-likelihood is concave in the solver's parameters.
     concave: bool
+    #: If it is not, the longest step that a search may take in a shape.
+    longest = 2.0
     #: Whether the score is a straight line in v, over the whole axis.
     linear: bool = False
     #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.

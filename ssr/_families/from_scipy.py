@@ -32,7 +32,7 @@ _FAR_END = 1e12
 class FromScipy(BaseFamily):
     """The family that a user's `Family` describes. A shape that the sides share comes first."""
 
-    concave, noise = False, 1e-8
+    concave, noise, longest = False, 1e-8, 0.5
 
     def __init__(self, declared: Family, common: str | None = None) -> None:
         self._declared, self.name = declared, declared.name

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ssr._data.distribution import defines, functions, scipy_stats
+from ssr._data.distribution import defines, functions, is_users, scipy_stats
 from ssr._numerics import arguments
 from ssr._numerics.quadrature import gauss
 from ssr._numerics.warning import silenced
@@ -14,6 +14,8 @@ from ssr._numerics.warning import silenced
 _MOST_FREE = 4
 # Shapes at which a distribution is tried. None is 1 or 2, at which a slip in a formula can cancel.
 _TRIALS = 1.7, 2.6, 0.4, -0.4, -1.7
+# Where the distribution function is seen to rise.
+_POINTS = np.array([-9, -2.9, -0.9, -0.3, 0.1, 0.3, 0.6, 0.9, 1.9, 2.9, 5, 9])
 # The density is integrated between these quantiles, and must agree with them to this share.
 _SHARES, _AGREEMENT = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95]), 2e-3
 
@@ -24,14 +26,15 @@ class Family:
     Every parameter that you do not fix is estimated, and that includes ``loc`` and ``scale``. So
     a distribution that starts at zero needs ``loc=0``, or its threshold will be estimated too.
     The estimate is the highest smooth peak that searches from several starts find, and the default
-    bound is :math:`r^*`.
+    bound is :math:`r^*`. With three parameters or more, its correction is used only to widen.
 
     Parameters
     ----------
     distribution : scipy.stats.rv_continuous
         Without its parameters, such as ``scipy.stats.genextreme``. A subclass of your own needs
         only ``_pdf`` and ``_cdf``, which must take arrays. Give it ``_sf`` too if upper tails
-        below 1e-10 matter. With no ``_cdf``, SciPy integrates the density, which is very slow.
+        below 1e-10 matter, and ``_argcheck`` unless every shape can be any positive number. With
+        no ``_cdf``, SciPy integrates the density, which is very slow.
     **fixed : float
         The parameters that are known, by SciPy's names. From one to four must be left free.
 
@@ -43,7 +46,8 @@ class Family:
     Raises
     ------
     ValueError
-        If the density is not the derivative of the distribution function.
+        If the formulas are not those of a distribution, or the density does not add up to the
+        distribution function.
 
     Examples
     --------
@@ -80,7 +84,7 @@ class Family:
         with silenced(), np.errstate(all="ignore"):
             #: Some values of all the parameters that SciPy accepts, with a column for each.
             self._trials = self._accepted()
-            if defines(distribution, "_pdf") and defines(distribution, "_cdf"):
+            if defines(distribution, "_pdf") and is_users(distribution):
                 self._check_formulas()
 
     def __repr__(self) -> str:
@@ -108,26 +112,36 @@ class Family:
             )
         return trials
 
+    def _written(self, trial: Any) -> str:
+        return ", ".join(f"{n}={value:g}" for n, value in zip(self._names, trial, strict=True))
+
     def _check_formulas(self) -> None:
         """Raise an error unless the density adds up to the distribution function."""
         trial, (nodes, weights) = self._trials[:, 0], gauss(32)
-        where = ", ".join(f"{n}={value:g}" for n, value in zip(self._names, trial, strict=True))
         try:
             # Arrays of parameters are what a fit will pass.
             one = functions(self._distribution, *np.tile(trial[:, None], _SHARES.size))
             x = one.ppf(_SHARES)
             width = np.diff(x, prepend=x[0])
+            shares = self._distribution.cdf(_POINTS[:, None], *self._trials)
             masses = (weights @ one.pdf(x - width * nodes[:, None]) * width)[1:]
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"The _pdf and _cdf of {self.name} must take arrays, and work element by element. "
                 f"Write them with NumPy's functions. The call failed with: {error}"
             ) from error
+        rising = (np.diff(shares, axis=0, prepend=0, append=1) > -1e-6).all(0)
+        if not rising.all():
+            raise ValueError(
+                f"The _cdf of {self.name} does not rise from 0 to 1 at "
+                f"{self._written(self._trials[:, rising.argmin()])}. Give its range when you make "
+                "it, as in a=0. If a shape is confined to an interval, say so in _argcheck."
+            )
         if not np.allclose(masses, np.diff(_SHARES), rtol=0, atol=_AGREEMENT):
             raise ValueError(
-                f"The _pdf and _cdf of {self.name} disagree. At {where}, the density adds up to "
-                f"{masses.sum():.4g} between the 5% and 95% points, and not to 0.9. Check both "
-                "formulas, and give the range when you make the distribution, as in a=0."
+                f"The _pdf and _cdf of {self.name} disagree. At {self._written(trial)}, the "
+                f"density adds up to {masses.sum():.4g} between the 5% and 95% points, and not to "
+                "0.9. Check both formulas, and the range, as in a=0."
             )
 
 

@@ -77,17 +77,17 @@ def _by_rstar(estimate: Parametric, request: Request, side: int, name: str) -> F
     if not family.is_free(name) or (name == "shape" and estimate.pair.shapes[side] is not None):
         return np.tile(estimate.parameters[side][name], (request.probabilities.size, 1))
     # A location is counted from the middle of the data, in their spread, whatever their unit.
-    origin, unit = 0.0, 1.0
+    origin, unit, positive = 0.0, 1.0, family.is_positive(name)
     if name in ("location", "loc"):
         origin, unit = float(np.mean(data.centre)), float(np.std(data.v + data.centre)) or 1.0
 
-    # The search works on asinh of what it is given, so sinh gives it the parameter itself.
+    # The search works on asinh of what it is given, so sinh gives it a logarithm to work on.
     def interest(curves: Sequence[Curve]) -> Floats:
         value = family.parameters(curves[side])[name]
-        return np.sinh(np.log(value) if family.is_positive(name) else (value - origin) / unit)
+        return np.sinh(np.log(value)) if positive else (value - origin) / unit
 
-    found = np.arcsinh(rstar(estimate.about(interest), request)[0])
-    return np.exp(found) if family.is_positive(name) else origin + unit * found
+    found = rstar(estimate.about(interest), request)[0]
+    return np.exp(np.arcsinh(found)) if positive else origin + unit * found
 
 
 def _obstacles(estimate: Estimate) -> Iterator[str | None]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.parametric import Parametric
+from ssr._families.family import ShapeShift
 from ssr._intervals.profile import profile
 from ssr._intervals.request import Limits, Request
 from ssr._intervals.weibayes import weibayes
@@ -27,6 +28,7 @@ from ssr._numerics.arrays import Floats, Ints
 _SMALLEST_ROOT = 0.05
 # A constrained shape can run to 0 or infinity, as the Gompertz c does. This stops it close by.
 _TETHER = 0.01
+_WILD = 1.0
 
 
 def _det(matrix: Floats) -> Floats:
@@ -46,6 +48,9 @@ class _Correction:
         self._likelihood, k = likelihood, range(len(theta))
         sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
         self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
+        # Nothing is known of a family from SciPy, so a wild correction is taken for a failure.
+        own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
+        self._most = np.inf if own else _WILD
         information = likelihood.derivatives(theta)[2]
         # Parameters are counted in standard errors, so that no determinant overflows.
         self._unit = information[k, k] ** -0.5
@@ -89,7 +94,8 @@ class _Correction:
         solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
         expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
         u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
-        return np.where(np.abs(root) < _SMALLEST_ROOT, np.nan, np.log(u / root) / np.abs(root))
+        extra = np.log(u / root) / np.abs(root)
+        return np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
 
 
 class _Widening(_Correction):
@@ -97,6 +103,9 @@ class _Widening(_Correction):
 
     It removes the bias of a simple sample. A ranked sample has anything from all of that bias to
     little of it, according to how well it was ranked, so each limit allows for the worse case.
+
+    It also serves a family of three parameters or more. Their information can be nearly singular,
+    and the correction then swings widely, so it is not trusted to make a bound bolder.
     """
 
     def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
@@ -105,7 +114,8 @@ class _Widening(_Correction):
 
 def rstar(estimate: Parametric, request: Request) -> Limits:
     """Invert the test that takes r* to be standard normal."""
-    correction = _Widening if isinstance(estimate, Stratified) else _Correction
+    flexible = max(family.size for family in estimate.pair.families) > 2
+    correction = _Widening if flexible or isinstance(estimate, Stratified) else _Correction
     limits = profile(estimate, request, correction, _TETHER)[0]
     # A stack can hold a few samples with no failure, and each gets the bound that it would alone.
     return np.where(estimate.unfailed.any(0), weibayes(estimate, request)[0], limits), 0

@@ -22,10 +22,13 @@ from ssr._numerics.warning import collected, warn
 _PULL = 4.0
 _MOST_TARGETS = 40
 # Where a range can end, many targets are out of reach, and are given up after this many steps.
-# The search stops when it is this near to one.
-_STEPS_NEAR_AN_END, _NEAR_A_FAILURE = 40, 0.05
+# When the search has crept this near to such a target it tries again, but only so many times.
+_STEPS_NEAR_AN_END, _NEAR_A_FAILURE, _RETRIES = 40, 0.1, 3
+# On the way back from an extreme R, a target this far from the origin is on the other side of 1/2.
+_PAST_ZERO = 5.0
 # The derivatives of R are differences of integrals, so Newton's method cannot settle below this.
-_NOISE = 1e-6
+# Those of a family from SciPy are differences too, and can be far rougher.
+_NOISE, _ROUGH_NOISE = 1e-6, 1e-4
 # If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
 _FAR = 30.0
 # Inspections alone do not keep a shape from 0, as a measurement does. This share of one does.
@@ -106,7 +109,7 @@ class Search:
             start,
             concave=False,
             longest=self._likelihood.pair.longest,
-            noise=_NOISE,
+            noise=_ROUGH_NOISE if self._can_end else _NOISE,
             most_steps=_STEPS_NEAR_AN_END if self._can_end else newton.MOST_STEPS,
         )
 
@@ -120,7 +123,7 @@ class Search:
         """Move these rows of a point along the profile, in place, until they reach their goals."""
         low, high = np.zeros(rows.size), np.full(rows.size, np.inf)
         last_root, last_extra = np.full(rows.size, np.nan), np.zeros(rows.size)
-        failed = np.full(rows.size, np.nan)
+        failed, retries = np.full(rows.size, np.nan), np.zeros(rows.size)
         for _ in range(_MOST_TARGETS):
             if not rows.size:
                 break
@@ -147,12 +150,18 @@ class Search:
                 if self._returning:
                     cornered |= blocked & ~short & ((low == failed) | (low == 0))
                 else:
-                    endless |= blocked & short & (high == failed)
+                    blocked &= short & (high == failed)
+                    retries += blocked
+                    high = np.where(blocked, np.inf, high)
+                    endless |= retries > _RETRIES
             distance = np.where(close & (force > 0), wanted, reached)
             limit = np.where(
                 endless, self._side * np.inf, np.sinh(self._origin[rows] + unit * distance)
             )
             going = ~(close | cornered | endless)
+            # On the way in from an extreme R, a blocked search has no limit to offer.
+            inwards = (self._side * self._origin[rows] < 0) & (not self._likelihood.interest)
+            limit[inwards & (retries > _RETRIES)] = np.nan
             kept = ~going | (self._returning & ~short)
             at.limit[rows[kept]] = limit[kept]
             at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
@@ -161,9 +170,10 @@ class Search:
             proposal = np.where(inside, proposal, np.minimum((low + high) / 2, 2 * target))
             at.target[rows[going]] = proposal[going]
             if self._returning:
-                going &= high - low > _NEAR_A_FAILURE / 50
+                going &= (high - low > _NEAR_A_FAILURE / 100) & (np.abs(unit) * low < _PAST_ZERO)
             rows, low, high = rows[going], low[going], high[going]
             last_root, last_extra, failed = root[going], extra[going], failed[going]
+            retries = retries[going]
 
     def _exchanged(self, rows: Ints, theta: Floats) -> Floats:
         """Return parameters at which each side has moved as far as the other has at `theta`."""

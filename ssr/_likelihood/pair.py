@@ -109,8 +109,8 @@ class Pair:
     @cached_property
     def longest(self) -> Floats | None:
         """The longest step for each free parameter. Only a log shape has a limit."""
-        curved = [not family.concave for family in self.families for _ in range(family.size)]
-        steps = np.where(self.is_shape & np.array(curved)[self.free], 2, np.inf)
+        own = [np.inf if f.concave else f.longest for f in self.families for _ in range(f.size)]
+        steps = np.where(self.is_shape, np.array(own)[self.free], np.inf)
         return None if self.concave else steps[:, None]
 
     @property

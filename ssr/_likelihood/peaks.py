@@ -71,7 +71,8 @@ class Peaks(NamedTuple):
         return (
             f"the search ended near {where}, on a slope, a ridge or a corner. The data may be "
             "fitted best by a simpler distribution that this one only tends to, or may be too few "
-            "to tell its parameters apart. Fix one of them, or choose another model."
+            "to tell its parameters apart. And a density with a corner or a jump at a free "
+            "parameter never has such a peak. Fix a parameter, or choose another model."
         )
 
     def doubts(self, side: str) -> Iterator[tuple[Flags, str]]:

@@ -38,8 +38,12 @@ def _cells(row: ModelSummary) -> dict[str, str]:
     }
 
 
-def _table(analyses: Analyses, ranking: Mapping[str, str]) -> str:
+def _table(analyses: Analyses, ranking: Mapping[str, str], chosen: Mapping[str, Any]) -> str:
     models = analyses.usual(**ranking)
+    # A model of the user's own is not among the usual ones, and should be compared with them.
+    given = chosen["model"] if isinstance(chosen["model"], tuple | list) else [chosen["model"]]
+    if not all(isinstance(model, str) for model in given):
+        models[analyses.fit(chosen).name] = dict(chosen)
     rows, notes, table = [], defaultdict(list), ""
     for row in analyses.summaries(models):
         if isnan(row.reliability):
@@ -119,7 +123,10 @@ def compose(
             findings += _findings.of_ranking(analyses, trusted=not robust)
     # A doubt about another model must not be taken for one about this.
     with collected():
-        table, (both, caveat) = _table(analyses, ranking), _beside(fit, named, analyses, ranking)
+        table, (both, caveat) = (
+            _table(analyses, ranking, own),
+            _beside(fit, named, analyses, ranking),
+        )
     if bound.method == "rstar":
         findings.append("The bound is approximate, with a correction for the size of the samples.")
     findings += dict.fromkeys([*cautions, *doubts])

@@ -181,7 +181,14 @@ def test_a_sample_in_a_stack_gets_the_answer_that_it_would_alone():
     alone = [stack.refit(stress=a, strength=b) for a, b in zip(x, y, strict=True)]
     assert bound(stack) == pytest.approx(list(map(bound, alone)), rel=1e-3)
     assert stack.params["stress"]["alpha"] == pytest.approx(stack.params["strength"]["alpha"])
-    assert bound(pickle.loads(pickle.dumps(ssr.fit(stress=X, strength=Y, model=GEV)))) > 0
+    fit = ssr.fit(stress=X, strength=Y, model=WEIBULL)
+    assert bound(pickle.loads(pickle.dumps(fit))) == bound(fit)
+
+
+def test_a_limit_beyond_the_smooth_part_of_the_likelihood_is_missing_and_says_why():
+    with collected() as doubts:
+        assert math.isnan(bound(ssr.fit(stress=X, strength=Y, model=GEV)))
+    assert "no method can be trusted" in doubts[0]
 
 
 @pytest.mark.parametrize(
@@ -221,7 +228,8 @@ def test_the_checks_and_the_report_take_a_family(capsys):
     assert aic["weibull_min"] == pytest.approx(aic["weibull"])
     assert aic["genextreme and weibull_min"] < aic["weibull"]
     ssr.show.report(stress=X, strength=Y, model=WEIBULL)
-    assert "model=ssr.Family(stats.weibull_min, loc=0)" in capsys.readouterr().out
+    assert "model=ssr.Family(stats.weibull_min, loc=0)" in (page := capsys.readouterr().out)
+    assert "<td>weibull_min</td>" in page
 
 
 @pytest.mark.parametrize(
@@ -240,6 +248,40 @@ def test_the_checks_and_the_report_take_a_family(capsys):
 def test_a_likelihood_with_no_peak_is_refused_with_its_cause(distribution, values, message):
     with pytest.raises(ValueError, match=message):
         ssr.fit(stress=1, strength=values, model=ssr.Family(distribution))
+
+
+def test_a_wild_correction_never_raises_a_bound_above_the_profiles():
+    truth = stats.burr12(5, 2, 0, 300)
+    parts = truth.rvs((1000, 30), random_state=6)[[508, 594, *range(30)]]
+    with collected():
+        fit = ssr.fit(stress=truth.isf(0.99), strength=parts, model=ssr.Family(stats.burr12, loc=0))
+        # The two differ slightly even with no correction, since r* holds a runaway shape back.
+        assert not (bound(fit) < 0.99 * bound(fit, "profile")).any()
+
+
+def test_a_search_that_fails_at_its_first_step_still_finds_the_limit():
+    parts = stats.weibull_min(2, 200, 100).rvs((200, 30), random_state=5)[1]
+    fit = ssr.fit(stress=210, strength=parts, model=ssr.Family(stats.weibull_min))
+    risks = [bound(fit.refit(stress=load)) for load in range(204, 217)]
+    assert np.all(np.diff(risks) > 0) and max(risks) < 0.2
+
+
+def test_a_tolerance_bound_meets_its_target_where_the_bound_jumps():
+    parts, model = (
+        stats.weibull_min(3, 200, 100).rvs(30, random_state=3),
+        ssr.Family(stats.burr12, loc=0),
+    )
+    with collected():
+        load = ssr.tolerance_bound(strength=parts, model=model, reliability=0.999)
+        assert bound(ssr.fit(stress=load, strength=parts, model=model)) < 0.00101
+
+
+def test_the_limit_of_a_threshold_is_below_the_data():
+    parts = stats.weibull_min(3, 200, 100).rvs(30, random_state=3)
+    fit = ssr.fit(stress=220, strength=parts, model=ssr.Family(stats.lognorm))
+    with collected():
+        low, high = fit.parameter_intervals()["strength"]["loc"]
+    assert low < fit.params["strength"]["loc"] < high < parts.min()
 
 
 def test_a_second_peak_draws_a_warning_and_the_higher_is_taken():
@@ -262,6 +304,14 @@ class Mistyped(Lindley):
         return theta / (theta + 1) * (1 + x) * np.exp(-theta * x)
 
 
+class Transmuted(stats.rv_continuous):
+    def _pdf(self, x, tilt):
+        return np.exp(-x) * (1 - tilt + 2 * tilt * np.exp(-x))
+
+    def _cdf(self, x, tilt):
+        return -np.expm1(-x) * (1 + tilt * np.exp(-x))
+
+
 class OneAtATime(Lindley):
     def _pdf(self, x, theta):
         return theta**2 / (theta + 1) * (1 + x) * math.exp(-theta * x)
@@ -271,6 +321,8 @@ class OneAtATime(Lindley):
     ("distribution", "fixed", "message"),
     [
         (Mistyped(a=0), {}, "_pdf and _cdf of Mistyped disagree"),
+        (Lindley(), {}, "Give its range"),
+        (Transmuted(a=0), {}, "_argcheck"),
         (OneAtATime(a=0), {}, "must take arrays"),
         (Lindley, {}, r"such as Lindley\(a=0\)"),
         (gev(0.1), {}, "without its parameters"),
