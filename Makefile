@@ -2,12 +2,14 @@
 NOTEBOOKS ?= $(wildcard notebooks/*.ipynb)
 BIN := .venv/bin
 READY := .venv/ready
+ASSIGNMENTS ?= assignments
+MARKING := .venv/marking/bin
 
 # Kernels are started by the name "python", so ours must come first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book pdf handouts lab test lint unit notebooks browser installs
-.PHONY: refresh screenshots budgets speed coverage pins clean
+.PHONY: assignments marks marking students refresh screenshots budgets speed coverage pins clean
 
 # The runs in _build/chapters are kept, so only a chapter whose results may have changed runs again.
 book: $(READY)
@@ -20,13 +22,20 @@ pdf: book
 handouts: $(READY)
 	$(BIN)/python -m tools.handouts _build/handouts $(NOTEBOOKS)
 
+assignments: $(MARKING)/ready
+	$(MARKING)/python -m tools.assignments write "$(ASSIGNMENTS)" _build/assignments
+
+marks: $(MARKING)/ready
+	$(if $(SUBMISSIONS),,$(error Name the folder to mark, as in: make marks SUBMISSIONS=handed-in))
+	$(MARKING)/python -m tools.assignments mark "$(ASSIGNMENTS)" "$(SUBMISSIONS)"
+
 lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks --LabApp.app_settings_dir=book/download/settings
 
 # Two checks run at a time, each on one thread, with the longest first.
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
-		browser notebooks unit installs
+		browser notebooks unit students installs marking
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -49,6 +58,12 @@ browser: $(READY)
 
 installs: $(READY)
 	$(BIN)/pytest tests/installs
+
+students: $(READY)
+	$(BIN)/pytest tests/students
+
+marking: $(MARKING)/ready
+	$(MARKING)/python -m pytest tests/assignments
 
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh $(NOTEBOOKS)
@@ -76,6 +91,8 @@ coverage: $(READY)
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		pyproject.toml --extra notebooks --group book --group binder --group test -o requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --extra notebooks --group marking -c requirements.txt -o assignments/requirements.txt
 
 clean:
 	rm -rf _build .venv
@@ -86,4 +103,9 @@ $(BIN)/uv:
 
 $(READY): requirements.txt pyproject.toml ssr/_version.py | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
+	touch $@
+
+$(MARKING)/ready: assignments/requirements.txt $(READY)
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/marking
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(MARKING)/python -r $< -e .
 	touch $@

@@ -36,6 +36,7 @@ sphinx:
     html_css_files: [book.css, figures.css, tables.css, home.css]
     html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js, theme.js]
     html_context:
+      default_mode: auto
       book_description: >-
         Will it break, and how sure can you be? A free book of notebooks on estimating
         R = P(stress < strength), with figures to explore and tools for your own data.

@@ -10,14 +10,15 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from tools.copies import Address, nowhere, relinked
+from tools import pages
+from tools.copies import place, relinked
 
 
 def _is_solution(cell: NotebookNode) -> bool:
     return "solution" in cell.metadata.get("tags", [])
 
 
-def handout(path: Path, address: Address = nowhere) -> NotebookNode:
+def handout(path: Path) -> NotebookNode:
     """Return a chapter without its solutions or their outputs."""
     notebook = nbformat.read(path, as_version=4)
     cells: list[NotebookNode] = []
@@ -27,17 +28,20 @@ def handout(path: Path, address: Address = nowhere) -> NotebookNode:
         else:
             cells += group
     notebook.cells = cells
-    return relinked(notebook, address)
+    return notebook
 
 
 def write(folder: Path, chapters: list[Path]) -> None:
-    """Write a handout of each chapter, under the same name."""
+    """Write a handout of each chapter, under the same name, and the pages that they link to."""
     if any(folder.resolve() == path.resolve().parent for path in chapters):
         raise SystemExit(f"Handouts in {folder} would overwrite the chapters. Name another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    for path in chapters:
-        nbformat.write(handout(path), folder / path.name)
-        print(f"Wrote {folder / path.name}")
+    notebooks = {
+        f"notebooks/{path.stem}": handout(path) for path in chapters
+    } | pages.as_notebooks()
+    (folder / "pages").mkdir(parents=True, exist_ok=True)
+    for name in notebooks:
+        nbformat.write(relinked(name, notebooks), folder / place(name))
+        print(f"Wrote {folder / place(name)}")
 
 
 if __name__ == "__main__":

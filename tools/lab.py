@@ -13,6 +13,8 @@ from pathlib import Path
 
 from playwright.sync_api import Page
 
+from tools.contents import ROOT
+
 _OPTIONS = [
     "--no-browser",
     "--allow-root",
@@ -23,6 +25,7 @@ _OPTIONS = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]
+_SETTINGS = f"--LabApp.app_settings_dir={ROOT / 'book' / 'download' / 'settings'}"
 _FOLDERS = "CONFIG_DIR", "RUNTIME_DIR", "DATA_DIR"
 _LAB_FOLDERS = "SETTINGS_DIR", "WORKSPACES_DIR"
 
@@ -30,7 +33,7 @@ _LAB_FOLDERS = "SETTINGS_DIR", "WORKSPACES_DIR"
 @contextmanager
 def serving(
     folder: Path,
-    command: Sequence[str] = (sys.executable, "-m", "jupyterlab"),
+    command: Sequence[str] = (sys.executable, "-m", "jupyterlab", _SETTINGS),
     environment: Mapping[str, str] = os.environ,
 ) -> Iterator[Callable[[str], str]]:
     """Start JupyterLab in a folder, and give a function from a file's name to its address."""

@@ -25,10 +25,10 @@ def tidy(notebook: NotebookNode) -> None:
         if _FOLDED.intersection(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
         for output in cell.get("outputs", []):
-            # Without its kernel a widget shows an error; the still picture beside it does not.
+            # Without its kernel a widget shows an error; the still picture before it does not.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
         if "outputs" in cell:
-            # That leaves nothing of a progress bar.
+            # That leaves nothing of that output.
             cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
 
 

@@ -1,5 +1,5 @@
 // Connects each explorer's controls to the figures that were drawn during the build.
-for (const explorer of document.querySelectorAll(".ssr-explorer:has(fieldset)")) {
+for (const [number, explorer] of document.querySelectorAll(".ssr-explorer:has(fieldset)").entries()) {
   const frames = JSON.parse(explorer.dataset.frames);
   const controls = [...explorer.querySelectorAll("input, select, .ssr-toggle")];
   const sentence = explorer.querySelector("[aria-live]");
@@ -46,11 +46,20 @@ for (const explorer of document.querySelectorAll(".ssr-explorer:has(fieldset)"))
     sentence.style.minHeight = `${sentence.offsetHeight}px`;
   };
 
-  for (const button of explorer.querySelectorAll(".ssr-toggle button")) {
-    button.addEventListener("click", () => {
-      for (const each of button.parentElement.children) each.ariaPressed = each === button;
-      update();
-    });
+  const press = (button) => {
+    for (const each of button.parentElement.children) each.ariaPressed = each === button;
+  };
+  // Going back to a page restores its sliders, but its toggles must be remembered.
+  for (const [place, toggle] of explorer.querySelectorAll(".ssr-toggle").entries()) {
+    const key = `toggle ${number} ${place}`;
+    if (history.state?.[key]) press(toggle.children[history.state[key]]);
+    for (const button of toggle.children) {
+      button.addEventListener("click", () => {
+        press(button);
+        history.replaceState({ ...history.state, [key]: button.value }, "");
+        update();
+      });
+    }
   }
   explorer.addEventListener("input", update);
   for (const kind of ["pointerenter", "focusin", "input"]) {

@@ -10,7 +10,15 @@ window.addEventListener("DOMContentLoaded", async () => {
   document.body.getBoundingClientRect();
   await document.fonts.ready;
   const formulas = [...document.querySelectorAll("div.math")];
+  const inline = [...document.querySelectorAll("span.math")];
   const fit = () => {
+    // A formula in a sentence cannot be broken, so one that is wider than its line is shrunk too.
+    for (const formula of inline) formula.style.fontSize = "";
+    const room = (formula) => formula.closest("p, li, div").clientWidth;
+    const shares = inline.map((formula) => room(formula) / formula.getBoundingClientRect().width);
+    inline.forEach((formula, i) => {
+      if (shares[i] < 1) formula.style.fontSize = `${0.97 * shares[i]}em`;
+    });
     for (const formula of formulas) formula.style.fontSize = "";
     const sizes = formulas.map((formula) => {
       const share = formula.clientWidth / formula.scrollWidth;
@@ -29,6 +37,7 @@ window.addEventListener("DOMContentLoaded", async () => {
   // Typesetting moves the text, so a reader who came by a link must be taken to its target again.
   if (performance.getEntriesByType("navigation")[0]?.type === "navigate" && !moved) {
     document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
+    window.dispatchEvent(new Event("ssr-typeset"));
   }
   window.addEventListener("resize", soon);
   // A formula in a folded solution has no width until it is opened.

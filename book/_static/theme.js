@@ -1,4 +1,4 @@
-// Mends what the theme leaves: its buttons, and the excerpts of search results.
+// Mends what the theme leaves: its buttons, its drawers, printing, and the excerpts of search results.
 window.addEventListener("DOMContentLoaded", () => {
   for (const button of document.querySelectorAll(".bd-header-article :is(button, a.btn)")) {
     if (!button.textContent.trim()) button.ariaLabel ??= button.title || button.dataset.bsOriginalTitle;
@@ -9,6 +9,19 @@ window.addEventListener("DOMContentLoaded", () => {
   }
   // Its name must be what it shows, and that includes the shortcut.
   document.querySelector(".search-button-field")?.removeAttribute("aria-label");
+
+  // On a phone, the drawer of contents would stay open over the section that was chosen.
+  document.querySelector(".bd-sidebar-secondary")?.addEventListener("click", ({ target }) => {
+    if (!target.closest("a")) return;
+    for (const toggle of document.querySelectorAll("input.sidebar-toggle")) toggle.checked = false;
+  });
+  // Paper is white, whatever the screen's theme is.
+  const page = document.documentElement.dataset;
+  window.addEventListener("beforeprint", () => {
+    const { theme } = page;
+    page.theme = "light";
+    window.addEventListener("afterprint", () => (page.theme = theme), { once: true });
+  });
 
   if (typeof Search === "undefined") return;
   const SYMBOLS = {
@@ -27,8 +40,8 @@ window.addEventListener("DOMContentLoaded", () => {
     return /[\\{]/.test(text) ? "…" : text.replaceAll("_", "");
   };
   Search.htmlToText = (html, anchor) => {
-    const page = new DOMParser().parseFromString(html, "text/html");
-    const part = page.getElementById(anchor?.slice(1)) ?? page.querySelector("article");
+    const found = new DOMParser().parseFromString(html, "text/html");
+    const part = found.getElementById(anchor?.slice(1)) ?? found.querySelector("article");
     const unwanted = ".headerlink, .toctree-wrapper, .ssr-hero, .ssr-code, .ssr-explorer, div.math";
     for (const each of part.querySelectorAll(unwanted)) each.remove();
     for (const each of part.querySelectorAll(".math")) each.textContent = plain(each.textContent);

@@ -18,8 +18,8 @@ try:
     from ssr.show._workbench import workbench
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        f"ssr.show needs {error.name}. Install the package with its extra for the notebooks: in a "
-        "copy of the book, run pip install '.[notebooks]'",
+        f"ssr.show needs {error.name}. In the book's download, install it with the lines in "
+        'README.txt. In a copy of the repository, run: pip install ".[notebooks]"',
         name=error.name,
     ) from error
 

@@ -9,8 +9,9 @@ from ssr.show._controls import Control, Seed
 from ssr.show._figure import checked_alt
 from ssr.show._frames import Explorer, starts
 from ssr.show._live import Live
+from ssr.show._snapshot import snapshot
 from ssr.show._static import static
-from ssr.show._text import emit, view
+from ssr.show._text import emit, emit_live
 
 # The site draws every combination of the controls' stops while it builds.
 _MOST_FRAMES = 200
@@ -36,7 +37,8 @@ def explore(
     draw : callable
         Called as ``draw(ax, **values)``, with axes as from `figure` and one value for each
         control. It returns a sentence of plain text, which stands under the figure. The same
-        values should give the same result, so a simulation takes its seed from a `Seed`.
+        values should give the same result, so a simulation takes its seed from a `Seed`. It
+        always sees the notebook's variables as they were when `explore` was called.
     alt : str
         What the figure shows, for readers who cannot see it.
     panels : int, default 1
@@ -77,7 +79,7 @@ def explore(
             f"The controls have {count} combinations, and the limit is {_MOST_FRAMES}. "
             "Give them fewer options, and offer the rest through live=."
         )
-    explorer = Explorer(draw, checked_alt(alt), panels, inputs, seeds)
+    explorer = Explorer(snapshot(draw), checked_alt(alt), panels, inputs, seeds)
     first = explorer.frame({}, stored=True)
     text = f"{alt} {first.sentence}"
     if _image.building_site():
@@ -86,4 +88,4 @@ def explore(
     settings = f" {escape(starts(inputs.values()))}." if inputs else ""
     still = f"<p><em>Run the notebook to get the controls.</em>{settings}</p>{first.html}"
     widgets = Live(explorer, first, caption, slow=slow)
-    emit(_image.captioned(still, caption), text, **view(widgets.box))
+    emit_live(_image.captioned(still, caption), text, widgets.box)

@@ -1,6 +1,9 @@
 """An explorer under a kernel: widgets that call its drawing function."""
 
+import contextlib
+from fractions import Fraction
 from html import escape
+from numbers import Real
 from typing import Any
 
 import ipywidgets
@@ -17,15 +20,35 @@ def _input(control: Control, *, slow: bool) -> Any:
         "value": control._start,
         "description": control._label,
         "style": {"description_width": "13em"},
-        "layout": {"width": "42em", "max_width": "98%"},
+        "layout": {"width": "36em", "max_width": "98%"},
     }
     if len(control._offered) == 2:
         shared["style"] = {"description_width": "13em", "button_width": "auto"}
         return ipywidgets.ToggleButtons(**shared)
     if isinstance(control, Slider):
         # The browser holds further moves back while the kernel draws, so none pile up.
-        return ipywidgets.SelectionSlider(**shared, continuous_update=not slow)
+        return ipywidgets.SelectionSlider(**shared, continuous_update=not slow, readout=False)
     return ipywidgets.Dropdown(**shared)
+
+
+def _with_box(slider: ipywidgets.SelectionSlider, control: Control) -> ipywidgets.HBox:
+    """Put beside a slider a box that shows its value, and moves it to the nearest to one typed."""
+    box = ipywidgets.Text(slider.value, continuous_update=False, tooltip=f"Type: {control._label}")
+    box.layout.width = "7em"
+    numbers: dict[str, Any] = {t: v for t, v in control._offered.items() if isinstance(v, Real)}
+
+    def typed(_: Any) -> None:
+        if box.value in control._offered:
+            slider.value = box.value
+        else:
+            with contextlib.suppress(ValueError, ZeroDivisionError):
+                wanted = Fraction(box.value)
+                slider.value = min(numbers, key=lambda text: abs(numbers[text] - wanted))
+        box.value = slider.value
+
+    box.observe(typed, "value")
+    ipywidgets.dlink((slider, "value"), (box, "value"))
+    return ipywidgets.HBox([slider, box])
 
 
 class Live:
@@ -49,7 +72,12 @@ class Live:
             widget.observe(self._wait if slow else self._redraw, "value")
         self.run.on_click(self._press)
         self.again.on_click(self._press)
-        parts = [*self.inputs.values()]
+        parts = [
+            _with_box(widget, explorer.controls[name])
+            if isinstance(widget, ipywidgets.SelectionSlider)
+            else widget
+            for name, widget in self.inputs.items()
+        ]
         if self.buttons:
             parts.append(ipywidgets.HBox([*self.buttons, self.bar, self.status]))
         parts.append(self.picture)

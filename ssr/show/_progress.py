@@ -57,8 +57,7 @@ def progress(items: Iterable[Item]) -> Iterator[Item]:
     lent = _LENT.get()
     bar = lent or ipywidgets.IntProgress(description="Simulating")
     bar.value, bar.max, bar.layout.display = 0, max(len(work), 1), None
-    if not lent:
-        display(view(bar), raw=True)
+    output = None if lent else display(view(bar), raw=True, display_id=True)
     try:
         for item in work:
             yield item
@@ -66,3 +65,6 @@ def progress(items: Iterable[Item]) -> Iterator[Item]:
     finally:
         if not lent:
             bar.close()
+        if output:
+            # A closed widget would leave an error in the saved notebook.
+            output.update({}, raw=True)

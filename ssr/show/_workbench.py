@@ -24,7 +24,7 @@ from ssr.show._image import building_site
 from ssr.show._record import Origin
 from ssr.show._report import compose
 from ssr.show._table import wrapped
-from ssr.show._text import emit, view
+from ssr.show._text import emit, emit_live
 from ssr.show._upload import Intake
 
 _NEEDS_A_KERNEL = "Uploading needs a live notebook. In one, choose Run All Cells to get the form."
@@ -237,4 +237,7 @@ def workbench() -> None:
     {...Uploading needs a live notebook...}
     """
     html = f'<p class="ssr-form"><em>{_NEEDS_A_KERNEL}</em></p>'
-    emit(html, _NEEDS_A_KERNEL, **({} if building_site() else view(Workbench().box)))
+    if building_site():
+        emit(html, _NEEDS_A_KERNEL)
+    else:
+        emit_live(html, _NEEDS_A_KERNEL, Workbench().box)

@@ -58,8 +58,13 @@ def test_an_archive_has_every_chapter_and_no_dead_link(visit, site, tmp_path, wo
     for name in CHAPTERS:
         text = (folder / f"{name}.ipynb").read_text("utf-8")
         assert ("<summary>Solution" in text) == (words != "handouts")
-        for target in re.findall(r"\]\((?!https?:)([^)#]+\.(?:md|ipynb))", text):
-            assert (folder / "notebooks" / target).exists()
+        assert "](pages/running.ipynb)" in text and "](pages/bibliography.ipynb" in text
+    for path in folder.glob("notebooks/**/*.ipynb"):
+        cells = nbformat.read(path, as_version=4).cells
+        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        assert not re.search(r"\{py:|```\{|^:::", prose, re.MULTILINE)
+        for target in re.findall(r"\]\((?!https?:)([^)#]+\.(?:md|ipynb))", prose):
+            assert (path.parent / target).exists()
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

@@ -113,9 +113,36 @@ def test_a_slow_explorer_waits_for_run_shows_progress_and_draws_again(lab, visit
     expect(explorer).to_contain_text("3 runs from seed 6.", timeout=60_000)
 
 
-def test_a_link_to_a_heading_works_as_on_the_site(lab, visit, tmp_path):
-    shutil.copy(ROOT / "notebooks" / "03-intervals.ipynb", tmp_path)
-    page = visit(lab("03-intervals.ipynb"))
-    page.get_by_role("link", name="Which interval to use").click(timeout=120_000)
-    heading = page.get_by_role("heading", name="Which interval to use")
-    expect(heading).to_be_in_viewport(timeout=60_000)
+def test_without_its_kernel_an_explorer_shows_its_figure_and_no_error(lab, visit, tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / "01-stress-and-strength.ipynb", as_version=4)
+    notebook.cells = [nbformat.v4.new_code_cell(f"{STUDY}\nlist(show.progress([1]))")]
+    nbformat.write(notebook, tmp_path / "study.ipynb")
+    page = visit(lab("study.ipynb"), viewport={"width": 1280, "height": 1200})
+    run_all(page)
+    still, slider = page.get_by_text("to get the controls"), page.get_by_role("slider")
+    expect(page.locator(".jp-OutputArea-executeResult")).to_be_visible(timeout=120_000)
+    expect(slider).to_be_visible()
+    expect(still).to_be_hidden()
+    page.locator(".widget-text input").fill("2")
+    page.keyboard.press("Enter")
+    expect(slider).to_have_attribute("aria-valuenow", "2.0")
+    page.evaluate("window.jupyterapp.commands.execute('docmanager:save')")
+    page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    for _ in "after a restart", "after reopening":
+        expect(still).to_be_visible(timeout=60_000)
+        expect(slider).to_be_hidden()
+        expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)
+        assert "widget" not in page.locator(".jp-OutputArea").inner_text().lower()
+        page.reload()
+
+
+@pytest.mark.parametrize(
+    ("chapter", "words"),
+    [("03-intervals", "Which interval to use"), ("04-sequential", "Your own measurements")],
+)
+def test_a_link_to_a_heading_works_as_on_the_site(lab, visit, tmp_path, chapter, words):
+    shutil.copy(ROOT / "notebooks" / f"{chapter}.ipynb", tmp_path)
+    page = visit(lab(f"{chapter}.ipynb"))
+    page.get_by_role("link", name=words).first.click(timeout=120_000)
+    page.wait_for_timeout(2000)
+    expect(page.get_by_role("heading", name=words)).to_be_in_viewport(timeout=60_000)

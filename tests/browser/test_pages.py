@@ -65,6 +65,7 @@ def test_every_figure_has_a_number_that_links_to_it_and_a_caption(name):
 def test_all_the_code_is_there_and_none_stands_before_its_figure(name):
     page = parsed(SITE / f"{name}.html")
     cells = nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells
+    cells = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
     code = [cell.source.strip() for cell in cells if cell.cell_type == "code"]
     assert [block.text.strip() for block in page.select(".cell_input pre")] == code
     assert not page.select(".ssr-code ~ .cell_output")

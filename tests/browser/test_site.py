@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tools.contents import CHAPTERS, PAGES, SITE
+from tools.site import evidence
 
 PHONE = {"width": 360, "height": 740}
 # Typesetting a chapter takes seconds, which the tests of other things need not spend.
@@ -102,8 +103,55 @@ def test_search_excerpts_are_prose(visit, site):
 def test_a_correction_leads_to_its_cell(visit, site):
     page = visit(f"{site}/book/corrections.html")
     page.get_by_role("link", name="Equation 55", exact=True).click()
-    page.wait_for_url("**/05-records.html#records-formulas")
-    expect(typeset(page).locator("#records-formulas")).to_be_in_viewport(timeout=30_000)
+    page.wait_for_url("**/05-records.html#records-formulas-equation-55")
+    marked = typeset(page).locator(":is(tr, pre):has(:target)")
+    expect(marked).to_be_in_viewport(timeout=30_000)
+    expect(marked).to_contain_text("0.2531")
+
+
+@pytest.mark.parametrize("name", CHAPTERS[2:7])
+def test_on_a_phone_every_correction_shows_its_evidence(visit, site, name):
+    page = visit(f"{site}/{name}.html", viewport={"width": 390, "height": 740}, **NO_MATHS)
+    own = [entry for entry in evidence.entries() if page.locator(f"#{entry.cell}").count()]
+    assert own
+    for entry in own:
+        page.evaluate("anchor => { location.hash = anchor }", entry.anchor)
+        marked = page.locator(":is(tr, pre, summary, .cell):has(:target)").last
+        expect(marked).to_be_in_viewport()
+        assert not page.locator("details:not([open]):has(:target)").count(), entry
+        heads = page.locator("table:has(:target) th").all_text_contents()
+        for column in {"printed", "ours", "right"}.intersection(heads):
+            expect(marked.locator("td").nth(heads.index(column))).to_be_in_viewport(ratio=0.95)
+
+
+@pytest.mark.parametrize(
+    ("words", "title"),
+    [("Excel", "Reading a file"), ("B-basis", "B-basis"), ("Senoglu", "Corrections")],
+)
+def test_search_puts_the_right_page_among_the_first(visit, site, words, title):
+    found = visit(f"{site}/search.html?q={words}").locator("#search-results li > a")
+    expect(found.filter(has_text=title).first).to_be_visible(timeout=60_000)
+    assert any(title in text for text in found.all_text_contents()[:2])
+
+
+def test_on_a_phone_the_drawer_closes_at_a_choice_and_formulas_fit(visit, site):
+    page = typeset(visit(f"{site}/{CHAPTERS[2]}.html", viewport={"width": 390, "height": 740}))
+    page.locator(".bd-header-article .secondary-toggle").click()
+    page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
+    expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
+    page.get_by_text("Solution 5").click()
+    page.wait_for_function(
+        "[...document.querySelectorAll('details[open] span.math')]"
+        ".every((formula) => formula.getBoundingClientRect().right <= innerWidth)"
+    )
+
+
+def test_the_root_keeps_its_fragment_and_the_dark_theme_prints_light(visit, site):
+    page = visit(f"{site}/#how-to-cite", color_scheme="dark")
+    page.wait_for_url("**/book/index.html#how-to-cite")
+    for event, theme in ("beforeprint", "light"), ("afterprint", "dark"):
+        page.evaluate("name => dispatchEvent(new Event(name))", event)
+        expect(page.locator("html")).to_have_attribute("data-theme", theme)
 
 
 def test_a_reference_leads_to_its_equation(visit, site):

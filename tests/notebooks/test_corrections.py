@@ -2,18 +2,17 @@
 
 import re
 from collections import Counter
-from decimal import Decimal
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
 from tools.contents import CHAPTERS, ROOT
+from tools.site.evidence import figures, is_shown
 
 PAGE = (ROOT / "book" / "corrections.md").read_text("utf-8").replace("\N{MINUS SIGN}", "-")
 ENTRIES, COUNT = PAGE.split("## The count")
 ROW = re.compile(r"^\| \[(.+?)\]\(#([\w-]+)\) \| (.+) \|$", re.MULTILINE)
-NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 CELLS = [
     cell for name in CHAPTERS for cell in nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells
 ]
@@ -48,11 +47,9 @@ def test_no_two_cells_share_a_name():
 def test_each_figure_of_an_entry_is_in_the_cell_that_it_links_to(place, name, claim):
     printed, right = claim.split(" | ")
     assert printed and right
-    there = [Decimal(text) for text in NUMBER.findall(shown(NAMED[name]).get_text(" "))]
-    # Settings are written as mathematics, and the level as a percentage.
-    for figure in map(Decimal, NUMBER.findall(re.sub(r"\$.*?\$|95%", "", claim))):
-        half = Decimal(5).scaleb(figure.as_tuple().exponent - 1) if figure % 1 else 0
-        assert any(abs(value - figure) <= half for value in there), figure
+    there = figures(shown(NAMED[name]).get_text(" "))
+    for figure in figures(claim):
+        assert is_shown(figure, there), figure
 
 
 def test_every_table_is_counted_once_and_rightly():

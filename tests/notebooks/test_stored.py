@@ -94,6 +94,10 @@ def test_no_cell_is_long(notebook):
     assert max(len(cell.source.splitlines()) for cell in code(notebook)) <= 40
 
 
+def test_it_has_two_or_three_routine_exercises(notebook):
+    assert sum(cell.source.count(".** (Routine.) ") for cell in notebook.cells) in (2, 3)
+
+
 def test_it_has_explorers_and_folded_solutions(notebook):
     assert sum("show.explore(" in cell.source for cell in code(notebook)) >= 2
     solutions = [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]

@@ -18,7 +18,8 @@ def shown(monkeypatch):
     pages = []
 
     def display(bundle, raw):
-        pages.append(BeautifulSoup(bundle["text/html"], "html.parser"))
+        if "text/html" in bundle:
+            pages.append(BeautifulSoup(bundle["text/html"], "html.parser"))
 
     monkeypatch.setattr("ssr.show._text.display", display)
     return pages

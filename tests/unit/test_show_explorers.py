@@ -214,3 +214,36 @@ def test_a_control_may_have_the_name_of_an_option(live):
 def test_bad_declarations_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+NOTEBOOK = """
+from functools import lru_cache
+
+z, shifts = 2, {"up": lambda: z}
+
+@lru_cache
+def scaled(n):
+    return n * z if n < 3 else scaled(n - 1)
+
+def draw(ax, n):
+    return f"{[z + 0 for _ in range(1)]} {scaled(n)} {shifts['up']()} {len('a')}"
+"""
+
+
+def test_an_explorer_keeps_the_variables_that_it_was_made_with(live):
+    names = {}
+    exec(NOTEBOOK, names)
+    widgets = live(names["draw"], n=show.Slider("n", [1, 2, 3]))
+    names.update(z=100, scaled=None, len=5)
+    widgets.inputs["n"].value = "3"
+    assert sentences(widgets) == ["[2] 4 2 1"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "taken"), [("37", "37"), ("36.8", "37"), ("1e9", "50"), ("75/2", "37"), ("x", "5")]
+)
+def test_a_value_that_is_typed_beside_a_slider_moves_it_to_the_nearest(live, typed, taken):
+    widgets = live(echo, n=show.Slider("n", [5], live=range(2, 51)))
+    slider, box = widgets.box.children[0].children
+    box.value = typed
+    assert (slider.value, box.value, sentences(widgets)) == (taken, taken, [taken])

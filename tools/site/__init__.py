@@ -11,6 +11,7 @@ from tools.site import (
     buttons,
     chapters,
     downloads,
+    evidence,
     figures,
     folds,
     home,
@@ -37,7 +38,10 @@ def _finish_page(app: Sphinx, name: str, template: str, context: dict[str, Any],
     tables.align(page)
     if name == app.config.root_doc:
         home.illustrate(page)
+    if name == evidence.PAGE:
+        evidence.link(page)
     if name.startswith("notebooks/"):
+        evidence.mark(page)
         folds.arrange(page)
         figures.show_form(page)
         figures.number(page, chapter=app.env.toc_secnumbers[name][""][0])

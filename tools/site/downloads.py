@@ -12,8 +12,9 @@ from hatchling.builders.wheel import WheelBuilder
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
+from tools import pages
 from tools.contents import CHAPTERS, ROOT
-from tools.copies import Address, relinked
+from tools.copies import Address, place, relinked
 from tools.handouts import handout
 
 _PDF = "downloads/stress-strength.pdf"
@@ -48,9 +49,13 @@ def _published(app: Sphinx) -> Address:
     return address
 
 
-def _pack(path: Path, notebooks: dict[str, NotebookNode], wheel: Path) -> None:
-    files = {f"{name}.ipynb": nbformat.writes(notebook) for name, notebook in notebooks.items()}
-    files["README.txt"] = (ROOT / "book" / "download" / "README.txt").read_text("utf-8")
+def _pack(path: Path, notebooks: dict[str, NotebookNode], wheel: Path, address: Address) -> None:
+    files = {
+        f"notebooks/{place(name)}": nbformat.writes(relinked(name, notebooks, address))
+        for name in notebooks
+    }
+    for name in "README.txt", "settings/overrides.json":
+        files[name] = (ROOT / "book" / "download" / name).read_text("utf-8")
     files["versions.txt"] = (ROOT / "requirements.txt").read_text("utf-8")
     files["requirements.txt"] = f"-c versions.txt\n./{wheel.name}[notebooks]\n"
     files["LICENSE"] = (ROOT / "LICENSE").read_text("utf-8")
@@ -68,11 +73,15 @@ def write(app: Sphinx, error: Exception | None) -> None:
     paths = {name: ROOT / f"{name}.ipynb" for name in CHAPTERS}
     chapters = {name: nbformat.read(path, as_version=4) for name, path in paths.items()}
     for name, chapter in chapters.items():
-        nbformat.write(relinked(chapter, address, alone=True), site / "_sources" / f"{name}.ipynb")
+        nbformat.write(
+            relinked(name, {name: chapter}, address), site / "_sources" / f"{name}.ipynb"
+        )
     (site / "downloads").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         (wheel,) = WheelBuilder(str(ROOT)).build(directory=folder, versions=["standard"])
-        book = {name: relinked(chapter, address) for name, chapter in chapters.items()}
-        _pack(site / "downloads" / "stress-strength.zip", book, Path(wheel))
-        handouts = {name: handout(path, address) for name, path in paths.items()}
-        _pack(site / "downloads" / "stress-strength-handouts.zip", handouts, Path(wheel))
+        handouts, prose = (
+            {name: handout(path) for name, path in paths.items()},
+            pages.as_notebooks(),
+        )
+        for stem, own in ("stress-strength", chapters), ("stress-strength-handouts", handouts):
+            _pack(site / "downloads" / f"{stem}.zip", own | prose, Path(wheel), address)

@@ -52,10 +52,12 @@ def forward_parts(app: Sphinx, name: str, template: str, context: dict[str, Any]
 
 
 def write_pages(app: Sphinx, error: Exception | None) -> None:
-    """Put a forwarding page at each old address, and a chapter's download under its old name."""
+    """Put a forwarding page at the root and each old address, and downloads under old names."""
     if error is not None:
         return
-    site = Path(app.outdir)
+    site, home = Path(app.outdir), f"{app.config.root_doc}.html"
+    script = _SCRIPT.format(page=json.dumps(home), parts="{}")
+    (site / "index.html").write_text(_PAGE.format(target=home, script=script), "utf-8")
     for old, new in MOVED.items():
         if "#" in old:
             continue
