@@ -31,7 +31,9 @@ c.Execute.timeout = {seconds}
 def _nbgrader(course: Path, *arguments: str, seconds: float = 300, student: str = "") -> str:
     """Run one of nbgrader's commands, and return its log if it failed."""
     command = [sys.executable, "-m", "nbgrader", *arguments, "--log-level=WARN"]
-    variables = os.environ | {"MARKED_STUDENT": student}
+    # nbgrader calls a program that is installed beside this Python.
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    variables = os.environ | {"MARKED_STUDENT": student, "PATH": path}
     done = subprocess.run(
         command, cwd=course, env=variables, capture_output=True, text=True, timeout=seconds
     )

@@ -1,4 +1,4 @@
-"""Chromium, and the built site served from this machine."""
+"""Chromium, or the Firefox whose path is in FIREFOX, and the built site served from this machine."""
 
 import functools
 import os
@@ -15,6 +15,10 @@ from tools.contents import SITE
 
 @pytest.fixture(scope="session")
 def browser():
+    if firefox := os.environ.get("FIREFOX"):
+        with sync_playwright() as playwright:
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
+        return
     path = chromium.find()
     if path is None:
         stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip

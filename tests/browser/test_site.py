@@ -139,7 +139,7 @@ def test_on_a_phone_the_drawer_closes_at_a_choice_and_formulas_fit(visit, site):
     page.locator(".bd-header-article .secondary-toggle").click()
     page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
     expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
-    page.get_by_text("Solution 5").click()
+    page.get_by_text("Solution 5", exact=True).click()
     page.wait_for_function(
         "[...document.querySelectorAll('details[open] span.math')]"
         ".every((formula) => formula.getBoundingClientRect().right <= innerWidth)"

@@ -17,6 +17,7 @@ from tools.contents import ROOT
 PAGE = "book/corrections"
 _ENTRY = re.compile(r"^\| \[(.+?)\]\(#([\w-]+)\) \| (.+) \|$", re.MULTILINE)
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+_WORD = re.compile(r"[a-z]{4,}")
 _TABLE = re.compile(r"Tables? (\d+)")
 
 
@@ -59,13 +60,14 @@ def _title(part: Tag) -> str:
     return heading.text.removesuffix(":") if heading else ""
 
 
-def _merit(entry: Entry, part: Tag) -> tuple[int, bool, bool]:
-    """Rate a row by the figures that it holds, then by its table, then by its verdict."""
+def _merit(entry: Entry, part: Tag) -> tuple[int, int, bool, bool]:
+    """Rate a row by the entry's figures and words that it holds, its table, and its verdict."""
     values = figures(part.get_text(" "))
     claimed = (figure for claim in entry.claims for figure in figures(claim))
     digits = sum(len(f.as_tuple().digits) for f in claimed if is_shown(f, values))
     tables = (_TABLE.findall(text)[:1] for text in (entry.place, _title(part)))
-    return digits, next(tables) == next(tables), part.find("b") is not None
+    words = set(_WORD.findall(" ".join(entry.claims))) & set(_WORD.findall(part.get_text(" ")))
+    return digits, len(words), next(tables) == next(tables), part.find("b") is not None
 
 
 def _evidence(entry: Entry, cell: Tag) -> Tag:
