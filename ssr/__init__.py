@@ -10,21 +10,20 @@ import importlib
 from types import ModuleType
 
 from ssr import checks, datasets, sequential
-from ssr._bayes.posterior import Posterior
-from ssr._bayes.prior import GammaPrior
+from ssr._bayes.posterior import GammaPrior, Posterior
 from ssr._data.design import Design
 from ssr._data.sample import Sample
-from ssr._families.user_family import Family
-from ssr._families.user_forms import ExponentialForm, InverseExponentialForm
+from ssr._designing.plan import Candidate, plan
+from ssr._designing.sample_size import sample_size
+from ssr._designing.tolerance_bound import tolerance_bound
+from ssr._families.forms import ExponentialForm, InverseExponentialForm
+from ssr._families.from_scipy import Family
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit
-from ssr._known import failure_probability, reliability
-from ssr._limits import Interval
+from ssr._interval import Interval
 from ssr._numerics.warning import ReliabilityWarning
-from ssr._planning import Candidate, plan
 from ssr._reading.read import read
-from ssr._sample_size import sample_size
-from ssr._tolerance import tolerance_bound
+from ssr._reliability import failure_probability, reliability
 from ssr._version import __version__ as __version__
 
 __all__ = [

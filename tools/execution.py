@@ -26,6 +26,10 @@ _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 # Each frame is a great many small objects, and looking for garbage so often takes 4% of the time.
 _COLLECT_SELDOM = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)"
+_EXPLORERS = ROOT / "tools" / "site" / "explorers.py"
+_DRAW_AHEAD = (
+    f"--IPKernelApp.exec_lines=import runpy; runpy.run_path({str(_EXPLORERS)!r})['install']()"
+)
 
 
 def _code(notebook: NotebookNode) -> list[NotebookNode]:
@@ -39,6 +43,7 @@ def _sources(path: Path) -> list[str]:
 def shared_inputs(root: Path = ROOT) -> str:
     """Return a digest of all that every run depends on: Python, the pins and the package."""
     digest = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes())
+    digest.update(_EXPLORERS.read_bytes())
     for path in [root / "requirements.txt", *sorted((root / "ssr").rglob("*"))]:
         if path.is_file() and "__pycache__" not in path.parts:
             digest.update(path.relative_to(root).as_posix().encode() + path.read_bytes())
@@ -49,7 +54,7 @@ def _execute(path: Path, folder: Path) -> str:
     """Run one chapter, and return its error or its warnings, if it has any."""
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(
-        notebook, timeout=600, kernel_name="python3", extra_arguments=[_COLLECT_SELDOM]
+        notebook, timeout=600, kernel_name="python3", extra_arguments=[_COLLECT_SELDOM, _DRAW_AHEAD]
     )
     variables = os.environ | _ONE_THREAD | _KEEP_MEMORY | {"SSR_SITE": str(folder)}
     try:

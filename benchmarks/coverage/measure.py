@@ -12,7 +12,7 @@ from benchmarks.coverage.designing import INSPECTIONS
 from benchmarks.coverage.populations import populations
 from benchmarks.coverage.settings import Setting
 from ssr._families.catalogue import FAMILIES
-from ssr._intervals import cautions
+from ssr._intervals import methods
 from ssr._numerics.order import System
 from ssr._numerics.warning import collected
 
@@ -103,7 +103,7 @@ def _outcomes(
         "upper held": truth <= high,
     }
     warned = np.zeros(_PART, dtype=bool)
-    for flags, _ in cautions.of((fit.margin or fit)._estimate, str(bounds.method), "greater"):
+    for flags, _ in methods.cautions((fit.margin or fit)._estimate, str(bounds.method), "greater"):
         warned |= flags
     found["warned"] = warned & found["lower"]
     # The 95% interval contains the 90% one, so it is needed only where that one missed.

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.coverage.settings import Setting
 from ssr import show
-from ssr.show._style import WIDTH, styled
+from ssr.show._figures import WIDTH, styled
 from tools.contents import ROOT
 
 FOLDER = ROOT / "book" / "coverage"

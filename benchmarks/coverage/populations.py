@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import ssr
-from ssr._data.distribution import adapt
+from ssr._data.known import adapt
 from ssr._numerics.order import SINGLE, System
 
 

@@ -8,7 +8,7 @@ logarithm.
 import numpy as np
 
 from ssr._bayes.beta_mixture import BetaMixture
-from ssr._bayes.prior import GammaPrior
+from ssr._bayes.posterior import GammaPrior
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
 from ssr._likelihood.likelihood import Likelihood

@@ -1,6 +1,7 @@
-"""What every posterior of R can do, given its distribution function."""
+"""The prior, and what every posterior of R can do, given its distribution function."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,60 @@ from numpy.typing import ArrayLike
 from scipy import interpolate, special
 from scipy.optimize import elementwise
 
-from ssr import _limits
+from ssr import _interval
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed, shaped
+
+
+@dataclass(frozen=True, kw_only=True)
+class GammaPrior:
+    r"""Independent gamma priors, each given as ``(a, b)``.
+
+    The density of a parameter :math:`t` is proportional to :math:`t^{a-1} e^{-bt}`. The default is
+    flat in the logarithm of each parameter, and gives the same answer in every unit of measurement.
+    Any :math:`b` above zero on a rate ties the prior to a unit.
+
+    Parameters
+    ----------
+    stress, strength : tuple of float
+        The prior on each side's rate :math:`\lambda`: the multiplier of :math:`g(x; c)`. With shape
+        :math:`c`, scale :math:`\theta` and location :math:`\mu`, it is :math:`\theta^{-c}` for the
+        Weibull, :math:`\theta^c` for the inverse Weibull, and :math:`e^{\mu/\theta}` for the
+        Gumbel. For the exponential models it is :math:`1/\theta`, so the prior on the scale is
+        inverse gamma. If they share a scale, give the same pair for both sides. Their locations
+        always have a flat prior.
+    shape : tuple of float, optional
+        The prior on an unknown common shape :math:`c`, or on the Gumbel's common scale. ``(1, 0)``
+        is flat in :math:`c`. The default is ``(0, 0)``, except for the Gompertz model, whose
+        posterior needs ``(1, 0)`` to be proper.
+
+    Examples
+    --------
+    The gamma priors of Mokhlis, Ibrahim and Gharieb (2017):
+
+    >>> import ssr
+    >>> ssr.GammaPrior(stress=(3, 1.5), strength=(2, 1), shape=(1, 0.5))
+    GammaPrior(stress=(3.0, 1.5), strength=(2.0, 1.0), shape=(1.0, 0.5))
+    """
+
+    stress: tuple[float, float] = (0.0, 0.0)
+    strength: tuple[float, float] = (0.0, 0.0)
+    shape: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        for name in (
+            ("stress", "strength") if self.shape is None else ("stress", "strength", "shape")
+        ):
+            values = arguments.numeric(name, getattr(self, name))
+            if values.shape != (2,) or not (np.isfinite(values) & (values >= 0)).all():
+                raise ValueError(
+                    f"{name}={getattr(self, name)!r} is not a gamma prior. Give (a, b), two finite "
+                    "numbers that are zero or more."
+                )
+            object.__setattr__(self, name, tuple(values.tolist()))
+
+
+# What every posterior of R can do, given its distribution function.
 
 _SECANT_STEPS = 6
 # The normal scores of the quantiles that draws are interpolated between.
@@ -46,7 +98,7 @@ class Posterior(ABC):
         """Return a rough centre and spread of the log odds, which are NaN for a failed fit."""
 
     def __repr__(self) -> str:
-        return f"Posterior(mean={_limits.describe(self.mean)})"
+        return f"Posterior(mean={_interval.describe(self.mean)})"
 
     @cached_property
     def _kept_mean(self) -> Floats:
@@ -85,7 +137,7 @@ class Posterior(ABC):
 
     def credible_interval(
         self, confidence_level: float = 0.95, *, alternative: str = "two-sided"
-    ) -> _limits.Interval:
+    ) -> _interval.Interval:
         """Return an interval that holds R with the given posterior probability.
 
         Parameters
@@ -107,7 +159,7 @@ class Posterior(ABC):
         >>> post.credible_interval()
         Interval(low=0.3585, high=0.6083, method='bayes', confidence_level=0.95)
         """
-        return _limits.interval(
+        return _interval.interval(
             self._quantiles, confidence_level, alternative, "bayes", self._stack
         )
 

@@ -10,12 +10,11 @@ import numpy as np
 from scipy import special
 
 from ssr._bayes.beta_mixture import BetaMixture
-from ssr._bayes.posterior import Posterior
-from ssr._bayes.prior import GammaPrior
+from ssr._bayes.posterior import GammaPrior, Posterior
 from ssr._estimates.shifted_exponential import ShiftedExponential, Summary
+from ssr._families.gamma_nakagami import log_gamma_tails
 from ssr._numerics import quadrature
 from ssr._numerics.arrays import Floats, Ints
-from ssr._numerics.incomplete_gamma import log_gamma_tails
 
 
 class CommonLocation(BetaMixture):

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssr._data import censoring, schemes
-from ssr._data.distribution import adapt
+from ssr._data.known import adapt
 from ssr._data.sample import Sample
-from ssr._numerics import arguments, labels
+from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed
 
 RANKED = ("rss", "erss", "mrss", "prss")
 # Units drawn from a finite population at a time.
-_CHUNK = 2**20
+_UNITS_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True, repr=False)
@@ -298,14 +298,14 @@ class Design:
                 f"ranked_by has {order.size} values and population has {values.size}. "
                 "Give one for each unit."
             )
-        labels.check_order({"population": population, "ranked_by": ranked_by})
+        arguments.check_order({"population": population, "ranked_by": ranked_by})
         if values.size < (1 if replace else needed):
             raise ValueError(
                 f"population has {values.size} units, but the design draws {needed}. "
                 "Give more units, or take replace=True if there are any."
             )
         generator, shape, parts = np.random.default_rng(rng), self._shape(size), []
-        count, step = math.prod(shape[:-1]), max(_CHUNK // needed, 1)
+        count, step = math.prod(shape[:-1]), max(_UNITS_AT_ONCE // needed, 1)
         for start in range(0, count, step):
             rows = min(step, count - start)
             if replace:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr._numerics import arguments, labels
+from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.warning import warn
 
@@ -148,8 +148,8 @@ class Sample:
 
     def __init__(self, values: ArrayLike, *, count: ArrayLike | None = None) -> None:
         array = _measurements("values", values)
-        labels.check_order({"values": values, "count": count})
-        kept = labels.axes(values) if count is None else ()
+        arguments.check_order({"values": values, "count": count})
+        kept = arguments.axes(values) if count is None else ()
         self.__setstate__({"values": array[..., _units(count, array.shape[-1])], "_labels": kept})
 
     def __repr__(self) -> str:
@@ -203,7 +203,7 @@ class Sample:
                 f"failed has shape {flags.shape}, but values has shape {sample.values.shape}. "
                 "Give one flag for each value."
             )
-        labels.check_order({"values": values, "failed": failed, "count": count})
+        arguments.check_order({"values": values, "failed": failed, "count": count})
         sample = sample._with(scheme="censored", failed=np.broadcast_to(flags, sample.values.shape))
         return sample._subset(_units(count, flags.shape[-1]))
 
@@ -239,7 +239,7 @@ class Sample:
         Sample(interval, 12 values)
         """
         first, last = _checked_ends(low, high)
-        labels.check_order({"low": low, "high": high, "count": count}, may_be_offset=True)
+        arguments.check_order({"low": low, "high": high, "count": count}, may_be_offset=True)
         # An interval that holds no unit must have no say in the scheme, so it goes first.
         units = _units(count, first.shape[-1])
         first, last = first[..., units], last[..., units]
@@ -284,7 +284,7 @@ class Sample:
                 f"batch has {numbers.size} labels, but there are {sample.values.shape[-1]} values. "
                 "Give one label for each value."
             )
-        labels.check_order({"values": values, "batch": batch})
+        arguments.check_order({"values": values, "batch": batch})
         if not numbers.any():
             raise ValueError(
                 "All the values are from one batch, so they cannot show how batches differ. Test "
@@ -331,7 +331,7 @@ class Sample:
                     f"{name} has shape {array.shape}, but there are {n} values. "
                     "Give one for each value."
                 )
-        labels.check_order({"values": values, "rank": rank, "set_size": set_size})
+        arguments.check_order({"values": values, "rank": rank, "set_size": set_size})
         arguments.refuse("rank", ranks, ranks > sizes, "a rank runs from 1 to its set_size.")
         if (sizes == 1).all():
             return sample
@@ -495,4 +495,4 @@ def as_sample(name: str, data: "Sample | ArrayLike") -> Sample:
             f"{name} is a column of shape {values.shape}, but measurements run along the last "
             f"axis. Flatten it, or use ssr.Sample({name}) if it is a stack of single values."
         )
-    return object.__new__(Sample)._with(values=values, _labels=labels.axes(data))
+    return object.__new__(Sample)._with(values=values, _labels=arguments.axes(data))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ssr._data import censoring
-from ssr._data.distribution import Distribution
+from ssr._data.known import Distribution
 from ssr._data.sample import Sample, ends
 from ssr._numerics.arrays import Floats, Ints
 
@@ -172,7 +172,7 @@ _SCHEMES: dict[str, type[Scheme]] = {
 }
 
 
-def of(sample: Sample) -> Scheme:
+def scheme_of(sample: Sample) -> Scheme:
     """Return the meaning of a sample's scheme."""
     return _SCHEMES[sample.scheme](sample)
 
@@ -186,7 +186,7 @@ def draw(
     ranking_correlation: float = 1.0,
 ) -> Sample:
     """Draw a stack of samples from a population, by the scheme that produced a single sample."""
-    scheme = of(pattern)
+    scheme = scheme_of(pattern)
     return scheme.draw(population, (*stack, scheme.n), rng, ranking_correlation)
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from ssr._data import censoring, schemes
 from ssr._data.sample import Sample, midpoints, survived_zero
 from ssr._numerics.arrays import Flags, Floats, Ints
-from ssr._numerics.quadrature import summer
 
 
 class Cells(NamedTuple):
@@ -45,7 +44,7 @@ class Stack(NamedTuple):
         if sample.low is not None:
             return Stack._of_ends(arrange(sample.low), arrange(sample.high), logarithmic)
         v = np.array(arrange(sample.values), order="C")
-        exponents = schemes.of(sample).exponents()
+        exponents = schemes.scheme_of(sample).exponents()
         e, a, b = (w if w is None else w[:, None] if w.ndim == 1 else arrange(w) for w in exponents)
         if logarithmic:
             if b is not None and not v.all():
@@ -54,7 +53,7 @@ class Stack(NamedTuple):
                 least = np.where(void, v.max() or 1.0, v).min(0)
                 v, b = np.where(void, least, v), np.where(void, 0.0, b)
             np.log(v, out=v)
-        centre = v.max(0) if top else summer(n)(v) / n
+        centre = v.max(0) if top else v.mean(0)
         v -= centre
         return Stack(v, centre, e, a, b)
 

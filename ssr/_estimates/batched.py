@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
-from ssr._data.side import Known
-from ssr._estimates import pairing
+from ssr._estimates import parametric
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.parametric import Parametric, admitted
 from ssr._families.variable import Curve
@@ -73,7 +73,7 @@ class Batches(NamedTuple):
         """Return the distribution of a new value from a new batch."""
         total = np.add(*self.variances())
         shape = 1 / np.sqrt(np.where(total > 0, total, np.nan))
-        return Curve(shape, 0 * shape, self.means.mean(0))
+        return Curve(shape, np.zeros_like(shape), self.means.mean(0))
 
     def log_likelihood(self) -> Floats:
         """Return the log-likelihood at the estimates."""
@@ -109,7 +109,7 @@ class Batched(Estimate):
         self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
         models = _check(options, samples)
-        self.options, self.stack, self.pair = options, stack, pairing.pair(options)
+        self.options, self.stack, self.pair = options, stack, parametric.pair_for(options)
         self.sides: list[Batches | Parametric] = []
         kept = []
         for place, (name, sample) in enumerate(zip(options.measured, samples, strict=True)):

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
-from ssr._data.side import Known
 from ssr._estimates.estimate import Estimate, Options
 from ssr._numerics.arguments import NotPositiveError
 from ssr._numerics.arrays import Flags, Floats, Ints

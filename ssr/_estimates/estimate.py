@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
-from ssr._data.side import Known
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import SINGLE, System
 

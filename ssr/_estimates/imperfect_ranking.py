@@ -14,9 +14,9 @@ from ssr._data import schemes
 from ssr._data.sample import Sample
 from ssr._estimates.estimate import Options
 from ssr._estimates.parametric import Parametric
-from ssr._likelihood import cells
+from ssr._likelihood import inspections
 from ssr._likelihood.pair import Pair
-from ssr._likelihood.target import compressed
+from ssr._likelihood.target import asinh_log_odds
 from ssr._numerics import newton
 from ssr._numerics.arrays import Floats
 
@@ -29,7 +29,7 @@ def _remaining(influence: Floats, sample: Sample) -> tuple[Floats, float]:
 
     With one cycle the share is taken as 1. Nothing is then estimated, so the freedom is infinite.
     """
-    strata = schemes.of(sample).strata()
+    strata = schemes.scheme_of(sample).strata()
     if strata is None or np.bincount(strata).min() < 2:
         return np.ones(influence.shape[1]), np.inf
     groups = [influence[strata == label] for label in range(strata.max() + 1)]
@@ -52,17 +52,17 @@ class Stratified(Parametric):
         likelihood, sides = self.likelihood, []
         with np.errstate(all="ignore"):
             information = likelihood.derivatives(self.theta)[2]
-            slope = compressed(likelihood, self.theta, information, curvature=False)[1]
+            slope = asinh_log_odds(likelihood, self.theta, information, curvature=False)[1]
             weights = self.pair.matrix @ newton.solve(information, slope)
             for i, (family, curve) in enumerate(zip(self.pair.families, self.curves, strict=True)):
                 data, own = likelihood.sides[i], weights[self.pair.places[i]]
                 sample = self._ranked[i]
                 if sample.rank is None:
-                    block = cells.derivatives(family, curve[:-1], data)[2]
+                    block = inspections.derivatives(family, curve[:-1], data)[2]
                     whole = np.einsum("ib,ijb,jb->b", own, block, own)
                     share, degrees = np.ones_like(whole), np.inf
                 else:
-                    influence = (own[:, None] * family.scores(curve, data)).sum(0)
+                    influence = (own[:, None] * family.gradients(curve, data)).sum(0)
                     whole = len(influence) * influence.var(0, ddof=1)
                     share, degrees = _remaining(influence, sample)
                 # Even perfect ranking in sets of m leaves the share 2 / (m + 1), whatever the

@@ -6,9 +6,8 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy import special
 
-from ssr._data.distribution import scipy_stats
+from ssr._data.known import Known, scipy_stats
 from ssr._data.sample import Sample, check_scheme, ends
-from ssr._data.side import Known
 from ssr._estimates.estimate import Estimate, Options
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
@@ -163,7 +162,9 @@ class AgainstKnown(Nonparametric):
         return self._losses.var(1, ddof=1) / self.sizes[0]
 
 
-def of(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Nonparametric:
+def estimate_for(
+    options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
+) -> Nonparametric:
     """Return the estimate that suits the sides."""
     known = options.known
     for side in options.measured:

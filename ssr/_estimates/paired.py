@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample, check_scheme
-from ssr._data.side import Known
 from ssr._estimates import nonparametric
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.parametric import Parametric
@@ -61,7 +61,9 @@ class Paired(Estimate):
     ) -> None:
         _check(options, samples)
         self.options, self.samples, self.stack = options, samples, stack
-        kind: Any = Parametric.of if options.model != nonparametric.NAME else nonparametric.of
+        kind: Any = (
+            Parametric.of if options.model != nonparametric.NAME else nonparametric.estimate_for
+        )
         self.apart: Estimate = kind(Options(options.model), samples, stack)
         self._ratio = options.model == "lognormal"
         margins = Sample(_margins(samples[0].values, samples[1].values, ratio=self._ratio))

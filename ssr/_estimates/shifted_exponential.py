@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from ssr._data import schemes
-from ssr._data.distribution import scipy_stats
+from ssr._data.known import scipy_stats
 from ssr._data.sample import SIDES, Sample, check_scheme
 from ssr._estimates.estimate import Estimate, Options
 from ssr._numerics import arguments
@@ -34,7 +34,7 @@ class Summary(NamedTuple):
     @staticmethod
     def of(sample: Sample, stack: tuple[int, ...]) -> "Summary":
         """Summarise a sample, repeated as need be to fill a stack of the given shape."""
-        values, b = sample.values, schemes.of(sample).exponents()[2]
+        values, b = sample.values, schemes.scheme_of(sample).exponents()[2]
         weights = np.ones(values.shape[-1]) + (0 if b is None else b)
         least = values.min(-1)
         excess = ((values - least[..., None]) * weights).sum(-1)
@@ -122,7 +122,7 @@ class ShiftedExponential(Estimate):
         if self.common == "location":
             least = [side.least[failed[0]] for side in self.sides]
             flat = [i for i in flat if least[i] == min(least)]
-        unit = schemes.of(self.samples[flat[0]]).noun
+        unit = schemes.scheme_of(self.samples[flat[0]]).noun
         needs = {
             None: f"at least 2 {unit} on each side",
             "location": f"at least 2 {unit} on the side that holds the lowest value",

@@ -110,7 +110,7 @@ class BaseFamily(Variable):
     def check(self, name: str, data: Stack, shape: float | None) -> None:
         """Raise an error if the family cannot describe these data, which have no estimate."""
 
-    def scores(self, curve: Curve, data: Stack) -> Floats:
+    def gradients(self, curve: Curve, data: Stack) -> Floats:
         """Return the gradient of each unit's term in the likelihood, as (size, units, stack)."""
 
         def flat(array: Any) -> Any:

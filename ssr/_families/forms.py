@@ -2,13 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from scipy import special
 
+from ssr._data.known import scipy_stats
 from ssr._data.stack import Stack
 from ssr._families.family import Parameters, Pivot, Scored
 from ssr._families.location_scale import ScorePivot, Scores
+from ssr._families.standard import MAXIMUM, MINIMUM
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 from ssr._numerics.newton import Derivatives
@@ -146,3 +151,227 @@ class Form(Scored):
 
         named = self._in_scipy(np.exp(curve.shape), self._log_rate(curve))
         return FromScore(self, a=0, name=self.name)(*curve) if named is None else named
+
+
+# Four members of the general forms, written in logarithms so that they cannot overflow.
+
+# SciPy raises a number near 1 to the rate of a falling form, which loses the rate's digits.
+_LARGEST_POWER = np.log(1e4)
+_LARGEST_LOG = 600.0
+
+
+def _log_softplus(t: Floats) -> Floats:
+    """Return log(log(1 + exp(t))), which is t to within rounding below -40."""
+    safe = np.maximum(t, -40)
+    return np.log(np.logaddexp(0, safe)) + (t - safe)
+
+
+def _log_expm1_ratio(w: Floats) -> Floats:
+    """Return log((1 - exp(-w)) / w)."""
+    return np.log(special.exprel(-w))
+
+
+class _Burr(Form):
+    """g = log(1 + x^c) for Burr's type XII, and log(1 + x^-c) for type III."""
+
+    hint = "A Burr model has no scale, so try a unit in which the values lie around 1."
+
+    def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
+        return _log_softplus(self.standard.sign * np.exp(log_c) * log_x)
+
+    def _log_elasticity(self, log_x: Floats, log_c: Floats) -> Floats:
+        t = self.standard.sign * np.exp(log_c) * log_x
+        return log_c + special.log_expit(t) - _log_softplus(t)
+
+
+class Burr12(_Burr):
+    """1 - F = (1 + x^c)^-rate."""
+
+    name, standard = "burr12", MINIMUM
+    uninformed = MappingProxyType(
+        {"records": "the upper tail of burr12 shows only the product of its two parameters"}
+    )
+
+    def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
+        # With a small rate, x^c overflows inside the distribution's range.
+        if np.any((log_rate > _LARGEST_LOG) | (log_rate < np.log(0.05))):
+            return None
+        return scipy_stats().burr12(c, np.exp(log_rate))
+
+
+class Burr3(_Burr):
+    """F = (1 + x^-c)^-rate."""
+
+    name, standard = "burr3", MAXIMUM
+
+    def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
+        if np.any((log_rate > _LARGEST_POWER) | (log_rate < np.log(0.05))):
+            return None
+        return scipy_stats().burr(c, np.exp(log_rate))
+
+
+class Gompertz(Form):
+    """g = (exp(c x) - 1) / c."""
+
+    name, standard = "gompertz", MINIMUM
+    # The likelihood levels off as c falls to 0, so a prior flat in log c would leave the posterior
+    # improper. One flat in c is free of the unit too.
+    shape_prior = (1.0, 0.0)
+
+    def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
+        w = np.exp(log_x + log_c)
+        return log_x + w + _log_expm1_ratio(w)
+
+    def _log_elasticity(self, log_x: Floats, log_c: Floats) -> Floats:
+        return -_log_expm1_ratio(np.exp(log_x + log_c))
+
+    def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
+        log_ratio = log_rate - np.log(c)
+        if np.any(np.abs(log_ratio) > _LARGEST_LOG):
+            return None
+        return scipy_stats().gompertz(np.exp(log_ratio), scale=1 / c)
+
+
+class GeneralizedExponential(Form):
+    """g = -log(1 - exp(-c x))."""
+
+    name, standard = "generalized_exponential", MAXIMUM
+
+    def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
+        t = log_x + log_c
+        w = np.exp(t)
+        # Past 40, g is exp(-w) to within rounding.
+        near = np.clip(w, 1, 40)
+        large = np.log(-np.log1p(-np.exp(-near))) + (near - w)
+        return np.where(
+            w > 1, large, np.log(-np.minimum(t, 0) - _log_expm1_ratio(np.minimum(w, 1)))
+        )
+
+    def _log_elasticity(self, log_x: Floats, log_c: Floats) -> Floats:
+        w = np.exp(log_x + log_c)
+        return -w - _log_expm1_ratio(w) - self._log_g(log_x, log_c)
+
+    def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
+        if np.any(log_rate > _LARGEST_POWER):
+            return None
+        return scipy_stats().exponweib(np.exp(log_rate), 1, scale=1 / c)
+
+
+# General forms whose g the user supplies.
+
+Function = Callable[[Floats, Floats], Floats]
+
+# The step of the central difference in log x.
+_X_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a user says of a form."""
+
+    g: Function
+    _: KW_ONLY
+    derivative: Function | None = None
+    name: str = "general form"
+
+    def __post_init__(self) -> None:
+        for label, function in ("g", self.g), ("derivative", self.derivative or self.g):
+            if not callable(function):
+                raise ValueError(
+                    f"{label} is {function!r}. Give a function of x and c, such as "
+                    "lambda x, c: x**c."
+                )
+
+
+class ExponentialForm(Declaration):
+    r"""A model whose survival function is built on a rising :math:`g` of your own.
+
+    .. math:: 1 - F(x) = \exp(-\lambda g(x; c))
+
+    Pass it to `fit` as `model`. There :math:`\lambda` is called the rate, and :math:`c` the shape:
+    give ``shape=`` if the shape is known, or ``common="shape"`` if it is unknown and the same on
+    both sides.
+
+    Parameters
+    ----------
+    g : callable
+        Takes arrays of positive :math:`x` and positive :math:`c`, and works element by element. As
+        :math:`x` rises over the distribution's range, :math:`g` must rise from 0 to infinity. The
+        range must not depend on an unknown :math:`c`.
+    derivative : callable, optional
+        The derivative of :math:`g` with respect to :math:`x`. By default it is found numerically.
+    name : str, optional
+        What results and messages call the model.
+
+    Examples
+    --------
+    >>> import numpy as np, ssr
+    >>> chen = ssr.ExponentialForm(lambda x, c: np.expm1(x**c), name="Chen")
+    >>> fit = ssr.fit(**ssr.datasets.jute(), model=chen, common="shape")
+    >>> round(fit.reliability, 3), round(fit.params["stress"]["shape"], 3)
+    (0.485, 0.286)
+    """
+
+
+class InverseExponentialForm(Declaration):
+    r"""A model whose distribution function is built on a falling :math:`g` of your own.
+
+    .. math:: F(x) = \exp(-\lambda g(x; c))
+
+    It is used as `ExponentialForm` is, with :math:`\lambda` for the rate and :math:`c` the shape.
+
+    Parameters
+    ----------
+    g : callable
+        Takes arrays of positive :math:`x` and positive :math:`c`, and works element by element. As
+        :math:`x` rises over the distribution's range, :math:`g` must fall from infinity to 0. The
+        range must not depend on an unknown :math:`c`.
+    derivative : callable, optional
+        The derivative of :math:`g` with respect to :math:`x`. By default it is found numerically.
+    name : str, optional
+        What results and messages call the model.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> inverse_rayleigh = ssr.InverseExponentialForm(lambda x, c: x**-c)
+    >>> ssr.fit(stress=[1, 2], strength=[2, 4], model=inverse_rayleigh, shape=2)
+    Fit(general form, reliability=0.8)
+    """
+
+
+class UserForm(Form):
+    """The family that a declaration describes."""
+
+    hint = (
+        "Or g may overflow or lose its digits near the maximum, so try a unit in which the values "
+        "lie around 1, and write g with np.log1p and np.expm1 where they apply."
+    )
+    # The density is a difference of two values of g, which magnifies their rounding error.
+    noise = 1e-7
+
+    def __init__(self, form: Declaration) -> None:
+        self.name = form.name
+        self.standard = MINIMUM if isinstance(form, ExponentialForm) else MAXIMUM
+        self._g, self._derivative = form.g, form.derivative
+
+    @staticmethod
+    def _call(function: Function, log_x: Floats, log_c: Floats) -> Floats:
+        x, c = np.broadcast_arrays(np.exp(log_x), np.exp(log_c))
+        try:
+            return np.broadcast_to(np.asarray(function(x, c), dtype=float), x.shape)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                "g and its derivative must take two arrays, x and c, and work element by element. "
+                f"Write them with NumPy's functions. The call failed with: {error}"
+            ) from error
+
+    def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
+        return np.log(self._call(self._g, log_x, log_c))
+
+    def _log_elasticity(self, log_x: Floats, log_c: Floats) -> Floats:
+        if self._derivative is not None:
+            slope = self.standard.sign * self._call(self._derivative, log_x, log_c)
+            return np.log(slope) + log_x - self._log_g(log_x, log_c)
+        rise = self._log_g(log_x + _X_STEP, log_c) - self._log_g(log_x - _X_STEP, log_c)
+        return np.log(self.standard.sign * rise / (2 * _X_STEP))

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ssr._data.distribution import scipy_stats
+from ssr._data.known import scipy_stats
 from ssr._data.stack import Stack
 from ssr._families.family import Parameters, Pivot, Scored
 from ssr._families.standard import Standard
 from ssr._families.variable import Curve
 from ssr._numerics.arrays import Floats
 from ssr._numerics.newton import Derivatives
-from ssr._numerics.quadrature import summer
 
 
 def location(curve: Curve) -> Floats:
@@ -75,28 +74,18 @@ class Linear(Scored):
 
     def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
         shape, shift = theta
-        v, count = data.v, data.failures
-        z = shape * v
-        z -= shift
-        value, slope, bend = self.standard.terms(z, data.e, data.a, data.b)
-        moment, total, per_shape = bend * v, summer(len(v)), count / shape
-        cross = -total(moment)
-        moment *= v
-        parts = np.array(
-            [
-                count * np.log(shape) + total(value),
-                per_shape + total(slope * v),
-                -total(slope),
-                per_shape / shape + total(moment),
-                cross,
-                cross,
-                total(bend),
-            ]
-        )
-        return parts[0], parts[1:3], parts[3:].reshape(2, 2, -1)
+        # With z = shape v - shift and n failures, the log-likelihood is n log(shape) + sum g(z),
+        # where g is the standard distribution's term. Its slope is g', and its bend is -g''.
+        v, n = data.v, data.failures
+        value, slope, bend = self.standard.terms(shape * v - shift, data.e, data.a, data.b)
+        moment = bend * v
+        gradient = [n / shape + (slope * v).sum(0), -slope.sum(0)]
+        cross = -moment.sum(0)
+        information = [[n / shape**2 + (moment * v).sum(0), cross], [cross, bend.sum(0)]]
+        return n * np.log(shape) + value.sum(0), np.array(gradient), np.array(information)
 
     def first_shape(self, sides: list[Stack]) -> Floats:
-        squares = sum(summer(len(side.v))(side.v**2) for side in sides)
+        squares = sum((side.v**2).sum(0) for side in sides)
         return self.standard.spread * np.sqrt(sum(len(side.v) for side in sides) / squares)
 
 

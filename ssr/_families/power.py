@@ -30,7 +30,7 @@ class Bounded(Standard):
     def terms(self, z: Floats, e: Floats | None, a: Floats | None, b: Floats | None) -> Terms:
         power = (1.0 if e is None else e) + (0.0 if a is None else a) + np.zeros_like(z)
         if b is None:
-            return power * z, power, 0 * power
+            return power * z, power, np.zeros_like(power)
         # At the boundary 1 - F is 0, which is harmless where its exponent is 0 too.
         value, slope, bend = self.above(np.where(b == 0, -1, z))
         return power * z + b * value, power + b * slope, b * bend
@@ -65,10 +65,12 @@ class Power(ShapeScale):
         # For a simple sample this is the estimate itself.
         shape = np.where(data.varied & (data.failures > 0), -len(data.v) / data.v.sum(0), np.nan)
         if data.a is None and data.b is None:
-            return np.array([shape, 0 * shape])
+            return np.array([shape, np.zeros_like(shape)])
         # If the largest value is known to have a larger one beside it, the boundary is impossible.
-        possible = np.isfinite(self.derivatives((shape, 0 * shape), data)[0])
-        found = self.climb(data, np.where(possible, [shape, 0 * shape], np.nan), slice(1))
+        possible = np.isfinite(self.derivatives((shape, np.zeros_like(shape)), data)[0])
+        found = self.climb(
+            data, np.where(possible, [shape, np.zeros_like(shape)], np.nan), slice(1)
+        )
         # By concavity, that is the maximum unless the likelihood rises on leaving the boundary.
         settled = self.derivatives(found, data)[1][1] <= 0
         start = np.where(settled, np.nan, [shape, np.full_like(shape, 1 / len(data.v))])

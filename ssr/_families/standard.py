@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import special
 
-from ssr._families.value import Value
+from ssr._families.variable import Value
 from ssr._numerics.arrays import Floats
 from ssr._numerics.quadrature import log_sum
 

@@ -5,8 +5,20 @@ from typing import Self
 
 import numpy as np
 
-from ssr._families.value import Value
 from ssr._numerics.arrays import Flags, Floats, Ints
+
+
+class Value:
+    """Equal to any object of the same class with equal attributes, as a pickled copy is."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+
+# What the integral for R may ask of a side.
 
 
 class Curve(tuple[Floats, ...]):

@@ -8,25 +8,23 @@ from typing import Any
 import numpy as np
 
 from ssr._data import schemes
+from ssr._data.known import Known, as_side
 from ssr._data.sample import SIDES, Sample
-from ssr._data.side import Known, as_side
-from ssr._estimates import cautious, nonparametric, pairing, shifted_exponential
+from ssr._estimates import cautious, nonparametric, parametric, shifted_exponential
 from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.imperfect_ranking import Stratified
-from ssr._estimates.no_estimate import how_to_fix
 from ssr._estimates.paired import Paired
-from ssr._estimates.pairing import Model
-from ssr._estimates.parametric import Parametric
+from ssr._estimates.parametric import Model, Parametric, how_to_fix
 from ssr._fitting.result import Fit
-from ssr._numerics import labels
+from ssr._numerics import arguments
 from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
 # The models that are not a family for each side.
 _WHOLE: dict[str, Callable[..., Estimate]] = {
     shifted_exponential.NAME: shifted_exponential.ShiftedExponential,
-    nonparametric.NAME: nonparametric.of,
+    nonparametric.NAME: nonparametric.estimate_for,
 }
 _SMALLEST, _POSITIVE = np.finfo(float).tiny, ("shape", "scale", "rate")
 # Rounding can make this many measurements equal.
@@ -163,7 +161,7 @@ def fit(
     if ranking not in ("perfect", "imperfect"):
         raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
     if paired:
-        labels.check_order(dict(zip(options.measured, samples, strict=True)))
+        arguments.check_order(dict(zip(options.measured, samples, strict=True)))
     estimate = (Paired if paired else _estimate)(options, samples, stack)
     estimate.name = ", ".join(filter(None, [estimate.name, *map(system.label, SIDES)]))
     count, reason = estimate.failures()
@@ -226,7 +224,7 @@ def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, .
                 "unless every rank is measured equally often, the values are not a fair sample of "
                 "the population. Use ranking='perfect' if the ranks can be trusted."
             )
-    if whole or pairing.pair(options).irregular:
+    if whole or parametric.pair_for(options).irregular:
         simple = tuple(map(schemes.unranked, samples))
         estimate = (whole or Parametric.of)(options, simple, stack)
         estimate.ranks_ignored = True

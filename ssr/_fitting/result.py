@@ -9,15 +9,13 @@ import numpy as np
 from scipy import special
 
 from ssr._bayes import dispatch
-from ssr._bayes.posterior import Posterior
-from ssr._bayes.prior import GammaPrior
+from ssr._bayes.posterior import GammaPrior, Posterior
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
-from ssr._intervals import cautions, methods, parameters
+from ssr._interval import Interval, Request, describe, index, interval
+from ssr._intervals import methods, parameters
 from ssr._intervals.cautious import Widest
-from ssr._intervals.request import Request
-from ssr._limits import Interval, describe, index, interval
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Seed, shaped
 from ssr._numerics.order import System
@@ -283,7 +281,7 @@ class Fit:
             chosen.name,
             self._estimate.stack,
         )
-        self._warn_of_faults(result, cautions.of(self._estimate, chosen.name, alternative))
+        self._warn_of_faults(result, methods.cautions(self._estimate, chosen.name, alternative))
         return result
 
     def _warn_of_faults(self, result: Interval, known: Iterable[tuple[Any, str]]) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from ssr._estimates.batched import Batched, Batches
 from ssr._estimates.parametric import Parametric
 from ssr._families.variable import Curve
+from ssr._interval import Limits, Request
 from ssr._intervals import pivotal
-from ssr._intervals.request import Limits, Request
 from ssr._numerics.arrays import Floats
 
 # The proposals have this many degrees of freedom, so that their tails outlast the likelihood's.

@@ -13,13 +13,13 @@ from ssr._data import censoring, schemes
 from ssr._data.sample import Sample
 from ssr._estimates.parametric import Parametric
 from ssr._families.variable import Curve
-from ssr._intervals.request import Limits, Request
+from ssr._interval import Limits, Request
 from ssr._intervals.wald import moved
 from ssr._numerics.arrays import Floats, Ints
 from ssr._numerics.warning import warn
 
 # Values resampled at a time.
-_CHUNK = 2**20
+_RESAMPLED_AT_ONCE = 2**20
 # A value for each resample, from the fits to the resamples of some rows of the stack.
 Statistic = Callable[[Parametric, slice], Floats]
 
@@ -27,7 +27,7 @@ Statistic = Callable[[Parametric, slice], Floats]
 def obstacle(estimate: Parametric) -> str | None:
     """Return the reason why the samples cannot be resampled, or None if it can."""
     for sample in estimate.samples:
-        strata = schemes.of(sample).strata()
+        strata = schemes.scheme_of(sample).strata()
         if strata is None:
             return f"{sample.scheme} are not exchangeable, so they cannot be resampled"
         if np.bincount(strata).min() < 2:
@@ -38,7 +38,7 @@ def obstacle(estimate: Parametric) -> str | None:
 
 def _choose(sample: Sample, count: int, rng: np.random.Generator) -> Ints:
     """Return the positions of the units in each of `count` resamples, each from its own stratum."""
-    strata = np.asarray(schemes.of(sample).strata())
+    strata = np.asarray(schemes.scheme_of(sample).strata())
     sizes, order = np.bincount(strata), np.argsort(strata, kind="stable")
     offsets = (rng.random((count, strata.size)) * sizes[strata]).astype(np.int64)
     return order[(sizes.cumsum() - sizes)[strata] + offsets]
@@ -67,7 +67,7 @@ def _resample(
     """Return the statistic of each resample, with shape (rows, resamples)."""
     # Every sample of a stack gets the resamples that it would get alone.
     generators = np.random.default_rng(seed).spawn(len(estimate.samples))
-    step, parts = max(_CHUNK // estimate.units, 1), []
+    step, parts = max(_RESAMPLED_AT_ONCE // estimate.units, 1), []
     for start in range(0, count, step):
         drawn = tuple(
             _drawn(estimate, side, rows, min(step, count - start), rng)
@@ -83,7 +83,7 @@ def _quantiles(
 ) -> tuple[Floats, Ints]:
     """Return quantiles of a statistic, and how many resamples of each sample had no estimate."""
     count, seed = request.draws(9999), int(np.random.default_rng(request.rng).integers(2**63))
-    size, step = estimate.likelihood.size, max(_CHUNK // (estimate.units * count), 1)
+    size, step = estimate.likelihood.size, max(_RESAMPLED_AT_ONCE // (estimate.units * count), 1)
     quantiles, lost = np.full((wanted.size, size), np.nan), np.zeros(size, dtype=np.int64)
     for start in range(0, size, step):
         rows = slice(start, start + step)

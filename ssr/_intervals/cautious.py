@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ssr._estimates.cautious import Cautious, as_argument
-from ssr._intervals import cautions, methods
-from ssr._intervals.request import Limits, Request
+from ssr._interval import Limits, Request
+from ssr._intervals import methods
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.warning import collected
 
@@ -69,6 +69,6 @@ class Widest:
             # A limit that could not be computed might have been the widest, so NaN spreads.
             widest[:, rows] = np.maximum(widest[:, rows], outwards * found)
             degenerate[rows] = np.maximum(degenerate[rows], failed)
-            for faulty, fault in cautions.of(member, chosen.name, self._alternative):
+            for faulty, fault in methods.cautions(member, chosen.name, self._alternative):
                 self.cautions[fault][rows] |= np.ravel(faulty)
         return outwards * widest, degenerate

@@ -1,28 +1,47 @@
-"""The table of interval methods, and the choice among them."""
+"""The table of interval methods, the choice among them, and the warnings that go with each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ssr._bayes.dispatch import posterior
+from ssr._bayes.posterior import GammaPrior
 from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
-from ssr._intervals import (
-    batches,
-    binomial,
-    bootstrap,
-    credible,
-    pivotal,
-    profile,
-    rstar,
-    score,
-    wald,
-    weibayes,
-)
-from ssr._intervals.request import Limits, Request
+from ssr._interval import Limits, Request
+from ssr._intervals import batches, bootstrap, likelihood_root, no_model, pivotal, wald, weibayes
 from ssr._numerics import arguments
+from ssr._numerics.arrays import Flags
+
+# The limits of the default posterior, for the shifted exponential.
+#
+# With separate locations that posterior is the distribution of the generalized pivot, so the method
+# is then called "pivotal". With a common location it is called "bayes".
+
+ASK_THE_POSTERIOR = "a credible interval comes from posterior().credible_interval()"
+
+
+def no_pivot(estimate: ShiftedExponential) -> str | None:
+    """Return the reason why the limits are not those of a pivot, or None if they are."""
+    return "a common location has no pivot" if estimate.common == "location" else None
+
+
+def not_needed(estimate: ShiftedExponential) -> str | None:
+    """Return None if the posterior is the only way to an interval, and otherwise a reason."""
+    return None if no_pivot(estimate) else ASK_THE_POSTERIOR
+
+
+def credible(estimate: ShiftedExponential, request: Request) -> Limits:
+    """Return quantiles of the default posterior."""
+    return posterior(estimate, GammaPrior())._quantiles(request.probabilities)
+
+
+# The table of interval methods, and the choice among them.
 
 # The pivots of a common shape or a censored sample are simulated at full size. With more values
 # than this they are slow, and r* agrees with them.
@@ -62,25 +81,25 @@ _resampling = _unless_stratified(
 
 METHODS = (
     Method("pivotal", Parametric, pivotal.pivotal, _pivoting),
-    Method("rstar", Parametric, rstar.rstar, _irregular),
+    Method("rstar", Parametric, likelihood_root.rstar, _irregular),
     Method("wald", Parametric, wald.wald, _irregular),
     Method("logit", Parametric, wald.logit, _irregular),
-    Method("profile", Parametric, profile.profile, _irregular),
+    Method("profile", Parametric, likelihood_root.profile, _irregular),
     Method("percentile", Parametric, bootstrap.percentile, _resampling),
     Method("basic", Parametric, bootstrap.basic, _resampling),
     Method("studentized", Parametric, bootstrap.studentized, _resampling),
     Method("weibayes", Parametric, weibayes.weibayes, weibayes.obstacle),
     Method("pivotal", Batched, batches.limits, batches.obstacle),
-    Method("pivotal", ShiftedExponential, credible.credible, credible.no_pivot),
+    Method("pivotal", ShiftedExponential, credible, no_pivot),
     Method(
         "bayes",
         ShiftedExponential,
-        credible.credible,
-        credible.not_needed,
-        credible.ASK_THE_POSTERIOR,
+        credible,
+        not_needed,
+        ASK_THE_POSTERIOR,
     ),
-    Method("binomial", Nonparametric, binomial.binomial, lambda _: None, _NEEDS_NO_MODEL),
-    Method("score", Nonparametric, score.score, score.obstacle, _NEEDS_NO_MODEL),
+    Method("binomial", Nonparametric, no_model.binomial, lambda _: None, _NEEDS_NO_MODEL),
+    Method("score", Nonparametric, no_model.newcombe, no_model.score_obstacle, _NEEDS_NO_MODEL),
 )
 
 
@@ -91,7 +110,7 @@ def default(estimate: Estimate) -> str:
     if isinstance(estimate, Batched):
         return "pivotal"
     if isinstance(estimate, ShiftedExponential):
-        return "bayes" if credible.no_pivot(estimate) else "pivotal"
+        return "bayes" if no_pivot(estimate) else "pivotal"
     assert isinstance(estimate, Parametric)
     if estimate.irregular:
         return "pivotal"
@@ -143,3 +162,100 @@ def choose(estimate: Estimate, name: str | None) -> Method:
         offered.sort(key=lambda each: each != default(estimate))
         remedy = f"Choose from {arguments.listed(offered)}"
     raise ValueError(f"method={name!r} is not offered: {reason}. {remedy}.")
+
+
+# The cases in which a default bound is known to miss its level, as `make coverage` shows.
+
+# r* needs this many failures on a side. Any method but an exact one needs more, if they end the
+# side's test and alone show its shape.
+FEWEST, _FEWEST_ENDING = 3, 5
+# Beyond these log odds, the rounding error of a tail that is found by subtraction shows in r*.
+_ROUGH = 23.0
+
+
+def _ended_early(side: str) -> str:
+    return (
+        f"may be too narrow, because the test of {side} ended at a failure before the "
+        f"{_FEWEST_ENDING}th"
+    )
+
+
+def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
+    pair, names = estimate.pair, estimate.options.measured
+    for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
+        own_shape = pair.shapes[i] is None and not pair.common
+        few = (np.minimum(*data.bracketed) < FEWEST) & ~estimate.unfailed.any(0)
+        if pair.families[i].rough_tail:
+            yield (
+                np.abs(estimate.log_odds) > _ROUGH,
+                f"may have few correct digits, because {pair.families[i].name} finds 1 - F by "
+                "subtraction, and the failure probability is tiny. Give the distribution an _sf",
+            )
+        if pair.families[i].moving_range:
+            yield (
+                np.abs(estimate.log_odds) >= 1e300,
+                f"rests wholly on the form of the tail of {side}, because the fitted range ends "
+                "short of the other side. That is also why R is estimated at exactly 0 or 1",
+            )
+        if data.cells is not None:
+            seen = f"fewer than {FEWEST} units of {side} were seen to fail, or to pass"
+            yield few, f"may be too narrow, because {seen}"
+            continue
+        yield few, f"may be too narrow, because {side} has fewer than {FEWEST} uncensored values"
+        if own_shape and data.e is not None:
+            early = data.ends_at_failures() & (data.failures < _FEWEST_ENDING)
+            yield early & ~few, _ended_early(side)
+        if own_shape and (reason := pair.families[i].uninformed.get(estimate.samples[i].scheme)):
+            yield True, f"is likely to be much too wide, because {reason}"
+
+
+def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
+    pair = estimate.pair
+    if estimate.irregular and (family := estimate.weak_pivot):
+        yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"
+    for i, side in enumerate(estimate.options.measured):
+        if not (failures := len(estimate.withdrawals[i])):
+            continue
+        if pair.shapes[i] is None and not pair.tied and failures < _FEWEST_ENDING:
+            yield True, _ended_early(side)
+        # A test that ran to a fixed limit looks like Type II if failures are recorded at the limit.
+        data = estimate.likelihood.sides[i]
+        at_end = data.over_failures(1.0 * (data.v == data.v.max(0)))
+        yield (
+            ((at_end > 1) | (failures == 1)) & (estimate.withdrawals[i][-1] > 0),
+            f"takes the test of {side} to have been stopped by its last failure (Type II "
+            "censoring). If it ran to a limit that was fixed beforehand, and those units failed "
+            "somewhere below that limit, the interval is too narrow. Then give their two ends to "
+            "ssr.Sample.intervals",
+        )
+
+
+def _of_parts_in_batches(estimate: Batched) -> Iterator[tuple[Flags | bool, str]]:
+    # Parts from one batch fail together. That helps a chain, and takes away a spare part's worth.
+    a, b = estimate.options.system.order("strength")
+    last = estimate.options.measured[-1], estimate.samples[-1].scheme
+    if last == ("strength", "batched") and (a > 1 or b < 1):
+        yield (
+            True,
+            "takes each part of the system to come from a batch of its own. If they come from one "
+            "batch, they tend to fail together, and a lower bound is too high",
+        )
+
+
+def cautions(
+    estimate: Estimate, method: str, alternative: str
+) -> Iterator[tuple[Flags | bool, str]]:
+    """Yield which samples of a stack have a doubtful interval, and what to say of it."""
+    if estimate.ranks_ignored and estimate.n_parameters:
+        yield True, "is wider than it need be, because this model takes no credit for the ranks"
+    if isinstance(estimate, Nonparametric):
+        yield from no_model.rounding_doubts(estimate, alternative)
+    elif isinstance(estimate, Parametric) and method == "rstar":
+        yield from _of_rstar(estimate)
+    elif isinstance(estimate, Parametric) and method == "pivotal":
+        yield from _of_pivots(estimate)
+    elif isinstance(estimate, Batched):
+        yield from _of_parts_in_batches(estimate)
+        for side in estimate.sides:
+            if isinstance(side, Parametric):
+                yield from (_of_rstar if pivotal.obstacle(side) else _of_pivots)(side)

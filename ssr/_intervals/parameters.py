@@ -16,9 +16,9 @@ from ssr._estimates.paired import Paired
 from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
 from ssr._families.variable import Curve
+from ssr._interval import Request
 from ssr._intervals import batches, pivotal
-from ssr._intervals.request import Request
-from ssr._intervals.rstar import rstar
+from ssr._intervals.likelihood_root import rstar
 from ssr._numerics.arrays import Floats
 
 #: For each measured side, some values of each parameter.

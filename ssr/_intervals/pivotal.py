@@ -1,25 +1,141 @@
-"""Limits from pivots: Weerahandi's generalized confidence interval.
+"""Limits from pivots: Weerahandi's generalized confidence interval."""
 
-Each simulated pivot turns the fitted distributions into a candidate for the true ones, and the
-limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, or one
-side is fixed, and approximate otherwise.
-"""
-
+import math
+from collections import Counter
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, special
 
+from ssr._data import censoring, schemes
+from ssr._data.sample import Sample
 from ssr._estimates.parametric import Parametric
-from ssr._families.family import Scored
+from ssr._families.family import Pivot, Scored
 from ssr._families.location_scale import distance
 from ssr._families.variable import Curve, Variable
+from ssr._interval import Limits, Request
 from ssr._intervals import spacings
-from ssr._intervals.request import Limits, Request
-from ssr._intervals.standard_fits import Layout, Side, simulate
 from ssr._likelihood import overlap, target
+from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.pair import Pair
 from ssr._numerics.arrays import Floats
+
+# Values simulated at a time.
+_VALUES_AT_ONCE = 2**20
+# The errors of a larger sample are found by scaling down those of one this large.
+_LARGEST = 200
+
+
+class Layout(NamedTuple):
+    """A sample without its values."""
+
+    scheme: str
+    #: The number of values that were observed exactly.
+    n: int
+    #: Each unit's set size and rank, sorted.
+    ranks: tuple[tuple[int, int], ...]
+    #: Under Type II censoring, the number of units withdrawn at each failure.
+    withdrawals: tuple[int, ...] = ()
+
+    @staticmethod
+    def of(sample: Sample, withdrawals: tuple[int, ...]) -> "Layout":
+        """Describe a sample."""
+        if withdrawals:
+            return Layout(sample.scheme, len(withdrawals), (), withdrawals)
+        ranks = []
+        if sample.rank is not None and sample.set_size is not None:
+            ranks = sorted(zip(sample.set_size.tolist(), sample.rank.tolist(), strict=True))
+        return Layout(sample.scheme, sample.values.shape[-1], tuple(ranks))
+
+    def cut(self, most: int) -> "Layout":
+        """Return a layout like this one with about `most` units, if it has more and can be cut."""
+        if self.n <= most or self.withdrawals or schemes.scheme_of(self.pattern()).strata() is None:
+            return self
+        tally = Counter(self.ranks)
+        ranks = [kind for kind, n in tally.items() for _ in range(math.ceil(n * most / self.n))]
+        return Layout(self.scheme, len(ranks) or most, tuple(ranks))
+
+    def pattern(self) -> Sample:
+        """Return a sample that has this layout."""
+        set_size, rank = np.array(self.ranks).T if self.ranks else (None, None)
+        return Sample(np.zeros(self.n))._with(scheme=self.scheme, rank=rank, set_size=set_size)
+
+    def draw(self, pivot: Pivot, stack: tuple[int, ...], rng: np.random.Generator) -> Sample:
+        """Draw a stack of samples that have this layout."""
+        if self.withdrawals:
+            return censoring.draw_type_two(self.withdrawals, pivot.from_hazard, stack, rng)
+        return schemes.draw(self.pattern(), pivot, stack, rng)
+
+
+class PivotSide(NamedTuple):
+    """All that the distribution of one side's pivots depends on."""
+
+    pivot: Pivot
+    shape_known: bool
+    layout: Layout
+
+    def order(self) -> tuple[str, float, bool, Layout]:
+        """Return a key by which sides can be sorted."""
+        return self.pivot.family.name, self.pivot.shape, self.shape_known, self.layout
+
+
+@lru_cache(maxsize=16)
+def _fitted_errors(
+    sides: tuple[PivotSide, ...], common: bool, method: str, count: int, seed: int
+) -> Floats:
+    """Return the two errors of each side, from about `count` fits, with shape (sides, 2, fits).
+
+    Exchanging the sides exchanges the errors, so that it mirrors the interval exactly.
+    """
+    if sides[-1].order() < sides[0].order():
+        return _fitted_errors(sides[::-1], common, method, count, seed)[::-1]
+    shapes = tuple(side.pivot.shape if side.shape_known else None for side in sides)
+    pair = Pair(tuple(side.pivot.family for side in sides), shapes, common, method)
+    rng, parts = np.random.default_rng(seed), []
+    # Alike sides can change places, so half as many fits will do.
+    alike = len(sides) == 2 and sides[0] == sides[1]
+    needed = (count + 1) // 2 if alike else count
+    step = max(_VALUES_AT_ONCE // sum(side.layout.n for side in sides), 1)
+    for start in range(0, needed, step):
+        stack = (min(step, needed - start),)
+        drawn = tuple(side.layout.draw(side.pivot, stack, rng) for side in sides)
+        likelihood = Likelihood.of(pair, drawn, stack)
+        fitted = zip(sides, likelihood.curves(likelihood.maximize()), strict=True)
+        parts.append([side.pivot.errors(curve) for side, curve in fitted])
+    errors = np.concatenate(parts, axis=2)
+    errors = errors[..., np.isfinite(errors).all((0, 1))]
+    return np.concatenate([errors, errors[::-1]], axis=2) if alike else errors
+
+
+def _shrunk(errors: Floats, ratio: float) -> Floats:
+    """Scale errors to a larger sample. Bias falls as 1 / n, and noise as the root of that."""
+    return ratio * errors.mean() + np.sqrt(ratio) * (errors - errors.mean())
+
+
+def simulate_errors(
+    sides: tuple[PivotSide, ...], common: bool, method: str, count: int, seed: int
+) -> Floats:
+    """Return the errors for samples of any size, at no more than the cost of small ones."""
+    # A common shape ties one side's errors to the other's size, and mml's bias does not fade.
+    if common or method != "ml" or max(side.layout.n for side in sides) <= _LARGEST:
+        return _fitted_errors(sides, common, method, count, seed)
+    small = tuple(side._replace(layout=side.layout.cut(_LARGEST)) for side in sides)
+    errors = _fitted_errors(small, common, method, count, seed).copy()
+    for side, short, (slope, shift) in zip(sides, small, errors, strict=True):
+        ratio, ranks = short.layout.n / side.layout.n, side.layout.ranks
+        slope[:] = np.exp(_shrunk(np.log(slope), ratio))
+        # The largest value closes in on a ceiling as 1 / n, if any unit is the top of its set.
+        tops = not ranks or any(m == k for m, k in ranks)
+        shift[:] = ratio * shift if side.pivot.family.bounded and tops else _shrunk(shift, ratio)
+    return errors
+
+
+# Limits from pivots: Weerahandi's generalized confidence interval.
+#
+# Each simulated pivot turns the fitted distributions into a candidate for the true ones, and the
+# limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, or one
+# side is fixed, and approximate otherwise.
 
 # The table of log odds spans these logarithms of the ratio of shapes, and asinh of the distance.
 _RATIOS, _DISTANCES = np.linspace(-3, 3, 97), np.linspace(-4.5, 4.5, 289)
@@ -155,14 +271,18 @@ def quantiles(pair: Pair, draws: list[Curve], request: Request) -> Floats:
     return target.of_curves(pair, _picked(pair, draws, request))
 
 
-def _simulated(estimate: Parametric, row: int, count: int, seed: int) -> tuple[list[Side], Floats]:
+def _simulated(
+    estimate: Parametric, row: int, count: int, seed: int
+) -> tuple[list[PivotSide], Floats]:
     """Return the pivots that suit one fit of a stack, and their errors."""
     pair, sides = estimate.pair, []
     for i, family in enumerate(pair.families):
         known = pair.shapes[i] is not None
         pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
-        sides.append(Side(pivot, known, Layout.of(estimate.samples[i], estimate.withdrawals[i])))
-    return sides, simulate(tuple(sides), pair.common, pair.method, count, seed)
+        sides.append(
+            PivotSide(pivot, known, Layout.of(estimate.samples[i], estimate.withdrawals[i]))
+        )
+    return sides, simulate_errors(tuple(sides), pair.common, pair.method, count, seed)
 
 
 def candidates(estimate: Parametric, row: int, count: int, seed: int) -> list[Curve]:

@@ -7,13 +7,14 @@ has dropped by the right amount.
 """
 
 import contextlib
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ssr._likelihood.likelihood import Likelihood
-from ssr._likelihood.target import compressed, log_odds
+from ssr._likelihood.target import asinh_log_odds, log_odds
 from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.warning import collected, warn
@@ -31,7 +32,8 @@ _PAST_ZERO = 5.0
 _NOISE, _ROUGH_NOISE = 1e-6, 1e-4
 # If asinh(log odds) moves this far and the likelihood has not dropped enough, there is no limit.
 _FAR = 30.0
-# Inspections alone do not keep a shape from 0, as a measurement does. This share of one does.
+# A measurement adds log(shape) to the likelihood, which keeps the shape from 0. An inspection does
+# not, so with inspections the search adds this small multiple of it.
 _BARRIER = 0.003
 
 # What to add to the size of the root for some rows, given their parameters and signed roots.
@@ -86,7 +88,7 @@ class Search:
 
         def objective(theta: Floats) -> newton.Derivatives:
             value, gradient, information = part.derivatives(theta)
-            place, slope, bend = compressed(part, theta, information, curvature=True)
+            place, slope, bend = asinh_log_odds(part, theta, information, curvature=True)
             force, length = pull * (aim - place), np.hypot(1, theta - home)
             information = information + pull * slope[:, None] * slope + force * bend
             for i in self._barred:
@@ -230,3 +232,48 @@ class Search:
                 "limits. They are those of the profile likelihood, and may be too narrow."
             )
         return at.limit
+
+
+# Limits when a fitted range ends short of the other side, so that the estimate of R is 0 or 1.
+#
+# The log odds are then infinite, and the usual search has no slope to follow. So it starts from
+# nearby parameters under which the sides do overlap, and comes back towards the estimate.
+
+# No limit is put beyond these log odds, since differences are not reliable so near an end.
+_FURTHEST = 20.0
+# Starts are tried at these numbers of standard errors from the estimate.
+_DISTANCES = 0.5, 1, 2, 4, 8, 16
+
+
+def _overlapping(likelihood: Likelihood, theta: Floats) -> Floats:
+    """Return the likeliest of some parameters whose R is not extreme, or NaN if none is."""
+    information = likelihood.derivatives(theta)[2]
+    start, best = np.full_like(theta, np.nan), np.full(likelihood.size, -np.inf)
+    for i, unit in enumerate(np.eye(len(theta))):
+        # The other parameters move with this one, as their estimates do, or else they stay.
+        along = newton.solve(information, unit[:, None] + 0 * theta)
+        for sign, distance, moving in itertools.product(
+            (1, -1), _DISTANCES, (np.ones((1, 1)), unit[:, None])
+        ):
+            trial = theta + sign * distance * moving * along / np.sqrt(along[i])
+            value = likelihood.derivatives(trial)[0]
+            better = (value > best) & (np.abs(log_odds(likelihood, trial)) < _FURTHEST / 2)
+            start, best = np.where(better, trial, start), np.where(better, value, best)
+    return start
+
+
+def beyond_the_range(
+    likelihood: Likelihood,
+    theta: Floats,
+    side: float,
+    goals: Floats,
+    correction: Correction | None,
+    tether: float,
+) -> Floats:
+    """Return the limits on one side, for samples whose usual search could not start."""
+    estimate = log_odds(likelihood, theta)
+    origin = estimate.clip(-_FURTHEST, _FURTHEST)
+    start = np.where(side * estimate < 0, _overlapping(likelihood, theta), np.nan)
+    search = Search(likelihood, theta, np.hypot(1, origin) / 2, side, tether, origin)
+    found = search.limits(goals, correction, start)
+    return np.where(side * estimate > _FURTHEST, side * np.inf, found)

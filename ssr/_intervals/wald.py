@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from ssr._estimates.parametric import Parametric
-from ssr._intervals.request import Limits, Request
+from ssr._interval import Limits, Request
 from ssr._numerics.arrays import Floats
 
 

@@ -15,7 +15,7 @@ from scipy import special
 
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import ShapeShift
-from ssr._intervals.request import Limits, Request
+from ssr._interval import Limits, Request
 from ssr._likelihood import target
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.no_failures import best_curve, with_chance

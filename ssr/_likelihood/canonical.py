@@ -24,7 +24,7 @@ import numpy as np
 from ssr._data.stack import Stack
 from ssr._families.family import BaseFamily
 from ssr._families.variable import Curve
-from ssr._likelihood import cells
+from ssr._likelihood import inspections
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import gauss
 
@@ -49,11 +49,11 @@ def _expected(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
     v = family.quantile(curve, -np.log1p(-np.kron(_SHARES[:, None], reach)))
     points = Stack(v, data.centre, np.kron(_WEIGHTS[:, None], reach), None, None)
     if data.e is not None:
-        b = np.vstack([0 * v, 1 - reach])
-        e = np.vstack([np.asarray(points.e), 0 * reach])
+        b = np.vstack([np.zeros_like(v), 1 - reach])
+        e = np.vstack([np.asarray(points.e), np.zeros_like(reach)])
         points = Stack(np.vstack([v, limits]), data.centre, e, None, b)
     # Each point has just one exponent, so this is its probability times its score.
-    weights = family.scores(curve, points) * len(data.v) / len(limits)
+    weights = family.gradients(curve, points) * len(data.v) / len(limits)
     if points.b is None:
         return [points._replace(e=weight) for weight in weights]
     failure = np.arange(len(points.v))[:, None] < len(v)
@@ -63,7 +63,7 @@ def _expected(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
 def _moved(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
     """Return points and exponents for the components of Fraser, Reid and Wu's phi."""
     # How fast a quantile moves with each parameter: the slope of 1 - F over the density.
-    survivors = Stack(data.v, data.centre, 0 * data.v, None, 1 + 0 * data.v)
+    survivors = Stack(data.v, data.centre, np.zeros_like(data.v), None, np.ones_like(data.v))
     ratio = np.exp(family.log_tail(curve, data.v, upper=True) - family.log_density(curve, data.v))
     step = _STEP * family.middle(curve)[1]
     v = np.vstack([data.v + step, data.v - step])
@@ -73,15 +73,15 @@ def _moved(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
         e, a, b = (None if w is None else np.vstack([w * speed, -w * speed]) for w in exponents)
         return Stack(v, data.centre, e, a, b)
 
-    return list(map(differenced, family.scores(curve, survivors) * ratio / (2 * step)))
+    return list(map(differenced, family.gradients(curve, survivors) * ratio / (2 * step)))
 
 
 def _observed(family: BaseFamily, curve: Curve, data: Stack) -> list[Stack]:
     """Return points and exponents for the components of Severini's phi."""
-    scores = family.scores(curve, data)
+    scores = family.gradients(curve, data)
     if data.cells is None:
         return [data._replace(e=score * data.e, b=score * data.b) for score in scores]
-    inside = cells.terms(family, curve, data.cells)[1] * data.cells.weight
+    inside = inspections.terms(family, curve, data.cells)[1] * data.cells.weight
     return [
         data._replace(e=exact, cells=data.cells._replace(weight=weight))
         for exact, weight in zip(scores, inside, strict=True)
@@ -119,6 +119,6 @@ class Canonical:
             here = used[rows]
             for k, component in enumerate(components):
                 points = component.take(rows[here])
-                found = cells.derivatives(self._family, curve.take(here)[:-1], points)
+                found = inspections.derivatives(self._family, curve.take(here)[:-1], points)
                 value[k, here], gradient[k][:, here] = found[:2]
         return value, gradient

@@ -10,14 +10,14 @@ from ssr._data.sample import Sample
 from ssr._data.stack import Stack
 from ssr._families.family import Scored, ShapeShift
 from ssr._families.variable import Curve
-from ssr._likelihood import cells, modified
+from ssr._likelihood import inspections, modified_ml
 from ssr._likelihood.pair import Pair
 from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.newton import Derivatives, Objective
 
 # Values in one chunk of a stack: few enough for the working arrays to stay in the cache.
-_CHUNK = 2**16
+_VALUES_IN_CACHE = 2**16
 # A log shape whose standard error passes this is running away, and not converging.
 _RUNAWAY = 100.0
 # Within that limit, moving a log shape by 1 from a true peak costs more log-likelihood than this.
@@ -53,7 +53,7 @@ class Likelihood:
 
     def chunks(self) -> Iterator[tuple[slice, "Likelihood"]]:
         """Split the stack into pieces that keep memory flat."""
-        step = max(2 * _CHUNK // sum(len(side.v) for side in self.sides), 1)
+        step = max(2 * _VALUES_IN_CACHE // sum(len(side.v) for side in self.sides), 1)
         for start in range(0, self.size, step):
             rows = slice(start, start + step)
             yield rows, self if step >= self.size else self.take(rows)
@@ -71,7 +71,7 @@ class Likelihood:
         value: Any = 0.0
         gradient, blocks = np.empty_like(full), np.zeros((len(full), len(full), size))
         for family, own, data in zip(self.pair.families, self.pair.places, self.sides, strict=True):
-            found = cells.derivatives(family, full[own], data)
+            found = inspections.derivatives(family, full[own], data)
             value, gradient[own], blocks[own, own] = value + found[0], found[1], found[2]
         if k == len(matrix):
             return value, gradient, blocks
@@ -152,7 +152,7 @@ class Likelihood:
             family = cast(ShapeShift, self.pair.families[group[0]])
             sides = [self.sides[i] for i in group]
             if self.pair.method == "mml":
-                found += modified.estimate(cast(Scored, family).standard, sides)
+                found += modified_ml.estimate(cast(Scored, family).standard, sides)
             else:
                 found.append(family.estimate(sides[0]))
         theta = np.concatenate(found)[self.pair.free]

@@ -11,7 +11,7 @@ from scipy.optimize import elementwise
 from ssr._data.stack import Stack
 from ssr._families.family import ShapeShift
 from ssr._families.variable import Curve
-from ssr._likelihood import cells
+from ssr._likelihood import inspections
 from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics.arrays import Flags, Floats, Ints
 
@@ -45,7 +45,7 @@ def with_chance(family: ShapeShift, shape: float, data: Stack, chance: float) ->
 
     def excess(shift: Floats, some: Ints) -> Floats:
         some = some.astype(np.int64)
-        log_chance = cells.derivatives(family, (shapes[some], shift), data.take(some))[0]
+        log_chance = inspections.derivatives(family, (shapes[some], shift), data.take(some))[0]
         # The search needs finite values, and only their sign matters far from the root.
         return np.nan_to_num(log_chance, nan=-np.inf).clip(-1e3) - np.log(chance)
 

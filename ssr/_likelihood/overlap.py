@@ -12,7 +12,7 @@ from ssr._numerics.quadrature import Rule, log_integral
 
 # The integral runs over sinh(s) widths from the middle, for s up to this.
 _REACH = 16.0
-_CHUNK = 1024
+_INTEGRALS_AT_ONCE = 1024
 
 
 class _Integral(NamedTuple):
@@ -121,8 +121,8 @@ def _integrals(
         unlikely = part.log_tail(part.theirs, part.over.middle(part.own)[0]) < -np.log(2)
         for upper in True, False:
             rows = candidates[unlikely == upper]
-            for start in range(0, rows.size, _CHUNK):
-                some = rows[start : start + _CHUNK]
+            for start in range(0, rows.size, _INTEGRALS_AT_ONCE):
+                some = rows[start : start + _INTEGRALS_AT_ONCE]
                 yield some, sign, whole.take(some)._replace(upper=upper)
 
 

@@ -8,8 +8,8 @@ from typing import cast
 
 import numpy as np
 
+from ssr._data.known import Known
 from ssr._data.sample import SIDES
-from ssr._data.side import Known
 from ssr._families.family import BaseFamily, Scored, ShapeShift
 from ssr._families.variable import Variable
 from ssr._likelihood.variables import Given, ordered

@@ -13,7 +13,7 @@ import numpy as np
 from ssr._data.stack import Stack
 from ssr._families.from_scipy import FromScipy
 from ssr._families.variable import Curve
-from ssr._likelihood import cells
+from ssr._likelihood import inspections
 from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
@@ -105,14 +105,16 @@ def _start(family: FromScipy, data: Stack, search: int) -> Floats:
 
 def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
     """Say where the likelihood falls away as its curvature says, as it does not at a corner."""
-    value, _, information = cells.derivatives(family, theta, data)
+    value, _, information = inspections.derivatives(family, theta, data)
     smooth = np.isfinite(value)
     for i, unit in enumerate(np.eye(family.size)):
         along = newton.solve(information, unit[:, None] + 0 * theta)
         error = np.sqrt(along[i])
         step = along / error * np.minimum(_PROBE, _PROBE * family.steps(theta)[i] / error)
         expected = np.einsum("ib,ijb,jb->b", step, information, step) / 2
-        drops = [value - cells.derivatives(family, theta + s * step, data)[0] for s in (1, -1)]
+        drops = [
+            value - inspections.derivatives(family, theta + s * step, data)[0] for s in (1, -1)
+        ]
         smooth &= (np.fmin(*drops) > expected / 4) & ((error < _RUNAWAY) | (not family.shapes[i]))
     return smooth
 
@@ -125,19 +127,19 @@ def _explore(family: FromScipy, data: Stack) -> tuple[Floats, Floats, Flags]:
 
     def restrict(rows: Ints) -> newton.Objective:
         part = repeated.take(rows)
-        return lambda theta: cells.derivatives(family, theta, part)
+        return lambda theta: inspections.derivatives(family, theta, part)
 
     options = {"noise": family.noise, "most_steps": _MOST_STEPS, "reached": ends}
     found = newton.maximize(restrict, starts, concave=False, longest=longest, **options)  # type: ignore[arg-type]
     ends = np.where(np.isnan(found), ends, found)
     heights = np.nan_to_num(
-        cells.derivatives(family, ends, repeated)[0], nan=-np.inf, neginf=-np.inf
+        inspections.derivatives(family, ends, repeated)[0], nan=-np.inf, neginf=-np.inf
     )
     smooth = _is_smooth(family, repeated, found).reshape(_SEARCHES, size)
     ends, heights = ends.reshape(-1, _SEARCHES, size), heights.reshape(_SEARCHES, size)
     rows, best = np.arange(size), np.where(smooth, heights, -np.inf).argmax(0)
     theta = np.where(smooth.any(0), ends[:, best, rows], np.nan)
-    move, information = ends - theta[:, None], cells.derivatives(family, theta, data)[2]
+    move, information = ends - theta[:, None], inspections.derivatives(family, theta, data)[2]
     same = np.einsum("isb,ijb,jsb->sb", move, information, move) < 1
     elsewhere = np.where(same, -np.inf, heights)
     other = np.where(elsewhere.max(0) > -np.inf, ends[:, elsewhere.argmax(0), rows], np.nan)
@@ -177,13 +179,15 @@ def _with_first(peaks: Peaks, first: Floats) -> Floats:
         part, fixed = peaks.data.take(rows), theta[:1, rows]
 
         def objective(rest: Floats) -> newton.Derivatives:
-            value, gradient, bend = cells.derivatives(peaks.family, np.vstack([fixed, rest]), part)
+            value, gradient, bend = inspections.derivatives(
+                peaks.family, np.vstack([fixed, rest]), part
+            )
             return value, gradient[1:], bend[1:, 1:]
 
         return objective
 
     for stage in np.linspace(theta[0], first, 5)[1:]:
-        information = cells.derivatives(peaks.family, theta, peaks.data)[2]
+        information = inspections.derivatives(peaks.family, theta, peaks.data)[2]
         theta[1:] -= newton.solve(information[1:, 1:], information[1:, 0]) * (stage - theta[0])
         theta[0] = stage
         noise = peaks.family.noise

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ssr._data.side import Known
+from ssr._data.known import Known
 from ssr._families.family import Scored
 from ssr._families.variable import Curve, Variable
 from ssr._likelihood import overlap
@@ -49,7 +49,7 @@ def of_gap(pair: Pair, gaps: Floats) -> Floats:
     standard = family.standard
     if not pair.known and pair.system == SINGLE and (found := standard.log_odds(gaps)) is not None:
         return found
-    # The family that a pivot fits is that of the scores themselves.
+    # R is the same as for two standard distributions that lie the gap apart, so we integrate those.
     scores = family.pivot(1.0, shape_known=True).family
     flat, zero = gaps.ravel(), np.zeros(gaps.size)
     plain, sides = Curve(zero + 1, zero, zero), pair.deciding([scores] * len(pair.families))
@@ -121,7 +121,7 @@ def _around(likelihood: Likelihood, theta: Floats, moves: Floats, steps: Floats)
     return overlap.nearby(*_both(pair, curves))[places[0], places[1]]
 
 
-def compressed(
+def asinh_log_odds(
     likelihood: Likelihood, theta: Floats, information: Floats, *, curvature: bool
 ) -> newton.Derivatives:
     """Return asinh of the log odds, its gradient and, if asked for, minus its Hessian.
@@ -148,7 +148,7 @@ def standard_error(likelihood: Likelihood, theta: Floats) -> Floats:
     with np.errstate(all="ignore"):
         for rows, part in likelihood.chunks():
             information = part.derivatives(theta[:, rows])[2]
-            value, gradient, _ = compressed(part, theta[:, rows], information, curvature=False)
+            value, gradient, _ = asinh_log_odds(part, theta[:, rows], information, curvature=False)
             variance = (gradient * newton.solve(information, gradient)).sum(0)
             result[rows] = np.cosh(value) * np.sqrt(variance)
     return result

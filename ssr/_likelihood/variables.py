@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ssr._data.distribution import Distribution
+from ssr._data.known import Distribution
 from ssr._families.family import BaseFamily
 from ssr._families.variable import Curve, Variable
 from ssr._numerics.arrays import Flags, Floats

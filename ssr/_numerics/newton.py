@@ -10,7 +10,6 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ssr._numerics.arrays import Floats, Ints
-from ssr._numerics.quadrature import summer
 
 # The value (B,), the gradient (k, B) and minus the Hessian (k, k, B), at parameters (k, B).
 Derivatives = tuple[Floats, Floats, Floats]
@@ -67,13 +66,13 @@ def maximize(
     rows = np.flatnonzero(np.isfinite(start).all(0))
     point = start[:, rows]
     step, best, going = np.zeros_like(point), np.full(rows.size, -np.inf), np.ones(rows.size, bool)
-    objective, total = restrict(rows), summer(len(start))
+    objective = restrict(rows)
     with np.errstate(all="ignore"):
         for _ in range(most_steps if rows.size else 0):
             trial = point + step
             value, gradient, information = objective(trial)
             ahead = solve(information, gradient, concave=concave)
-            gain = total(gradient * ahead)
+            gain = (gradient * ahead).sum(0)
             if longest is not None:
                 ahead /= np.maximum((np.abs(ahead) / longest).max(0), 1)
             # NaN fails these tests too, so a step out of the parameter space is halved.

@@ -6,7 +6,7 @@ the work lies in finding where each function lives. Problems run along the last 
 
 import itertools
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,6 @@ _DEPTH = 32.0
 _LOOK = np.linspace(0, 1, 33)[:, None]
 _MOST_LOOKS = 30
 _MOST_NODES = 2**14
-_SMALL = 4096
 
 
 @cache
@@ -31,14 +30,6 @@ def gauss(count: int) -> tuple[Floats, Floats]:
     """Return Gauss-Legendre nodes and weights on (0, 1)."""
     nodes, weights = special.roots_legendre(count)
     return (nodes + 1) / 2, weights / 2
-
-
-@lru_cache(maxsize=8)
-def summer(n: int) -> Callable[[Floats], Floats]:
-    """Return a function that sums the n rows of a matrix."""
-    # A dot product has a third of the overhead of `sum`, but on a large array it starts threads.
-    dot = np.ones(min(n, _SMALL)).dot
-    return lambda array: dot(array) if array.size <= _SMALL else array.sum(0)
 
 
 def log_sum(logs: Floats) -> Floats:

@@ -11,8 +11,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ssr._reading import units, vocabulary
-from ssr._reading.cell import shape
-from ssr._reading.grid import Rows
+from ssr._reading.grid import Rows, shape
 from ssr._reading.numbers import is_value
 from ssr._reading.vocabulary import key
 

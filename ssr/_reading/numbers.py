@@ -9,10 +9,8 @@ import numpy as np
 
 from ssr._numerics.arrays import Floats
 from ssr._reading import vocabulary
-from ssr._reading.advice import advice
-from ssr._reading.cell import SEPARATOR, STORED, shape
-from ssr._reading.doubt import Doubt, refusal
-from ssr._reading.grid import Column
+from ssr._reading.grid import SEPARATOR, STORED, Column, shape
+from ssr._reading.messages import Doubt, advice, refusal
 
 _NEAR_THE_TOP = 10
 _OTHER = {".": ",", ",": "."}

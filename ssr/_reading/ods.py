@@ -10,8 +10,7 @@ from functools import partial
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from ssr._reading.cell import stored
-from ssr._reading.grid import MOST_COLUMNS, Grid, Merge
+from ssr._reading.grid import MOST_COLUMNS, Grid, Merge, stored
 
 FAULTS: tuple[type[Exception], ...] = ()
 

@@ -1,17 +1,18 @@
 """What a user asks of a file, and finding the cells that answer it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ssr._data.sample import SIDES
 from ssr._numerics import arguments
-from ssr._reading import library
-from ssr._reading.library import Hints, Sheet
+from ssr._reading import sheet, units, vocabulary
+from ssr._reading.grid import Column
 from ssr._reading.numbers import is_value
-from ssr._reading.side import Side
+from ssr._reading.sheet import Hints, Sheet
+from ssr._reading.side import Selection
 from ssr._reading.table import Table
 from ssr._reading.vocabulary import key
 
@@ -40,7 +41,7 @@ def _columns(name: Any) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadOptions:
     """The options of `read`."""
 
     stress: Any = STRESS
@@ -114,9 +115,9 @@ class Request:
         together = all(each == first for each in others) and len(set(headers)) == 1
         names = [name for own in wanted.values() for name in own]
         shared = Hints(headers[0], frozenset.intersection(*skipped))
-        if together and (table := library.only(first, names, shared)):
+        if together and (table := sheet.only(first, names, shared)):
             return dict.fromkeys(sheets, table)
-        found = {side: library.only(sheets[side], wanted[side], hints[side]) for side in sheets}
+        found = {side: sheet.only(sheets[side], wanted[side], hints[side]) for side in sheets}
         tables = {side: table for side, table in found.items() if table}
         usual = {side for side in sheets if isinstance(getattr(self, side), Usual)}
         if together and len(tables) == 1 and sheets.keys() - tables.keys() <= usual:
@@ -125,15 +126,15 @@ class Request:
             if side not in usual or len(_numeric(table)) == 1:
                 return tables
         for side in sheets.keys() - tables.keys():
-            found[side] = library.only(sheets[side], [], shared if together else hints[side])
+            found[side] = sheet.only(sheets[side], [], shared if together else hints[side])
         return {side: table for side, table in found.items() if table}
 
-    def sides(self, sources: Mapping[str, list[Sheet]]) -> list[Side]:
+    def sides(self, sources: Mapping[str, list[Sheet]]) -> list[Selection]:
         """Find each side's cells, among the sheets that may hold it."""
         if (self.value is None) != (self.group is None):
             raise ValueError("A long table needs both value= and group=. Give both, or neither.")
         sheets = {
-            side: library.chosen(among, self.of("sheet", side))
+            side: sheet.chosen(among, self.of("sheet", side))
             for side, among in sources.items()
             if getattr(self, side) is not None
         }
@@ -146,7 +147,7 @@ class Request:
             columns = _columns(label if self.group is None else self.of("value", name))
             if apart and isinstance(label, Usual) and len(only := _numeric(table)) == 1:
                 columns = only if self.group is None else columns
-            side = Side.of(name, table, columns, self.codes(name))
+            side = Selection.of(name, table, columns, self.codes(name))
             side.details = self._details(name, alone=len(tables) == 1)
             if self.group is not None:
                 side.keep_group(_text(self.group), _text(label))
@@ -166,3 +167,43 @@ class Request:
 def _numeric(table: Table) -> list[str]:
     """Return the names of the columns that begin with a value."""
     return [column.name for column in table.columns if len(column) and is_value(column.cell(0))]
+
+
+# Which columns hold the sides, where the file gives good evidence of it.
+
+Item = TypeVar("Item")
+
+
+def is_numeric(column: Column) -> bool:
+    """Say whether most of a column's cells are values, or words for no value."""
+    forms = (form for form in column.shapes if is_value(form) or vocabulary.is_blank(form))
+    return 2 * sum(column.shapes[form] for form in forms) > len(column)
+
+
+def is_measured(column: Column) -> bool:
+    """Say whether a column holds values that are not serial numbers, codes or conditions."""
+    kinds = "serial", "condition", "count", "rank"
+    name = units.split(column.name)[0]
+    if not is_numeric(column) or any(vocabulary.names(name, kind) for kind in kinds):
+        return False
+    first = [vocabulary.key(column.cell(i)) for i in range(min(len(column), 6))]
+    return not set(first) <= {"0", "1"}
+
+
+def by_name(named: Iterable[tuple[str, Item]]) -> dict[str, Item]:
+    """Return the item for each side that just one of the names speaks of."""
+    items = list(named)
+    found = {side: [i for name, i in items if vocabulary.side_of(name) == side] for side in SIDES}
+    return {side: own[0] for side, own in found.items() if len(own) == 1}
+
+
+def long_layout(columns: Mapping[Item, Column]) -> tuple[Item, Item] | None:
+    """Return the values and the groups, if the labels of one column name both sides."""
+    values = [item for item, column in columns.items() if is_measured(column)]
+    groups = [
+        item
+        for item, column in columns.items()
+        if len(column.shapes) < 20
+        and len(by_name((form, form) for form, count in column.shapes.items() if count > 1)) == 2
+    ]
+    return (values[0], groups[0]) if len(values) == len(groups) == 1 else None

@@ -1,17 +1,82 @@
 """From a side's values, and the columns that describe them, to a sample."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import numpy as np
 
 from ssr._data.sample import Sample
-from ssr._numerics.arrays import Floats
-from ssr._reading import groups, numbers, outcomes
-from ssr._reading.doubt import refusal
-from ssr._reading.grid import among
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Flags, Floats
+from ssr._reading import numbers, unused, vocabulary
+from ssr._reading.grid import Column, Numbers, among
+from ssr._reading.messages import Doubt, advice, refusal
 from ssr._reading.numbers import Ends
-from ssr._reading.side import Side
+from ssr._reading.side import Selection
+from ssr._reading.vocabulary import key
+
+_MEANINGS = {"failed": True, "censored": False}
 
 
-def joined(side: Side, parsed: list[Ends]) -> Ends:
+def stated(outcomes: Mapping[Any, str] | None) -> dict[str, bool]:
+    """Return whether each code that a user has explained means a failure."""
+    if outcomes is None:
+        return {}
+    if not isinstance(outcomes, Mapping) or any(
+        v not in list(_MEANINGS) for v in outcomes.values()
+    ):
+        raise ValueError(
+            f"outcomes={outcomes!r} cannot be used. Give one of {arguments.listed(_MEANINGS)} for "
+            "each code, as in outcomes={'R': 'censored', 'B': 'failed'}."
+        )
+    return {key(str(code)): _MEANINGS[meaning] for code, meaning in outcomes.items()}
+
+
+def meanings(codes: list[str], yes: bool | None) -> dict[str, bool | None]:
+    """Return whether each code means a failure, or None. `yes` says that of a yes, if known."""
+    letters, found = vocabulary.letters(codes), {}
+    for code in codes:
+        said = vocabulary.yes(code)
+        meaning = letters.get(key(code), vocabulary.failed(code))
+        found[code] = meaning if said is None or yes is None else said == yes
+    return found
+
+
+def failures(whole: Column, rows: Numbers, yes: bool, told: dict[str, bool]) -> Flags:
+    """Return whether the unit in each of some rows of a column failed."""
+    labels, codes = whole.labels
+    known = meanings(labels, yes) | {code: told[key(code)] for code in labels if key(code) in told}
+    # The last entry is for a blank.
+    table = np.array([*known.values(), told.get("")], dtype=float)
+    found = np.full(rows.size, table[-1])
+    found[among(rows, whole.rows)] = table[codes[among(whole.rows, rows)]]
+    if np.isnan(found).any():
+        problem = (
+            ", which could mean either outcome. Write failed or censored, or say what it means, "
+            f"{advice('outcomes')}."
+        )
+        raise refusal(whole, rows[np.isnan(found).argmax()], problem)
+    return found == 1
+
+
+def backwards(column: Column, option: str, told: dict[str, bool]) -> Iterator[Doubt]:
+    """Yield a doubt if a column of yes and no is used against the sense of its name."""
+    other = "censored" if option == "failed" else "failed"
+    guessed = (code for code in column.labels[0] if key(code) not in told)
+    if vocabulary.yes_means_failed(column.name) == (other == "failed") and any(
+        vocabulary.yes(code) is not None for code in guessed
+    ):
+        text = (
+            f"A yes or 1 in column {column.name!r} was taken to mean {option}, though its name "
+            f"suggests {other}. If the name is right, {advice(other)}."
+        )
+        yield Doubt(text, column.index)
+
+
+# From a side's values, and the columns that describe them, to a sample.
+
+
+def joined(side: Selection, parsed: list[Ends]) -> Ends:
     """Return a side's ends, from those of its one or two columns. A blank end is open."""
     low, high = parsed[0]
     if len(parsed) > 1:
@@ -25,7 +90,7 @@ def joined(side: Side, parsed: list[Ends]) -> Ends:
 
 
 def _whole_numbers(
-    side: Side, option: str, most: Floats | float, rule: str, least: int = 1
+    side: Selection, option: str, most: Floats | float, rule: str, least: int = 1
 ) -> Floats:
     """Return the number, from `least` to `most`, that a column gives for each value of a side."""
     column = side.detail(option)
@@ -40,10 +105,10 @@ def _whole_numbers(
     return found
 
 
-def _with_outcomes(side: Side, option: str, told: dict[str, bool]) -> Ends:
+def _with_outcomes(side: Selection, option: str, told: dict[str, bool]) -> Ends:
     low, high = side.ends
     column = side.table.labels(side.table.index(side.details[option]))
-    failed = outcomes.failures(column, side.rows, option == "failed", told)
+    failed = failures(column, side.rows, option == "failed", told)
     # A value that is written as an interval or a left limit has failed, and a run-out has not.
     if (clash := (low < high) & (failed == np.isinf(high))).any():
         row = side.rows[clash.argmax()]
@@ -51,7 +116,7 @@ def _with_outcomes(side: Side, option: str, told: dict[str, bool]) -> Ends:
     return Ends(low, np.where(failed, high, np.inf))
 
 
-def _ranked(side: Side) -> Floats | Sample:
+def _ranked(side: Selection) -> Floats | Sample:
     low, high = side.ends
     if not len(side.detail("rank")):
         return low
@@ -64,7 +129,7 @@ def _ranked(side: Side) -> Floats | Sample:
     return Sample.ranked(low, rank=rank, set_size=size)
 
 
-def _batched(side: Side, told: dict[str, bool]) -> Sample:
+def _batched(side: Selection, told: dict[str, bool]) -> Sample:
     low, high = side.ends
     for option in (outcome := side.details.keys() & {"failed", "censored"}):
         low, high = _with_outcomes(side, option, told)
@@ -77,10 +142,10 @@ def _batched(side: Side, told: dict[str, bool]) -> Sample:
     if (blank := ~among(side.rows, column.rows)).any():
         problem = f". Give the batch of every value of {side.name}, or give batches for the other "
         raise refusal(column, side.rows[blank.argmax()], f"{problem}side only.")
-    return Sample.batched(low, batch=groups.batches(column))
+    return Sample.batched(low, batch=unused.batches(column))
 
 
-def sample(side: Side, told: dict[str, bool]) -> Floats | Sample:
+def sample(side: Selection, told: dict[str, bool]) -> Floats | Sample:
     """Return a side's values, with the scheme that the file describes."""
     given = set(side.details)
     if "batch" in given:

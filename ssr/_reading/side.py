@@ -9,17 +9,15 @@ import numpy as np
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags
 from ssr._reading import vocabulary
-from ssr._reading.advice import advice
-from ssr._reading.cell import shown
-from ssr._reading.doubt import Doubt, refusal
-from ssr._reading.grid import Column, Numbers, among
+from ssr._reading.grid import Column, Numbers, among, shown
+from ssr._reading.messages import Doubt, advice, refusal
 from ssr._reading.numbers import Ends, is_number
 from ssr._reading.table import Table
 from ssr._reading.vocabulary import key
 
 
 @dataclass(eq=False)
-class Side:
+class Selection:
     """Where a side is, and what has been read of it."""
 
     name: str
@@ -34,7 +32,7 @@ class Side:
     ends: Ends = field(default_factory=lambda: Ends(np.empty(0), np.empty(0)))
 
     @staticmethod
-    def of(name: str, table: Table, columns: list[str], codes: list[str]) -> "Side":
+    def of(name: str, table: Table, columns: list[str], codes: list[str]) -> "Selection":
         """Take all the cells of one column, or of two, that are not words for no value."""
         words = {key(code) for code in codes if not is_number(code)}
         ends, found = vocabulary.OPEN_ENDS if len(columns) > 1 else (), []
@@ -43,7 +41,7 @@ class Side:
             cells, places = others.labels
             blank = [vocabulary.is_blank(c) or c in ends or key(c) in words for c in cells]
             found.append(column.without(others.rows[np.array(blank, dtype=bool)[places]]))
-        return Side(name, table, found)
+        return Selection(name, table, found)
 
     @property
     def rows(self) -> Numbers:
@@ -100,7 +98,7 @@ class Side:
             raise refusal(column, int(missing.argmax()), problem)
 
 
-def other_groups(sides: list[Side], left_out: Collection[int]) -> Iterator[Doubt]:
+def other_groups(sides: list[Selection], left_out: Collection[int]) -> Iterator[Doubt]:
     """Yield a doubt for a long table's other groups. A value with no group is an error."""
     if (group := sides[0].group) is None:
         return

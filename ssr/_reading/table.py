@@ -13,11 +13,9 @@ import numpy as np
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags
 from ssr._reading import header, units, vocabulary
-from ssr._reading.advice import advice
-from ssr._reading.cell import shown
-from ssr._reading.doubt import CellError, Doubt, listed_rows
-from ssr._reading.grid import Column, Grid, Rows
+from ssr._reading.grid import Column, Grid, Rows, shown
 from ssr._reading.header import Header, Row, filled
+from ssr._reading.messages import CellError, Doubt, advice, listed_rows
 from ssr._reading.numbers import is_value
 
 SKIPPED, COMMENT, NOTE = "Left out, as you asked.", "A comment.", "A note under the table."

@@ -7,9 +7,8 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from ssr._reading.advice import advice
-from ssr._reading.cell import STORED, tidy
-from ssr._reading.grid import Grid, Rows
+from ssr._reading.grid import STORED, Grid, Rows, tidy
+from ssr._reading.messages import advice
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ssr._reading.cell import shown
+from ssr._reading.grid import shown
 
 #: What stands for the open end of an interval.
 OPEN_ENDS = frozenset({"inf", "Inf", "+inf", "-inf", "-Inf", "∞", "-∞"})

@@ -8,8 +8,7 @@ from typing import Any
 
 import xlrd
 
-from ssr._reading.cell import SEPARATOR, STORED, stored
-from ssr._reading.grid import Grid, Merge
+from ssr._reading.grid import SEPARATOR, STORED, Grid, Merge, stored
 
 FAULTS = xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, IndexError, AssertionError
 

@@ -16,8 +16,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-from ssr._reading.cell import SEPARATOR, STORED, stored
-from ssr._reading.grid import Grid, Merge
+from ssr._reading.grid import SEPARATOR, STORED, Grid, Merge, stored
 
 FAULTS = CalamineError, StopIteration
 

@@ -6,19 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data.distribution import Distribution, adapt
+from ssr._data.known import Distribution, adapt, as_side
 from ssr._data.sample import Sample, finite_range
-from ssr._data.side import as_side
 from ssr._estimates import cautious
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._fitting.fit import BOTH_KNOWN
 from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit, system_of
-from ssr._known import exceeds
-from ssr._limits import Interval
-from ssr._numerics import arguments, labels
+from ssr._interval import Interval
+from ssr._numerics import arguments
 from ssr._numerics.order import SINGLE, System
 from ssr._numerics.warning import collected
+from ssr._reliability import exceeds
 from ssr.checks._residuals import best_model, checked, is_checkable
 
 USUAL: dict[str, dict[str, Any]] = {
@@ -163,7 +162,7 @@ class Analyses:
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
             raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
         if paired:
-            labels.check_order({"stress": stress, "strength": strength})
+            arguments.check_order({"stress": stress, "strength": strength})
         # A model need not be hashable, so this is a list.
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
         self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data import censoring, inspection, schemes
-from ssr._data.distribution import functions
+from ssr._data import censoring, schemes
+from ssr._data.known import functions
 from ssr._data.sample import Sample, ends, has_failure, uncensored
 from ssr._estimates.cautious import as_argument
 from ssr._fitting.fit import fit as fit_model
@@ -54,7 +54,7 @@ def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
 def residuals(distribution: Any, sample: Sample) -> tuple[Floats, Flags, Floats]:
     """Return sorted uniform residuals, which of them failed, and their Kaplan-Meier survival."""
     # SciPy broadcasts a stack's parameters along the last axis.
-    u = schemes.of(sample).uniforms(-functions(distribution).logsf(sample.values.T).T)
+    u = schemes.scheme_of(sample).uniforms(-functions(distribution).logsf(sample.values.T).T)
     failed = np.broadcast_to(True if sample.failed is None else sample.failed, u.shape)
     count = np.broadcast_to(censoring.counts(sample), u.shape)
     # At a tie, failures come before survivors.
@@ -84,7 +84,7 @@ class Points(NamedTuple):
 
 
 def _inspected_points(sample: Sample) -> Points:
-    measured, share = inspection.turnbull(sample)
+    measured, share = censoring.turnbull(sample)
     low, high = (np.sort(end) for end in ends(sample))
     if np.isfinite(np.subtract(*ends(sample))).any():
         # Units whose outcome is known at that value.

@@ -1,17 +1,17 @@
-"""Tests of a model, whose p-values come from fitting it again to data simulated from it."""
+"""Tests of a model, of independence, and of a ranking."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
-from ssr._data import censoring, inspection, schemes
-from ssr._data.distribution import Distribution, adapt
+from ssr._data import censoring, schemes
+from ssr._data.censoring import thinned
+from ssr._data.known import Distribution, adapt, as_side, is_known, scipy_stats
 from ssr._data.sample import Sample
-from ssr._data.side import is_known
 from ssr._data.stack import Stack
-from ssr._data.thinning import thinned
-from ssr._estimates.pairing import Model
+from ssr._estimates.parametric import Model
 from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit
 from ssr._numerics import arguments
@@ -71,7 +71,7 @@ def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     generator = np.random.default_rng(0 if rng is None else rng)
     samples = {}
     for side, sample in _independent(fit).items():
-        placed = inspection.completed(sample, adapt(side, getattr(fit, side)), generator)
+        placed = censoring.completed(sample, adapt(side, getattr(fit, side)), generator)
         samples[side] = thinned(placed, MOST, generator)
     # Simulated samples with no estimate are counted in the result.
     with collected():
@@ -193,3 +193,123 @@ def likelihood_ratio_test(shared: Fit, separate: Fit, n_resamples: int, rng: See
         simulated = 2 * (separate.refit(**again.samples).log_likelihood - again.log_likelihood)
     observed = 2 * (separate.log_likelihood - tested.log_likelihood)
     return _result(observed, simulated, sum(map(_units, tested.samples.values())))
+
+
+# Whether neighbouring values are alike, which independent ones would not be.
+
+FEWEST = 8
+
+
+def independence_test(values: ArrayLike) -> TestResult:
+    r"""Test whether each value is independent of the one before it.
+
+    The statistic :math:`r_1` is the correlation of each value's rank with the next one's. For
+    independent values, :math:`(r_1 + 1/n) \sqrt n` is about standard normal, and the p-value is
+    two-sided. A trend, a drift and batches that are listed one after another all make :math:`r_1`
+    positive, and then a bound that takes the values as independent is too high.
+
+    Parameters
+    ----------
+    values : array_like
+        At least eight measurements, in the order in which they were taken.
+
+    Returns
+    -------
+    TestResult
+        A small p-value counts against independence. A large one does not prove it.
+
+    Raises
+    ------
+    ValueError
+        If the values are too few, or are sorted, so that their order says nothing.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> drifting = [201, 204, 203, 209, 212, 211, 218, 216, 223, 221, 227, 230]
+    >>> test = ssr.checks.independence_test(drifting)
+    >>> round(test.statistic, 2), test.pvalue < 0.05
+    (0.65, True)
+    """
+    series = arguments.series("values", values)
+    n, steps = series.size, np.diff(series)
+    if n < FEWEST:
+        raise ValueError(f"The test needs at least {FEWEST} values, and there are {n}.")
+    if not steps.any():
+        raise ValueError("The values are all the same, so there is no order to test.")
+    if (steps >= 0).all() or (steps <= 0).all():
+        raise ValueError(
+            "The values are sorted, so their order says nothing about how they were taken. Give "
+            "them in the order of measurement. If they already are, they have a strong trend."
+        )
+    ranks = scipy_stats().rankdata(series) - (n + 1) / 2
+    r = float(ranks[1:] @ ranks[:-1] / (ranks @ ranks))
+    return TestResult(r, float(2 * special.ndtr(-abs(r + 1 / n) * np.sqrt(n))), n, 0)
+
+
+# A test of whether the ranks of a ranked sample are true.
+
+
+def _agreement(sample: Sample) -> Floats:
+    """Return the sum of stated rank times overall rank. Small sets are scaled to the largest."""
+    sizes = np.asarray(sample.set_size)
+    stated = np.asarray(sample.rank) * (sizes.max() + 1) / (sizes + 1)
+    return scipy_stats().rankdata(sample.values, axis=-1) @ stated
+
+
+def _test(sample: Sample, size: int, rng: np.random.Generator) -> TestResult:
+    sample = thinned(sample, MOST, rng)
+    drawn = schemes.draw(sample, adapt("uniform", scipy_stats().uniform()), (size,), rng)
+    # Ties weaken the agreement, so the simulated samples are given the real one's values.
+    places = drawn.values.argsort().argsort()
+    simulated = _agreement(drawn._with(values=np.sort(sample.values)[places]))
+    observed = float(_agreement(sample))
+    pvalue = (1 + np.sum(simulated <= observed * (1 + 1e-12))) / (1 + size)
+    return TestResult(observed, float(pvalue), sample.values.size, 0)
+
+
+def ranking_test(
+    *,
+    stress: Any,
+    strength: Any,
+    n_resamples: int = 999,
+    rng: Seed = None,
+) -> dict[str, TestResult]:
+    """Test whether each ranked sample was ranked perfectly. No model is assumed.
+
+    The statistic is the sum over the units of the stated rank times the rank among all the
+    measured values, and a small one counts against the ranking. The test is too weak to show that
+    ranking was perfect, so pass ``ranking="imperfect"`` to `fit` whenever the design allows. If
+    every unit has the same rank, the test can show nothing, and the p-value is 1.
+
+    Parameters
+    ----------
+    stress, strength
+        As for `fit`, with no stack, and at least one of them ranked.
+    n_resamples : int, default 999
+        The number of simulated samples.
+    rng : int or numpy.random.Generator, optional
+        By default a fixed seed.
+
+    Returns
+    -------
+    dict of TestResult
+        For each side that is ranked.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> values = [171, 204, 240, 187, 226, 212, 198, 193, 265]
+    >>> backwards = ssr.Sample.ranked(values, rank=[3, 2, 1] * 3, set_size=3)
+    >>> ssr.checks.ranking_test(stress=backwards, strength=[291, 334])["stress"].pvalue < 0.01
+    True
+    """
+    size = arguments.whole("n_resamples", n_resamples, 19)
+    generator = np.random.default_rng(0 if rng is None else rng)
+    sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
+    ranked = {name: s for name, s in sides.items() if isinstance(s, Sample) and s.rank is not None}
+    if not ranked:
+        raise ValueError("Neither side is ranked. Give the ranks with ssr.Sample.ranked.")
+    if any(sample.values.ndim > 1 for sample in ranked.values()):
+        raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
+    return {side: _test(sample, size, generator) for side, sample in ranked.items()}

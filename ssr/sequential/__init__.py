@@ -7,11 +7,10 @@ are the rules of Khalifeh, Mahmoudi and Dolati (2019), and can cover R less ofte
 `Calibrated` covers at least as often as it claims, whatever R is.
 """
 
-from ssr.sequential._fixed import fixed_coverage, optimal_size
+from ssr.sequential._fixed_size import fixed_coverage, optimal_size
 from ssr.sequential._nonparametric import Nonparametric
-from ssr.sequential._pilot import smallest_pilot
 from ssr.sequential._results import Characteristics, Decision, Runs
-from ssr.sequential._rules import Calibrated, PurelySequential, TwoStage
+from ssr.sequential._rules import Calibrated, PurelySequential, TwoStage, smallest_pilot
 
 __all__ = [
     "Calibrated",

@@ -10,10 +10,8 @@ from numpy.typing import ArrayLike
 from ssr._data.sample import Sample
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
-from ssr.sequential._boundary import normal_quantile
-from ssr.sequential._fixed import checked_half_width
-from ssr.sequential._measurements import decide, measurements
-from ssr.sequential._results import Decision
+from ssr.sequential._fixed_size import checked_half_width, normal_quantile
+from ssr.sequential._results import Decision, decide, measurements
 
 # Sizes that are looked at together.
 _BLOCK = 64

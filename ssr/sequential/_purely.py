@@ -15,16 +15,18 @@ logarithm of the depth below c resolves that layer with the same few nodes at ev
 """
 
 import bisect
+import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import special
+from scipy import optimize, special
 from scipy.linalg import lapack
 
 from ssr._numerics.arrays import Floats, Ints
 from ssr._numerics.quadrature import gauss
-from ssr.sequential import _error_law as law
-from ssr.sequential._boundary import Boundary
+from ssr.sequential import _fixed_size
+from ssr.sequential._fixed_size import Boundary, normal_quantile
 
 _NODES = 48
 # The grid is even down to a depth of about _LAYER / n, and geometric below it.
@@ -101,7 +103,7 @@ class _Table:
         log = (n - 1) * edge - (2 * n - 1) * np.logaddexp(0, np.maximum(edge, start - centre))
         return self._at_edge[:rows] * np.exp(log - self._log_norm[:rows])
 
-    def covered(self, rows: int, target: law.Target) -> float:
+    def covered(self, rows: int, target: _fixed_size.Target) -> float:
         """Return the probability of a stop after the first look, in the covering window."""
         if target.high <= 0:
             return 0.0
@@ -112,7 +114,7 @@ class _Table:
         cut = ((low > inner) | (high < outer))[inside]
         if cut.any():
             x[cut], weights[cut] = self._band(inside[cut], low[inside[cut]], high[inside[cut]])
-        bands = weights * law.density(self.sizes[inside + 1, None], x - target.centre)
+        bands = weights * _fixed_size.density(self.sizes[inside + 1, None], x - target.centre)
         tails = [self.tail(rows, target.centre, end) for end in (target.low, target.high)]
         return float(bands.sum() + (tails[0] - tails[1]).sum())
 
@@ -131,7 +133,9 @@ class SequentialLaw:
     def goes_past(self, n: int, reliability: float) -> bool:
         """Say whether the chance of sampling past n pairs may be more than negligible."""
         edge, centre = self.boundary.edge(n), special.logit(reliability)
-        return bool(law.probability(n, -edge - centre, edge - centre) > law.NEGLIGIBLE)
+        return bool(
+            _fixed_size.probability(n, -edge - centre, edge - centre) > _fixed_size.NEGLIGIBLE
+        )
 
     def _rows(self, reliability: float, limit: int) -> int:
         """Return how many rows hold all but a negligible part of the law."""
@@ -150,8 +154,9 @@ class SequentialLaw:
         rows = self.boundary.largest - self.first
         table = self._grown(rows)
         return sum(
-            law.first_covered(self.first, table.edges[0], target) + table.covered(rows, target)
-            for target in law.Target.both_sides(reliability, self.boundary.half_width)
+            _fixed_size.first_covered(self.first, table.edges[0], target)
+            + table.covered(rows, target)
+            for target in _fixed_size.Target.both_sides(reliability, self.boundary.half_width)
         )
 
     def evaluate(self, reliability: float, limit: int) -> tuple[Floats, Floats]:
@@ -160,9 +165,9 @@ class SequentialLaw:
         table = self._grown(rows)
         n, x = table.sizes[1 : rows + 1, None], table.x[:rows]
         pmf, totals = np.zeros(rows + 1), np.zeros(3)
-        for target in law.Target.both_sides(reliability, self.boundary.half_width):
-            first = law.first_stop(self.first, table.edges[0], target)
-            bands = table.weights[:rows] * law.density(n, x - target.centre)
+        for target in _fixed_size.Target.both_sides(reliability, self.boundary.half_width):
+            first = _fixed_size.first_stop(self.first, table.edges[0], target)
+            bands = table.weights[:rows] * _fixed_size.density(n, x - target.centre)
             tails = table.tail(rows, target.centre, 0)
             # Within a tail, log(1 + exp(error)) is exponential with rate 2n - 1.
             soft = np.logaddexp(0, table.edges[:rows, None] - target.centre)
@@ -174,3 +179,72 @@ class SequentialLaw:
             totals[1:] += target.moments(x, bands).sum(1)
             totals[1:] += target.moments(tail_x, tails[:, None] * _TAIL_WEIGHTS).sum(1)
         return np.pad(pmf, (self.first - self.boundary.pilot, 0)), totals
+
+
+# Finding the critical value at which a shrunken rule covers every R.
+
+# The most pairs that the uncalibrated rule may need. The time grows with the square of this.
+_LIMIT = 5_000
+# Above this level the allowed error rate comes too close to the error of the integration.
+_HIGHEST_LEVEL = 0.9999
+# Critical values are multiples of this, so that every processor finds the same one.
+_Z_STEP = 0.005
+# The share of the allowed error rate that is held back, against a dip that the search missed.
+_MARGIN = 0.002
+
+
+def lowest_coverage(law: SequentialLaw, goal: float = 0.0) -> float:
+    """Return the least coverage over R, or any value near it that is already short of `goal`.
+
+    Estimates pile up just beyond the boundary's value at each n, so the coverage is a saw-tooth,
+    with a notch wherever R + half_width meets one of those values. The search takes a grid and
+    the deep notches, then a finer grid and every notch where coverage is near its least, and
+    last a local minimisation. Coverage is symmetric about one half.
+    """
+    d = law.boundary.half_width
+    edges = special.expit(law.boundary.edge(np.arange(law.first, law.boundary.largest + 1)))
+    notches = 0.5 - np.abs(edges - d - 0.5)
+    deep = np.append(True, -np.diff(edges) > d / 50)
+    found: dict[float, float] = {}
+
+    def look(points: Floats) -> tuple[Floats, Floats]:
+        found.update({r: law.coverage(r) for r in points.round(12) if r > 0 and r not in found})
+        return np.array(sorted(found)), np.array([found[r] for r in sorted(found)])
+
+    r, coverage = look(np.append(np.linspace(0, 0.5, 20 + math.ceil(4 / d)), notches[deep]))
+    if coverage.min() < goal:
+        return float(coverage.min())
+    near = 1 - np.minimum(coverage[:-1], coverage[1:]) > 0.98 * (1 - coverage.min())
+    finer = np.linspace(r[:-1][near], r[1:][near], 5).ravel()
+    cell = np.clip(np.searchsorted(r, notches) - 1, 0, near.size - 1)
+    r, coverage = look(np.append(finer, notches[near[cell]]))
+    least = float(coverage.min())
+    for i in np.argsort(coverage)[:3]:
+        bounds = r[max(i - 1, 0)], r[min(i + 1, r.size - 1)]
+        local = optimize.minimize_scalar(law.coverage, bounds=bounds, options={"xatol": d / 1000})
+        least = min(least, local.fun)
+    return least
+
+
+@lru_cache(maxsize=64)
+def calibrate(half_width: float, pilot: int, confidence_level: float) -> Boundary:
+    """Return a boundary whose coverage is at least `confidence_level` at every R."""
+    if confidence_level > _HIGHEST_LEVEL:
+        raise ValueError(
+            f"confidence_level={confidence_level} is too close to 1 to calibrate. "
+            f"The limit is {_HIGHEST_LEVEL}."
+        )
+    z = normal_quantile(confidence_level)
+    Boundary(half_width, pilot, z).refuse_beyond(_LIMIT, "calibrate")
+    # The centre of Wilson's interval for a proportion shrinks by the same amount.
+    shrinkage = z**2 / 2
+    goal = confidence_level + _MARGIN * (1 - confidence_level)
+    steps = math.ceil(z / _Z_STEP)
+    while True:
+        boundary = Boundary(half_width, pilot, round(steps * _Z_STEP, 3), shrinkage)
+        least = lowest_coverage(SequentialLaw(boundary), goal)
+        if least >= goal:
+            return boundary
+        # Under the normal approximation this factor would close the gap exactly.
+        factor = min(normal_quantile(goal) / normal_quantile(least), 1.25)
+        steps = max(steps + 1, math.ceil(steps * factor))

@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,12 +16,9 @@ from ssr._data.sample import Sample
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed
 from ssr.sequential import _two_stage
-from ssr.sequential._boundary import Boundary, normal_quantile
-from ssr.sequential._calibration import calibrate
-from ssr.sequential._fixed import checked_half_width
-from ssr.sequential._measurements import decide, measurements
-from ssr.sequential._purely import SequentialLaw
-from ssr.sequential._results import Characteristics, Decision, Runs
+from ssr.sequential._fixed_size import Boundary, checked_half_width, normal_quantile
+from ssr.sequential._purely import SequentialLaw, calibrate
+from ssr.sequential._results import Characteristics, Decision, Runs, decide, measurements
 
 # The most pairs that an exact law or a simulation follows a rule for.
 _LIMIT = 50_000
@@ -380,3 +378,43 @@ class Calibrated(_OneAtATime):
     def shrinkage(self) -> float:
         """The weight, in pairs on each side, that pulls the rule's estimate towards one half."""
         return self._boundary.shrinkage
+
+
+# The pilot that the two-stage rule needs.
+
+
+def smallest_pilot(reliability: float, *, half_width: float, confidence_level: float = 0.95) -> int:
+    """Return the smallest pilot at which the two-stage rule truly covers R as often as it claims.
+
+    Coverage need not rise with the pilot. The search tries every pilot up to 10, then grows by a
+    tenth at a time and bisects the step in which coverage first reaches the level.
+
+    Parameters
+    ----------
+    reliability : float
+        The true R, strictly between 0 and 1. The answer holds for this R alone.
+    half_width : float
+        Half the width of the interval, strictly between 0 and 0.5.
+    confidence_level : float, default 0.95
+        The nominal level of the rule, and the coverage to reach.
+
+    Returns
+    -------
+    int
+        The number of pairs in the pilot.
+
+    Examples
+    --------
+    >>> from ssr.sequential import smallest_pilot
+    >>> smallest_pilot(2 / 3, half_width=0.1377)
+    15
+    """
+
+    def covers(pilot: int) -> bool:
+        rule = TwoStage(half_width=half_width, pilot=pilot, confidence_level=confidence_level)
+        return rule.characteristics(reliability).coverage >= rule.confidence_level
+
+    short, enough = 1, 2
+    while not covers(enough):
+        short, enough = enough, enough + math.ceil(enough / 10)
+    return short + 1 + bisect.bisect(range(short + 1, enough), False, key=covers)

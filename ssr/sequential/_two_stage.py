@@ -16,8 +16,8 @@ from scipy.interpolate import CubicSpline
 
 from ssr._numerics.arrays import Floats
 from ssr._numerics.quadrature import gauss
-from ssr.sequential import _error_law as law
-from ssr.sequential._boundary import Boundary
+from ssr.sequential import _fixed_size
+from ssr.sequential._fixed_size import Boundary
 
 # How far one gap between computed sizes may move a result before the gap is halved.
 _TOLERANCE = 1e-7
@@ -55,7 +55,9 @@ def _exceeds(m: int, k: int, error: Floats, level: float, log_factorial: Floats)
     return np.where(side > 0, beyond, 1 - beyond)
 
 
-def _given_size(m: int, edges: Floats, target: law.Target, log_factorial: Floats, k: int) -> Floats:
+def _given_size(
+    m: int, edges: Floats, target: _fixed_size.Target, log_factorial: Floats, k: int
+) -> Floats:
     """Return coverage, bias and MSE, given that the pilot fell in the band that asks for k more."""
     low, high = edges[k] - target.centre, edges[k - 1] - target.centre
     window = target.low - target.centre, target.high - target.centre
@@ -86,7 +88,7 @@ def _expectation(pmf: Floats, given: Callable[[int], Floats]) -> Floats:
     `given` is costly, and smooth in k away from the two ends. A spline fills the gaps between the
     computed values, and a gap is halved for as long as its midpoint surprises the spline.
     """
-    likely = np.flatnonzero(pmf > law.NEGLIGIBLE) + 1
+    likely = np.flatnonzero(pmf > _fixed_size.NEGLIGIBLE) + 1
     if not likely.size:
         return np.zeros(3)
     first, last = int(likely[0]), int(likely[-1])
@@ -117,9 +119,9 @@ def evaluate(boundary: Boundary, reliability: float) -> tuple[Floats, Floats]:
     edges = boundary.edge(np.arange(m, boundary.largest + 1))
     log_factorial = special.gammaln(np.arange(1, 2 * boundary.largest + 1))
     pmf, totals = np.zeros(edges.size), np.zeros(3)
-    for target in law.Target.both_sides(reliability, boundary.half_width):
-        first = law.first_stop(m, edges[0], target)
-        bands = law.probability(m, edges[1:] - target.centre, edges[:-1] - target.centre)
+    for target in _fixed_size.Target.both_sides(reliability, boundary.half_width):
+        first = _fixed_size.first_stop(m, edges[0], target)
+        bands = _fixed_size.probability(m, edges[1:] - target.centre, edges[:-1] - target.centre)
         pmf += np.append(first[0], bands)
         totals += first[1:]
         totals += _expectation(bands, partial(_given_size, m, edges, target, log_factorial))

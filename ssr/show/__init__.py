@@ -7,15 +7,12 @@ try:
     from ssr.show._compare import Comparison, compare
     from ssr.show._controls import Choice, Seed, Slider
     from ssr.show._explorer import explore
-    from ssr.show._figure import figure, line, lines
-    from ssr.show._fit_plots import probability_plot
-    from ssr.show._preview import preview
-    from ssr.show._progress import progress
-    from ssr.show._report import report
-    from ssr.show._style import COLORS, GREY, STRENGTH, STRESS
-    from ssr.show._table import table
-    from ssr.show._text import answer
-    from ssr.show._workbench import workbench
+    from ssr.show._figures import COLORS, GREY, STRENGTH, STRESS, figure, line, lines
+    from ssr.show._output import answer, progress, table
+    from ssr.show._report.fit_plots import probability_plot
+    from ssr.show._report.form import workbench
+    from ssr.show._report.preview import preview
+    from ssr.show._report.report import report
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"ssr.show needs {error.name}. In the book's download, install it with the lines in "

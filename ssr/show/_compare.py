@@ -1,8 +1,9 @@
-"""Tables that set a paper's printed figures beside ours."""
+"""Tables that set a paper's printed figures beside ours, with a verdict on each."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from html import escape
 from typing import Any
 
@@ -12,8 +13,43 @@ from numpy.typing import ArrayLike
 
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
-from ssr.show import _digits, _verdict
-from ssr.show._table import LONGEST_OPEN, folded, wrapped
+from ssr.show import _digits
+from ssr.show._output import LONGEST_OPEN, folded, wrapped
+
+
+def parse_figure(text: object) -> Decimal:
+    """Return a printed figure as a decimal, which remembers how many digits it has."""
+    try:
+        figure = Decimal(text.replace("\N{MINUS SIGN}", "-")) if isinstance(text, str) else None
+    except InvalidOperation:
+        figure = None
+    if figure is None or not figure.is_finite():
+        raise ValueError(
+            f"printed holds {text!r}. Give each figure as text, such as '0.9500', so that its "
+            "last digit is known."
+        )
+    return figure
+
+
+def decimal_places(figure: Decimal) -> int:
+    """Return the number of decimal places that were printed."""
+    return -int(figure.as_tuple().exponent)
+
+
+def agrees(figure: Decimal, value: float, standard_error: float) -> bool:
+    """Say whether a value is within three standard errors of one that would be printed so.
+
+    A printed simulation has both noise and rounding, or truncation, so the two allowances add.
+    """
+    unit, gap = 10.0 ** -decimal_places(figure), value - float(figure)
+    # A tie in decimal is seldom a tie in binary.
+    slack = 1e-6 * unit
+    outwards = -gap if figure.is_signed() else gap
+    noise = 3 * standard_error
+    return -unit / 2 - slack - noise <= outwards < unit - slack + noise
+
+
+# Tables that set a paper's printed figures beside ours.
 
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
 _RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
@@ -38,10 +74,10 @@ def _like(printed: str | None, value: float) -> str:
         return ""
     if pd.isna(printed):
         return _digits.plain(f"{value:.6g}")
-    figure = _verdict.parse(printed)
+    figure = parse_figure(printed)
     if "e" in str(printed).lower():
         return _digits.plain(f"{value:.{len(figure.as_tuple().digits)}E}")
-    places = _verdict.places(figure)
+    places = decimal_places(figure)
     return f"{value:.{0 if not places and float(value).is_integer() else places + 1}f}"
 
 
@@ -189,14 +225,14 @@ def compare(
 
     values = column("ours", ours)
     error = np.hypot(column("se", se), column("printed_se", printed_se))
-    figures = [None if pd.isna(text) else _verdict.parse(text) for text in texts]
+    figures = [None if pd.isna(text) else parse_figure(text) for text in texts]
 
     def fits(name: str, candidates: ArrayLike) -> list[bool]:
         array = np.asarray(candidates)
         if array.dtype == bool:
             return [bool(flag) for flag in column(name, array.astype(float))]
         rows = zip(figures, column(name, candidates, gaps=True), error, strict=True)
-        return [figure is not None and _verdict.agrees(figure, v, e) for figure, v, e in rows]
+        return [figure is not None and agrees(figure, v, e) for figure, v, e in rows]
 
     agreed = fits("ours", values)
     explained = {why: fits(repr(why), other) for why, other in (explanations or {}).items()}

@@ -1,4 +1,4 @@
-"""Chromium, or the Firefox whose path is in FIREFOX, and the built site served from this machine."""
+"""Chromium, or the Firefox whose path is in FIREFOX, and the built site served locally."""
 
 import functools
 import os

@@ -21,5 +21,5 @@ def shown(monkeypatch):
         if "text/html" in bundle:
             pages.append(BeautifulSoup(bundle["text/html"], "html.parser"))
 
-    monkeypatch.setattr("ssr.show._text.display", display)
+    monkeypatch.setattr("ssr.show._output.display", display)
     return pages

@@ -16,8 +16,8 @@ import openpyxl
 
 import ssr
 from ssr._numerics.warning import collected
-from ssr._reading.source import File
-from ssr.show._workbench import Workbench
+from ssr._reading.files import File
+from ssr.show._report.form import Workbench
 
 NAMES = ("stress", "strength"), ("Load", "Capacity"), ("Load (kN)", "Strength (kN)")
 TITLES = (

@@ -6,7 +6,7 @@ from scipy import stats
 
 import ssr
 from ssr._data import censoring, schemes
-from ssr._data.distribution import adapt
+from ssr._data.known import adapt
 from ssr._families.catalogue import FAMILIES
 
 POSITIVE = [name for name, family in FAMILIES.items() if family.logarithmic]

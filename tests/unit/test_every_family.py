@@ -10,7 +10,7 @@ import ssr
 from ssr._data.stack import Stack
 from ssr._families.catalogue import FAMILIES
 from ssr._families.variable import Curve
-from ssr._likelihood import cells
+from ssr._likelihood import inspections
 from ssr._numerics.warning import collected
 
 SCHEMES = "simple", "Type I", "Type II", "interval", "mixed", "ranked", "records"
@@ -101,9 +101,9 @@ def near_the_fit(model, scheme):
 def test_each_derivative_of_the_likelihood_is_a_finite_difference(model, scheme):
     family, data, curve = near_the_fit(model, scheme)
     theta, step = np.array(curve[:2]), 1e-4
-    _, gradient, information = cells.derivatives(family, theta, data)
+    _, gradient, information = inspections.derivatives(family, theta, data)
     for i, move in enumerate(step * np.eye(2)[..., None]):
-        up, down = (cells.derivatives(family, theta + sign * move, data) for sign in (1, -1))
+        up, down = (inspections.derivatives(family, theta + sign * move, data) for sign in (1, -1))
         assert gradient[i] == pytest.approx((up[0] - down[0]) / (2 * step), rel=1e-4, abs=1e-5)
         assert information[i] == pytest.approx((down[1] - up[1]) / (2 * step), rel=1e-4, abs=1e-4)
 

@@ -9,8 +9,8 @@ from scipy import integrate, optimize, special, stats
 
 import ssr
 from ssr._families.catalogue import FAMILIES
+from ssr._interval import Request
 from ssr._intervals import pivotal
-from ssr._intervals.request import Request
 from ssr._numerics.warning import collected
 
 PARTS = np.array([291, 334, 268, 312, 355, 302, 247, 326.0])

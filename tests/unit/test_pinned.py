@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import ssr
-from ssr._families.gamma import Gamma
+from ssr._families.gamma_nakagami import Gamma
 from ssr._intervals import pivotal
 
 

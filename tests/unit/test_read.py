@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import ssr
-from ssr._reading import library, workbooks
-from ssr._reading.source import File
+from ssr._reading import sheet
+from ssr._reading.files import File
 
 EXPECTED = {"stress": [1234.5, 2.25, 30], "strength": [4000, 5.5]}
 CLEAN = "stress,strength\n1234.5,4000\n2.25,5.5\n30,\n"
@@ -24,7 +24,7 @@ def read(text, **options):
 
 def load(data):
     """Return the table that the form finds, with no names to look for."""
-    return library.only(library.sheets([File("", data)]), [], library.Hints())
+    return sheet.only(sheet.sheets([File("", data)]), [], sheet.Hints())
 
 
 def lists(data):
@@ -203,7 +203,7 @@ def test_the_size_limits(tmp_path, monkeypatch):
         file.truncate(100_000_001)
     with pytest.raises(ValueError, match="limit of 100 MB"):
         ssr.read(path)
-    monkeypatch.setattr(workbooks, "_MOST_UNPACKED", 1000)
+    monkeypatch.setattr("ssr._reading.files._MOST_UNPACKED", 1000)
     with pytest.raises(ValueError, match="unpacked workbook is larger"):
         read(workbook(a=[["stress", "strength"], [1, 2]]))
 

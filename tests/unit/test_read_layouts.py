@@ -11,9 +11,9 @@ from layouts import trial
 
 import ssr
 from ssr._numerics.warning import collected
-from ssr._reading.reading import Reading, sources
-from ssr._reading.request import Request
-from ssr.show import _preview
+from ssr._reading.read import Reading, sources
+from ssr._reading.request import ReadOptions
+from ssr.show._report import preview
 
 FOLDER = Path(__file__).with_name("files")
 X = [212.5, 187.1, 240.7, 198.2, 265.3, 171.9, 226.4, 204.6]
@@ -171,8 +171,8 @@ def test_a_hidden_sheet_or_column_draws_a_doubt():
 
 def test_the_preview_gives_a_reason_for_every_cell_that_is_not_used():
     file = b"Heat,23\nNo,Strength\n,MPa\n-----\n1,291\n# again\n2,n/a\n3,268\n\nEnd of report"
-    (account,) = Reading(sources(file, None), Request(**ALONE, skip_gaps=True)).accounts
-    page = BeautifulSoup(_preview.table(account), "html.parser")
+    (account,) = Reading(sources(file, None), ReadOptions(**ALONE, skip_gaps=True)).accounts
+    page = BeautifulSoup(preview.table(account), "html.parser")
     notes = {row.th.text: row.select("td")[-1].text for row in page.select("tr")[1:]}
     assert {row: note.split()[-1] for row, note in notes.items() if note} == {
         "1": "2.",

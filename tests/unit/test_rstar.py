@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import ssr
-from ssr._intervals import rstar
+from ssr._intervals import likelihood_root
 from ssr._likelihood.canonical import Canonical
 
 LOADS = [212, 187, 240, 198, 265, 171, 226, 204]
@@ -161,7 +161,9 @@ def test_the_profile_finds_the_higher_of_two_peaks():
 
 def test_a_correction_that_cannot_be_computed_is_not_dropped_in_silence(monkeypatch):
     fit = ssr.fit(stress=LOADS, strength=PARTS, model="weibull")
-    monkeypatch.setattr(rstar._Correction, "__call__", lambda self, rows, *_: np.nan * rows)
+    monkeypatch.setattr(
+        likelihood_root._Correction, "__call__", lambda self, rows, *_: np.nan * rows
+    )
     with pytest.warns(ssr.ReliabilityWarning, match="could not be computed for 1 of"):
         assert bound(fit) == pytest.approx(bound(fit, "profile"))
 
@@ -169,7 +171,7 @@ def test_a_correction_that_cannot_be_computed_is_not_dropped_in_silence(monkeypa
 def test_the_tether_leaves_a_shape_that_is_well_inside_its_range_alone(monkeypatch):
     fit = ssr.fit(stress=LOADS, strength=PARTS, model="gamma")
     tethered = bound(fit)
-    monkeypatch.setattr(rstar, "_TETHER", 0.0)
+    monkeypatch.setattr("ssr._intervals.likelihood_root._TETHER", 0.0)
     assert tethered == pytest.approx(bound(fit), abs=5e-4)
 
 

@@ -9,7 +9,8 @@ from bs4 import BeautifulSoup
 
 from ssr import show
 from ssr._numerics.warning import warn
-from ssr.show import _explorer, _live
+from ssr.show import _explorer
+from tools.site import explorers
 
 MARKUP = '<i x="1">&amp;</i>'
 
@@ -17,6 +18,7 @@ MARKUP = '<i x="1">&amp;</i>'
 @pytest.fixture
 def site(monkeypatch, tmp_path):
     monkeypatch.setenv("SSR_SITE", str(tmp_path))
+    monkeypatch.setattr(_explorer, "for_the_site", explorers.static)
     (tmp_path / "notebooks").mkdir()
     return tmp_path / "notebooks"
 
@@ -27,7 +29,7 @@ def live(monkeypatch, shown):
     made = []
 
     def record(*arguments, **options):
-        made.append(_live.Live(*arguments, **options))
+        made.append(_explorer.Live(*arguments, **options))
         return made[-1]
 
     def declare(draw, **options):

@@ -11,8 +11,8 @@ from scipy import stats
 import ssr
 from ssr._likelihood.likelihood import Likelihood
 from ssr.show._digits import at_least, at_most
-from ssr.show._fit_plots import paper
-from ssr.show._report import compose
+from ssr.show._report.fit_plots import paper
+from ssr.show._report.report import compose
 
 
 def report(stress, strength):

@@ -12,8 +12,8 @@ from bs4 import BeautifulSoup
 
 import ssr
 from ssr._reading import text
-from ssr._reading.source import File
-from ssr.show._workbench import Workbench
+from ssr._reading.files import File
+from ssr.show._report.form import Workbench
 
 FOLDER = Path(__file__).with_name("files")
 CASES = {case["file"]: case for case in json.loads((FOLDER / "expected.json").read_text("utf-8"))}

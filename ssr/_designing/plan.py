@@ -1,0 +1,231 @@
+"""Choosing a sampling design within a budget."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssr._data.design import Design
+from ssr._estimates.parametric import Model
+from ssr._fitting.fit import fit
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Seed
+from ssr._numerics.warning import collected, warn
+from ssr._reliability import reliability
+
+_FEWEST, _MOST = 2, 5000
+PerSide = float | tuple[float, float]
+
+
+class Candidate(NamedTuple):
+    """A design for each side, with what it costs and how well it estimates R.
+
+    Attributes
+    ----------
+    stress, strength : Design
+        The designs.
+    cost : float
+        The total cost, which is never above the budget.
+    mse, mse_se : float
+        The simulated mean squared error of the estimate, and its standard error.
+    bias : float
+        The simulated bias.
+    n_failed : int
+        How many simulated samples had no estimate, and were left out.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> from scipy import stats
+    >>> known = {"stress": stats.expon(), "strength": stats.expon(scale=3)}
+    >>> costs = {"budget": 60, "measuring_cost": 1, "ranking_cost": 9}
+    >>> best = ssr.plan(**known, model="exponential", **costs)[0]
+    >>> best.stress.kind, best.cost
+    ('srs', 60.0)
+    """
+
+    stress: Design
+    strength: Design
+    cost: float
+    mse: float
+    mse_se: float
+    bias: float
+    n_failed: int
+
+
+def _per_side(name: str, given: PerSide) -> list[float]:
+    values = arguments.numeric(name, given)
+    if values.shape not in ((), (2,)) or not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(
+            f"{name}={given!r} cannot be used. Give a finite number that is not negative, or a "
+            "pair of them for stress and strength."
+        )
+    return np.broadcast_to(values, 2).tolist()
+
+
+def _schemes(kinds: Iterable[str], set_sizes: Iterable[int]) -> list[Design]:
+    """Return one cycle of each design, without those that measure the same ranks as another."""
+    schemes = {(1,): Design.simple(1)}
+    for kind, m in itertools.product([kinds] if isinstance(kinds, str) else kinds, set_sizes):
+        design = Design.ranked(kind, set_size=m)
+        schemes.setdefault(tuple(design.ranks.tolist()), design)
+    return list(schemes.values())
+
+
+def _splits(
+    budget: Fraction, x: Fraction, y: Fraction, least: int, shares: Sequence[float]
+) -> Iterator[tuple[int, int]]:
+    """Yield numbers of cycles, at costs x and y a cycle, that fit the budget."""
+    if least * (x + y) > budget:
+        return
+    yield budget // (x + y), budget // (x + y)
+    for share in shares:
+        stress = min(max(round(share * budget / x), least), (budget - least * y) // x)
+        strength = (budget - stress * x) // y
+        yield (budget - strength * y) // x, strength
+
+
+def plan(
+    *,
+    stress: Any,
+    strength: Any,
+    model: Model | tuple[Model, Model],
+    common: str | None = None,
+    budget: float,
+    measuring_cost: PerSide,
+    ranking_cost: PerSide,
+    ranking_correlation: PerSide = 1.0,
+    kinds: Iterable[str] = ("rss",),
+    set_sizes: Iterable[int] = (2, 3, 4, 5, 6),
+    shares: Sequence[float] = (0.3, 0.4, 0.6, 0.7),
+    size: int = 2000,
+    rng: Seed = None,
+    progress: Callable[[Sequence[Any]], Iterable[Any]] = iter,
+) -> list[Candidate]:
+    """List affordable sampling designs, in order of their simulated mean squared error.
+
+    Simple random sampling is always among them. Each design is tried with equal effort on the two
+    sides, and with the budget divided unequally. A cycle with sets of :math:`m` units ranks
+    :math:`m^2` of them and measures :math:`m`. The fits take the ranks at face value, so poor
+    ranking shows up as bias.
+
+    Parameters
+    ----------
+    stress, strength : SciPy distribution
+        Your best guess at the truth, such as the distributions fitted to a pilot study.
+    model, common
+        How the data will be analysed, as for `fit`.
+    budget : float
+        The most that may be spent.
+    measuring_cost, ranking_cost : float or tuple of float
+        The cost of measuring one unit, and of ranking one. A pair is for stress and for strength.
+    ranking_correlation : float or tuple of float, default 1
+        The quality of the ranking, as for `Design.draw`.
+    kinds : iterable of str, optional
+        The kinds of ranked design to try, as for `Design.ranked`.
+    set_sizes : iterable of int, optional
+        The set sizes to try.
+    shares : sequence of float, optional
+        The unequal shares of the budget to try spending on stress.
+    size : int, default 2000
+        The number of simulated studies for each design.
+    rng : int or numpy.random.Generator, optional
+        By default a fixed seed.
+    progress : callable, optional
+        Wraps the list of designs as they are simulated, such as `ssr.show.progress`.
+
+    Returns
+    -------
+    list of Candidate
+        The best first. Treat designs within two or three standard errors of each other as equal.
+
+    Raises
+    ------
+    ValueError
+        If no design is affordable, or if the budget buys more than 5,000 measurements a side.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> from scipy import stats
+    >>> options = ssr.plan(
+    ...     stress=stats.weibull_min(2),
+    ...     strength=stats.weibull_min(2, scale=2),
+    ...     model="weibull",
+    ...     common="shape",
+    ...     budget=400,
+    ...     measuring_cost=10,
+    ...     ranking_cost=0.1,
+    ...     set_sizes=[2, 6],
+    ... )
+    >>> options[0].stress
+    Design(RSS 6 × 3)
+    """
+    if any(arguments.is_scalar(side) for side in (stress, strength)):
+        raise ValueError(
+            "plan is not offered for a fixed side, since it divides a budget between two. Use "
+            "ssr.sample_size."
+        )
+    truth, size = reliability(stress=stress, strength=strength), arguments.whole("size", size, 2)
+    # Decimal fractions, so that three units at 0.1 fit a budget of 0.3.
+    funds = Fraction(
+        str(arguments.between("budget", budget, 0, math.inf, "Give the most to spend."))
+    )
+    measuring, ranking = (
+        [Fraction(str(cost)) for cost in _per_side(name, given)]
+        for name, given in (("measuring_cost", measuring_cost), ("ranking_cost", ranking_cost))
+    )
+    qualities = [
+        arguments.correlation(c) for c in _per_side("ranking_correlation", ranking_correlation)
+    ]
+    shares = [arguments.between("shares", share, 0, 1, "For 30%, write 0.3.") for share in shares]
+    if min(measuring) * _MOST < funds / 2:
+        raise ValueError(
+            f"budget={budget} buys more than {_MOST:,} measurements a side at "
+            f"measuring_cost={measuring_cost}, which is too many to simulate. Plan for a part of "
+            "the budget, and multiply the cycles."
+        )
+    if _FEWEST * sum(measuring) > funds:
+        raise ValueError(
+            f"Nothing is affordable with budget={budget}. The cheapest design measures {_FEWEST} "
+            f"units a side, and costs {float(_FEWEST * sum(measuring)):g}."
+        )
+
+    designs = {}
+    for scheme in _schemes(kinds, set_sizes):
+        m = scheme.set_size
+        ranked = m * m if m > 1 else 0
+        x, y = (m * one + ranked * other for one, other in zip(measuring, ranking, strict=True))
+        for cycles in _splits(funds, x, y, math.ceil(_FEWEST / m), shares):
+            one, other = (Design(scheme.kind, m, r, scheme.percentile) for r in cycles)
+            designs[one, other] = float(cycles[0] * x + cycles[1] * y)
+
+    generator, found = np.random.default_rng(0 if rng is None else rng), []
+    for (one, other), cost in progress(list(designs.items())):
+        a, b = (
+            design.draw(population, size=size, ranking_correlation=quality, rng=generator)
+            for design, population, quality in zip(
+                (one, other), (stress, strength), qualities, strict=True
+            )
+        )
+        with collected():
+            errors = fit(stress=a, strength=b, model=model, common=common).reliability - truth
+        errors = errors[np.isfinite(errors)]
+        summary = [math.inf] * 3
+        if errors.size > 1:
+            summary = [
+                np.mean(errors**2),
+                np.std(errors**2, ddof=1) / errors.size**0.5,
+                errors.mean(),
+            ]
+        mse, se, bias = map(float, summary)
+        found.append(Candidate(one, other, cost, mse, se, bias, size - errors.size))
+    if failed := sum(candidate.n_failed for candidate in found):
+        warn(
+            f"{failed:,} of {size * len(found):,} simulated studies had no estimate and were left "
+            "out. Each design's count is in n_failed."
+        )
+    return sorted(found, key=lambda candidate: candidate.mse)

@@ -1,0 +1,227 @@
+"""The fixed load, or the fixed strength, at which the lower bound on R just meets a target."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from ssr._data.known import adapt, is_known
+from ssr._data.sample import Sample, as_sample, check_scheme, ends, has_failure
+from ssr._estimates import batched, nonparametric
+from ssr._estimates.estimate import Options
+from ssr._estimates.parametric import Model
+from ssr._fitting.fit import fit
+from ssr._fitting.result import Fit, system_of
+from ssr._interval import LARGEST_INDEX
+from ssr._numerics import arguments
+from ssr._numerics.arrays import shaped
+from ssr._numerics.order import System
+from ssr._numerics.warning import collected, warn
+
+# The search doubles its step this often, from the width of the fitted distribution.
+_MOST_STEPS = 40
+
+
+def _order_statistic(side: str, sample: Sample, share: float, level: float) -> float:
+    """Return the measurement that passes a proof test with as many failures as can be borne."""
+    check_scheme(side, sample, ("simple", "censored", "interval"), "nonparametric", "Use a model.")
+    (low, high), n = ends(sample), sample.values.size
+    borne = int(np.count_nonzero(special.bdtr(np.arange(n), n, 1 - share) <= 1 - level))
+    if not borne:
+        needed = math.ceil(math.log1p(-level) / math.log(share)) if share < 1 else math.inf
+        raise ValueError(
+            f"With no model, this reliability and confidence need at least {needed:,} values of "
+            f"{side}, and there are {n:,}. Measure more, or use a model, such as 'weibull'."
+        )
+    # A censored unit counts at the worst value that it could have.
+    found = np.sort(low)[borne - 1] if side == "strength" else np.sort(high)[-borne]
+    if np.isinf(found):
+        raise ValueError(
+            f"With no model there is no bound, because too many values of {side} are censored in "
+            "the tail that matters. Use a model, such as 'weibull'."
+        )
+    if (tied := np.count_nonzero((low == found) & (high == found))) > 1:
+        move = "lower" if side == "strength" else "raise"
+        warn(
+            f"The bound is the value {found:.15g}, at which {tied:,} values of {side} are tied. If "
+            "they were rounded, it is unsafe far more often than its level allows. Unless you have "
+            f"allowed for that already, {move} it by the largest error of rounding, which is "
+            "usually half a step, or give each value's two ends to ssr.Sample.intervals."
+        )
+    return float(found)
+
+
+def _first_guess(first: Fit, side: str, reliability: float) -> tuple[bool, Any, Any]:
+    """Return whether the model is for positive values, a fixed value to try, and a step to take.
+
+    For positive values, the last two are on the logarithmic axis.
+    """
+    if not has_failure(first.samples[side]):
+        # There is no fitted distribution, and every model with a known shape is a positive one.
+        return True, np.log(first.samples[side].values.max()), 1.0
+    fitted = adapt(side, getattr(first, side))
+    deciding = fitted.ordered(system_of(first).order(side))
+    start = deciding.ppf(reliability) if side == "stress" else deciding.isf(reliability)
+    axis = np.log if fitted.low == 0 else np.asarray
+    return fitted.low == 0, axis(start), np.ptp(axis(fitted.ppf([0.25, 0.75])))
+
+
+def _search(first: Fit, side: str, reliability: float, level: float) -> float:
+    """Move the fixed side of a fit until its lower bound is `reliability`."""
+    other, safer = ("stress", -1) if side == "strength" else ("strength", 1)
+    positive, start, width = _first_guess(first, side, reliability)
+    axis: Callable[[Any], Any] = np.log if positive else np.asarray
+    back: Callable[[Any], Any] = np.exp if positive else np.asarray
+    step = safer * width
+
+    def excess(steps: float) -> float:
+        moved = first.refit(**{other: float(back(start + steps * step))})
+        bound = moved.confidence_interval(level, alternative="greater")
+        index = np.clip(bound.reliability_index[0], -LARGEST_INDEX, LARGEST_INDEX)
+        return index - special.ndtri(reliability)
+
+    with collected(), np.errstate(all="ignore"):
+        near, far = 0.0, 1.0 if excess(0) < 0 else -1.0
+        for _ in range(_MOST_STEPS):
+            value = back(start + far * step)
+            if not np.isfinite(axis(value)) or np.isnan(found := excess(far)):
+                break
+            if found * far >= 0:
+                root = optimize.brentq(excess, near, far, xtol=1e-7)
+                # A bound that comes from a search can jump, so the root may be on its wrong side.
+                safe = (root + more for more in np.append(0, np.logspace(-6, 0, 7)))
+                root = next((each for each in safe if excess(each) > -1e-3), max(near, far))
+                return float(back(start + root * step))
+            near, far = far, 2 * far
+    raise ValueError(
+        f"These data do not support a reliability of {reliability:g} with {100 * level:g}% "
+        f"confidence at any fixed {other}. Measure more units, or ask for less."
+    )
+
+
+def _one(
+    side: str, sample: Sample, reliability: float, level: float, options: dict[str, Any]
+) -> float:
+    """Return the bound for a single sample."""
+    other = "stress" if side == "strength" else "strength"
+    if options["model"] == nonparametric.NAME and sample.scheme != "batched":
+        Options(nonparametric.NAME, shape=options["shape"]).refuse_shape_and_method()
+        order = nonparametric.of_survivors(
+            System(*(options[name] for name in System._fields)), side
+        )
+        return _order_statistic(side, sample, special.betaincinv(*order, reliability), level)
+    # The parameters do not depend on the fixed value, so any will do for a start.
+    data: dict[str, Any] = {side: sample, other: 1.0}
+    first = fit(**data, **options)
+    if first.plausible:
+        kept = dict.fromkeys(first.plausible[side], sample)
+        with collected():
+            if sample.scheme == "batched":
+                pooled = Sample(sample.values)
+                others = first.refit(**{side: pooled}).plausible or {}
+                kept |= {model: pooled for model in others[side] if model not in batched.MODELS}
+            each = (({**options, "model": model}, own) for model, own in kept.items())
+            found = [_one(side, own, reliability, level, given) for given, own in each]
+        value = min(found) if side == "strength" else max(found)
+    else:
+        value = _search(first, side, reliability, level)
+    # This bound is made for its warnings alone.
+    with collected():
+        last = first.refit(**{other: value})
+    last.confidence_interval(level, alternative="greater")
+    return value
+
+
+def tolerance_bound(
+    *,
+    stress: Any = None,
+    strength: Any = None,
+    model: Model,
+    reliability: float,
+    confidence_level: float = 0.95,
+    n_loads: int = 1,
+    shape: float | None = None,
+    ranking: str = "perfect",
+    n_parts: float = 1,
+    n_needed: int | None = None,
+) -> Any:
+    """Return the load that parts can be rated for, or the strength that loads demand.
+
+    It is the fixed value at which the default lower bound of `fit` equals `reliability`.
+
+    For strengths at 95% confidence, the reliabilities 0.90 and 0.99 are those of a B-basis and an
+    A-basis. A handbook gives those names only to values from several batches of material, tested
+    in one condition and analysed by its own procedure. So pass the batches, by `Sample.batched`.
+
+    Parameters
+    ----------
+    stress, strength : array_like or Sample
+        Measurements of one of the two. Leave out the other.
+    model, n_loads, shape, ranking, n_parts, n_needed
+        As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, and holds
+        for any fixed value on its safe side. With ``"cautious"`` it is the safest of the plausible
+        families' answers.
+    reliability : float
+        The target for R.
+    confidence_level : float, default 0.95
+        How often such a value should meet the target.
+
+    Returns
+    -------
+    float or ndarray
+        From strengths, the largest fixed load. From stresses, the smallest fixed strength. A stack
+        gives an array, with NaN for each sample that has no bound.
+
+    Raises
+    ------
+    ValueError
+        If the data cannot support the target at any fixed value.
+
+    Warns
+    -----
+    ReliabilityWarning
+        As `Fit.confidence_interval` does. Also if positive strengths are rated for a load that is
+        not positive, or if with no model the answer is a tied value, as rounding makes it.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> parts = [291, 334, 268, 312, 355, 302, 247, 326]
+    >>> round(ssr.tolerance_bound(strength=parts, model="normal", reliability=0.9), 1)
+    213.0
+    """
+    if (stress is None) == (strength is None):
+        raise ValueError(
+            "Give exactly one of stress and strength, since the other is the answer. For a bound "
+            "on R from both, use ssr.fit."
+        )
+    side, data = ("stress", stress) if strength is None else ("strength", strength)
+    if is_known(data):
+        raise ValueError(
+            f"{side} is known, so there is nothing to bound. Give measurements, or take the "
+            "quantile of a known distribution with its own ppf."
+        )
+    sample, level = as_sample(side, data), arguments.level(confidence_level)
+    target = arguments.between("reliability", reliability, 0, 1, "For 99%, write 0.99.")
+    system, stack = System.checked(n_loads, n_parts, n_needed), sample.values.shape[:-1]
+    options = {"model": model, "shape": shape, "ranking": ranking, **system._asdict()}
+    found, errors = np.full(math.prod(stack), np.nan), []
+    for row in range(found.size):
+        try:
+            # Taking all its units makes a censored row a simple sample, if they all failed.
+            alone = sample._rows(stack, row)._subset(slice(None))
+            found[row] = _one(side, alone, target, level, options)
+        except ValueError as error:
+            errors.append(error)
+    if len(errors) == found.size:
+        raise errors[0]
+    if errors:
+        warn(f"{len(errors):,} of {found.size:,} samples have no bound. For the first: {errors[0]}")
+    if side == "strength" and sample.values.min() > 0 and (found <= 0).any():
+        warn(
+            "The load is not positive, though every strength is: the model reaches below zero. "
+            "Measure more units, or use a model for positive values, such as 'weibull'."
+        )
+    return shaped(found, stack)

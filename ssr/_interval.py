@@ -1,0 +1,171 @@
+"""Intervals for R. Every method works in log odds, which keep their digits near 0 and 1."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from ssr._numerics import arguments
+from ssr._numerics.arrays import Floats, shaped
+
+#: A larger reliability index means a failure probability that floating point cannot hold.
+LARGEST_INDEX = 40.0
+_TAILS = {"two-sided": (0.5, 0.5), "greater": (1, 0), "less": (0, 1)}
+
+
+class _Limits(NamedTuple):
+    low: Any
+    high: Any
+
+
+class Interval(_Limits):
+    """An interval for R. It unpacks as ``(low, high)``.
+
+    Attributes
+    ----------
+    low, high : float or ndarray
+        The limits, inside [0, 1]. They are arrays for a stack.
+    method : str
+        The method that was used.
+    confidence_level : float
+        The level.
+    n_degenerate : int or ndarray
+        How many bootstrap resamples had no estimate and were left out.
+    model : str, tuple of str or None
+        For the cautious model, the families that set the lower limit, or an upper bound's one
+        limit, as `fit` takes them. It is an array for a stack.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> fit = ssr.fit(stress=[1, 2, 3, 4, 5], strength=[11, 12, 13, 14, 15], model="exponential")
+    >>> fit.confidence_interval()
+    Interval(low=0.5383, high=0.9415, method='pivotal', confidence_level=0.95)
+    """
+
+    # An interval that a user makes from two limits has no more to tell.
+    method: str | None = None
+    confidence_level: float | None = None
+    n_degenerate: Any = 0
+    model: Any = None
+
+    @cached_property
+    def failure_probability(self) -> tuple[Any, Any]:
+        """The same interval for :math:`1 - R`, which keeps its digits when R rounds to 1."""
+        return 1 - self.high, 1 - self.low
+
+    @property
+    def reliability_index(self) -> tuple[Any, Any]:
+        r"""The same interval for the reliability index, the normal score :math:`\Phi^{-1}(R)`."""
+        least, most = self.failure_probability
+        with np.errstate(divide="ignore"):
+            low, high = (
+                shaped(index(np.log(r) - np.log(q)), np.shape(r))
+                for r, q in ((self.low, most), (self.high, least))
+            )
+        return low, high
+
+    def __repr__(self) -> str:
+        model = f", model={self.model!r}" if isinstance(self.model, str | tuple) else ""
+        return (
+            f"Interval(low={describe(self.low)}, high={describe(self.high)}, "
+            f"method={self.method!r}, confidence_level={self.confidence_level}{model})"
+        )
+
+    def _replace(self, **limits: Any) -> Self:
+        """Return a copy with other limits. The failure probability follows them."""
+        copy = super()._replace(**limits)
+        least, most = self.failure_probability
+        vars(copy).update(vars(self))
+        copy.failure_probability = (
+            1 - copy.high if "high" in limits else least,
+            1 - copy.low if "low" in limits else most,
+        )
+        return copy
+
+    __replace__ = _replace
+
+
+def index(log_odds: Floats) -> Floats:
+    """Return the reliability index, from the smaller tail so that it keeps its digits."""
+    size = np.where(np.abs(log_odds) >= 1e300, np.inf, np.abs(log_odds))
+    return -np.sign(log_odds) * special.ndtri_exp(special.log_expit(-size))
+
+
+def describe(probability: Any) -> str:
+    """Write a probability with enough digits to tell it from 0 and from 1."""
+    if np.ndim(probability):
+        return f"<array of shape {np.shape(probability)}>"
+    if 0.999 < probability < 1:
+        return f"{probability:.{min(1 - int(np.floor(np.log10(1 - probability))), 16)}f}"
+    return f"{probability:.4g}"
+
+
+def _probabilities(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    # Rounding outwards: a finite limit must not claim that R is exactly 0 or 1.
+    return (
+        np.minimum(special.expit(low), np.where(low < np.inf, np.nextafter(1, 0), 1)),
+        np.maximum(special.expit(high), np.where(high > -np.inf, np.finfo(float).tiny, 0)),
+    )
+
+
+def interval(
+    quantiles: Callable[[Floats], tuple[Floats, Any]],
+    confidence_level: float,
+    alternative: str,
+    method: str,
+    stack: tuple[int, ...],
+) -> Interval:
+    """Make an interval from a function that gives limits in log odds, and a count of failures."""
+    level = arguments.level(confidence_level)
+    if not isinstance(alternative, str) or alternative not in _TAILS:
+        raise ValueError(
+            f"alternative={alternative!r} is not known. Use 'two-sided', 'greater' for a lower "
+            "bound on R, or 'less' for an upper bound."
+        )
+    below, above = (1 - level) * np.array(_TAILS[alternative])
+    found, degenerate = quantiles(np.array([below, 1 - above])[[below > 0, above > 0]])
+    open_end = np.where(np.isnan(found[0]), np.nan, np.inf)
+    low, high = found[0] if below else -open_end, found[-1] if above else open_end
+    result = Interval(*(shaped(end, stack) for end in _probabilities(low, high)))
+    least, most = (shaped(end, stack) for end in _probabilities(-high, -low))
+    result.failure_probability = least, most
+    result.method, result.confidence_level = method, level
+    result.n_degenerate = shaped(np.broadcast_to(degenerate, low.shape), stack)
+    return result
+
+
+# What an interval method is asked for, and what it gives back.
+
+#: Limits in log odds, with shape (probabilities, stack), and how many resamples had no estimate.
+Limits = tuple[Floats, Any]
+
+
+class Request(NamedTuple):
+    """Each limit should lie above the truth with its probability."""
+
+    probabilities: Floats
+    #: How many draws to make, if the method simulates and the user has said.
+    n_resamples: int | None
+    rng: int | np.random.Generator
+    #: Whether a table of R may be made, which pays only if there are many draws.
+    tables: bool = True
+
+    def seed(self) -> int:
+        """Return a seed, by which simulated pivots can be kept and used again."""
+        return (
+            int(self.rng.integers(2**63)) if isinstance(self.rng, np.random.Generator) else self.rng
+        )
+
+    def draws(self, usual: int) -> int:
+        """Return the number of draws, if it can place each limit with one of them beyond it."""
+        count = usual if self.n_resamples is None else self.n_resamples
+        tail = np.minimum(self.probabilities, 1 - self.probabilities).min()
+        if tail * (count + 1) < 1 - 1e-7:
+            raise ValueError(
+                f"n_resamples={count} is too few for this confidence level. Use {10 / tail:.0f} or "
+                "more, or a method that does not simulate."
+            )
+        return count

@@ -1,0 +1,177 @@
+"""Limits from the likelihood root r, which are the profile's, and from its modified form r*."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ssr._estimates.imperfect_ranking import Stratified
+from ssr._estimates.parametric import Parametric
+from ssr._families.family import ShapeShift
+from ssr._interval import Limits, Request
+from ssr._intervals import search
+from ssr._intervals.search import Correction, Search
+from ssr._intervals.weibayes import weibayes
+from ssr._likelihood.canonical import Canonical
+from ssr._likelihood.likelihood import Likelihood
+from ssr._likelihood.target import asinh_log_odds, log_odds
+from ssr._numerics import newton
+from ssr._numerics.arrays import Floats, Ints
+from ssr._numerics.warning import warn
+
+Corrector = Callable[[Likelihood, Floats], Correction]
+
+# Beyond these log odds, a search that fails may have met the end of a fitted range.
+_EXTREME = 5.0
+
+
+def profile(
+    estimate: Parametric,
+    request: Request,
+    corrector: Corrector | None = None,
+    tether: float = 0.0,
+) -> Limits:
+    """Invert the likelihood-ratio test, with its root corrected if a way to do so is given."""
+    scores = estimate.critical_values(request.probabilities)
+    limits = np.tile(estimate.log_odds, (len(scores), 1))
+    with np.errstate(all="ignore"):
+        for rows, part in estimate.likelihood.chunks():
+            theta, se = estimate.theta[:, rows], estimate.log_odds_se[rows]
+            correction = corrector(part, theta) if corrector else None
+            for limit, z, probability in zip(limits, scores, request.probabilities, strict=True):
+                if side := np.sign(probability - 0.5):
+                    search = Search(part, theta, se, side, tether)
+                    goals = np.abs(z[rows])
+                    limit[rows] = search.limits(goals, correction)
+                    if any(estimate.peaks) and not part.interest:
+                        _rescue(limit[rows], part, theta, side, goals, corrector, tether)
+    return limits, 0
+
+
+def _rescue(
+    limits: Floats,
+    likelihood: Likelihood,
+    theta: Floats,
+    side: float,
+    goals: Floats,
+    corrector: Corrector | None,
+    tether: float,
+) -> None:
+    """Fill in the limits that are missing because a fitted range ends near the other side."""
+    lost = np.isnan(limits) & np.isfinite(theta[0])
+    if (rows := np.flatnonzero(lost & (np.abs(log_odds(likelihood, theta)) > _EXTREME))).size:
+        some, own = likelihood.take(rows), theta[:, rows]
+        correction = corrector(some, own) if corrector else None
+        limits[rows] = search.beyond_the_range(some, own, side, goals[rows], correction, tether)
+    if count := np.count_nonzero(lost & np.isnan(limits)):
+        warn(
+            f"For {count:,} of the limits, the likelihood loses its smooth peak on the way to the "
+            "limit, so no method can be trusted. Fix a parameter, or choose a simpler model."
+        )
+
+
+# Limits from Barndorff-Nielsen's (1986) modified likelihood root, r* = r + log(u / r) / r.
+#
+# The plain root r is off centre in a small sample, and r* is very nearly standard normal. Its u
+# measures the same departure as r, but in the canonical parameter. With a for the gradient of R, j
+# for the information, J for the information along the constraint, and B(M, v) = det(M) a' M^-1 v,
+#
+#     u = B(S, q) sqrt(det j) / (det I sqrt(B(J, a))),
+#
+# where q is the change in the canonical parameter from the constrained fit to the free one, and S
+# and I are its gradients at the two.
+
+# Nearer the estimate than this, log(u / r) / r is lost in rounding error.
+_SMALLEST_ROOT = 0.05
+# A constrained shape can run to 0 or infinity, as the Gompertz c does. This stops it close by.
+_TETHER = 0.01
+_WILD = 1.0
+
+
+def _det(matrix: Floats) -> Floats:
+    return np.linalg.det(matrix.T)
+
+
+def _bordered(matrix: Floats, column: Floats, row: Floats) -> Floats:
+    """Return det(matrix) row' matrix^-1 column."""
+    bottom = np.vstack([row, np.zeros_like(row[:1])])
+    return -_det(np.vstack([np.hstack([matrix, column[:, None]]), bottom[None]]))
+
+
+class _Correction:
+    """log(u / r) / |r|, for a stack of fits."""
+
+    def __init__(self, likelihood: Likelihood, theta: Floats) -> None:
+        self._likelihood, k = likelihood, range(len(theta))
+        sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
+        self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
+        # Nothing is known of a family from SciPy, so a wild correction is taken for a failure.
+        own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
+        self._most = np.inf if own else _WILD
+        information = likelihood.derivatives(theta)[2]
+        # Parameters are counted in standard errors, so that no determinant overflows.
+        self._unit = information[k, k] ** -0.5
+        rows = np.arange(likelihood.size)
+        self._fitted, self._gradient = self._canonical(rows, theta)
+        self._factor = np.sqrt(_det(information * self._unit * self._unit[:, None])) / _det(
+            self._gradient
+        )
+
+    def _canonical(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
+        """Return the canonical parameter of all sides together, and its gradient."""
+        part, matrix, unit = (
+            self._likelihood.take(rows),
+            self._likelihood.pair.matrix,
+            self._unit[:, rows],
+        )
+        k = len(matrix)
+        value, blocks = np.zeros((k, rows.size)), np.zeros((k, k, rows.size))
+        for side, own, curve in zip(self._sides, part.pair.places, part.curves(theta), strict=True):
+            value[own], blocks[own, own] = side.at(rows, curve)
+        gradient = np.einsum("ik,ijb,jl->klb", matrix, blocks, matrix)
+        return matrix.T @ value * unit, gradient * unit * unit[:, None]
+
+    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
+        part, unit, k = self._likelihood.take(rows), self._unit[:, rows], range(len(theta))
+        _, gradient, information = part.derivatives(theta)
+        _, slope, bend = asinh_log_odds(part, theta, information, curvature=True)
+        # The multiplier of the constraint is read from the shifts, which have no tether. But a
+        # constraint on a parameter may involve no shift.
+        shifts = (~part.pair.is_shape[:, None] | bool(part.interest)) * unit**2
+        multiplier = (shifts * gradient * slope).sum(0) / (shifts * slope**2).sum(0)
+        along = information - multiplier * bend
+        if (longest := part.pair.longest) is not None:
+            # Taking off the tether's force gives the curvature in c, or in 1 / c, and not in log c.
+            along[k, k] -= np.isfinite(longest) * np.abs(gradient - multiplier * slope)
+        value, jacobian = self._canonical(rows, theta)
+        a = slope * unit
+        u = _bordered(jacobian, self._fitted[:, rows] - value, a) * self._factor[rows]
+        curvature = _bordered(along * unit * unit[:, None], a, a)
+        # At the edge of the parameters J need not be positive. S' I^-1 S then stands in for it.
+        solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
+        expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
+        u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
+        extra = np.log(u / root) / np.abs(root)
+        return np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
+
+
+class _Widening(_Correction):
+    """The correction where it widens the interval, and none where it would narrow it.
+
+    It removes the bias of a simple sample. A ranked sample has anything from all of that bias to
+    little of it, according to how well it was ranked, so each limit allows for the worse case.
+
+    It also serves a family of three parameters or more. Their information can be nearly singular,
+    and the correction then swings widely, so it is not trusted to make a bound bolder.
+    """
+
+    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
+        return np.minimum(super().__call__(rows, theta, root), 0)
+
+
+def rstar(estimate: Parametric, request: Request) -> Limits:
+    """Invert the test that takes r* to be standard normal."""
+    flexible = max(family.size for family in estimate.pair.families) > 2
+    correction = _Widening if flexible or isinstance(estimate, Stratified) else _Correction
+    limits = profile(estimate, request, correction, _TETHER)[0]
+    # A stack can hold a few samples with no failure, and each gets the bound that it would alone.
+    return np.where(estimate.unfailed.any(0), weibayes(estimate, request)[0], limits), 0

@@ -1,0 +1,255 @@
+"""A short report on one analysis: the answer, the checks, and the other models' answers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from html import escape
+from math import isnan
+from typing import Any
+
+from ssr._data.sample import SIDES
+from ssr._data.schemes import balanced
+from ssr._estimates import cautious
+from ssr._fitting.result import Fit
+from ssr._interval import Interval
+from ssr._numerics.arguments import NotPositiveError
+from ssr._numerics.order import System
+from ssr._numerics.warning import collected
+from ssr.checks._models import MATTERS, Analyses, ModelSummary, spelled
+from ssr.checks._residuals import best_model, unwrapped
+from ssr.show import _digits
+from ssr.show._output import emit, folded, wrapped
+from ssr.show._report import findings, record
+from ssr.show._report.fit_plots import picture
+from ssr.show._report.record import Origin
+
+_EVIDENCE = (
+    "Sign the cautious bound, unless you have evidence from outside these data for the model's "
+    "tails: the physics of the failure, a standard that prescribes the family, or a long record "
+    "of similar loads and parts. Passing the test of fit is not such evidence."
+)
+
+
+def _per_side(wide: Fit, model: Any) -> str:
+    models = model if isinstance(model, tuple) else (model,) * len(wide.samples)
+    pairs = zip(models, wide.samples, strict=True)
+    return " and ".join(f"the {spelled(model)} for the {side}" for model, side in pairs)
+
+
+def _kept(wide: Fit) -> str:
+    """Say which families the cautious bound allows for, and why any are missing."""
+    parts = []
+    for side, kept in (wide.plausible or {}).items():
+        parts.append(f"For the {side} it allows for these: {', '.join(map(spelled, kept))}.")
+        if wide.samples[side].scheme == "batched":
+            parts.append(
+                "Only the normal and the lognormal can take batches, so it also tries the other "
+                "families with the values taken as independent."
+            )
+        elif side == "strength" and cautious.FAMILIES[side][0] not in kept:
+            parts.append("The Weibull, which it would always keep, was not or could not be tried.")
+    return " ".join(parts)
+
+
+def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
+    risk, most = bound.failure_probability[1], safe.failure_probability[1]
+    if most * MATTERS < risk:
+        return "The chosen model gives the lower of the two, so you can sign that if you trust it."
+    if most < MATTERS * risk:
+        return "The two are close, because no other plausible family gives a much lower bound."
+    return (
+        "The two differ because the model assumes tails that these data cannot confirm. They do "
+        f"not rule out {_per_side(wide, safe.model)}, under which failure may be much likelier. "
+        + _EVIDENCE
+    )
+
+
+def _two_bounds(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: bool) -> str:
+    """Return a table of one model's bound beside the cautious one, and why they differ."""
+    both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
+    one, other = _digits.in_one_notation(
+        [
+            {"R at least": _digits.at_least(low, most), "failure at most": _digits.at_most(most)}
+            for low, most in both
+        ]
+    )
+    rows = [[name, one[name], other[name]] for name in one]
+    which = "the model that fits best" if best else "the model"
+    names = ["bound", "if the model is right", "cautious"]
+    table = folded("Two bounds", f"{which} is {fit.name}.", names, rows, start_open=True)
+    words = (
+        f"{_reason(bound, wide, safe)} The cautious bound is the lowest that several families give."
+    )
+    return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"
+
+
+# A short report on one analysis: the answer, the checks, and the other models' answers.
+
+
+def _listed(sentences: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
+
+
+def _cells(row: ModelSummary) -> dict[str, str]:
+    bounded = not isnan(row.lower_bound)
+    return {
+        "model": row.model,
+        "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}".replace("-", "\N{MINUS SIGN}"),
+        "R": _digits.estimate(row.reliability, row.failure_probability),
+        "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
+        "failure": _digits.chance(row.failure_probability),
+        "failure at most": _digits.at_most(row.failure_bound) if bounded else "",
+    }
+
+
+def _table(analyses: Analyses, ranking: Mapping[str, str], chosen: Mapping[str, Any]) -> str:
+    models = analyses.usual(**ranking)
+    # A model of the user's own is not among the usual ones, and should be compared with them.
+    given = chosen["model"] if isinstance(chosen["model"], tuple | list) else [chosen["model"]]
+    if not all(isinstance(model, str) for model in given):
+        models[analyses.fit(chosen).name] = dict(chosen)
+    rows, notes, table = [], defaultdict(list), ""
+    for row in analyses.summaries(models):
+        if isnan(row.reliability):
+            # A negative value is no mistake here, since the chosen model has accepted it.
+            negative = isinstance(analyses.attempt(models[row.model]), NotPositiveError)
+            reason = "Such a model needs positive measurements." if negative else row.note
+            if "not offered for batched data" in reason:
+                reason = "Such a model cannot take batches."
+            notes["Left out: ", reason].append(row.model)
+        else:
+            rows.append(_cells(row))
+            notes["A note on: ", row.note].append(row.model)
+    if rows := _digits.in_one_notation(rows):
+        names = [name for name in rows[0] if any(cells[name] for cells in rows)]
+        body = [[escape(cells[name]) for name in names] for cells in rows]
+        note = "a smaller AIC is a better fit." if "AIC" in names else ""
+        table = folded("Other models", note, names, body, start_open=True)
+    # In a column of their own, the notes would make the table too wide for a page.
+    said = ((start + "; ".join(models), note) for (start, note), models in notes.items() if note)
+    return table + "".join(f"<p>{escape(about)}. {escape(note)}</p>" for about, note in said)
+
+
+def _beside(
+    fit: Fit, named: Fit, analyses: Analyses, ranking: Mapping[str, str]
+) -> tuple[str, str]:
+    """Return the HTML that sets a model's bound beside the cautious one, and a line on it."""
+    if not fit.n_parameters:
+        return "", ""
+    wide = fit if fit.plausible else analyses.attempt({"model": cautious.NAME, **ranking})
+    if isinstance(wide, ValueError) or isnan(analyses.bound(wide)[0].low):
+        return "", " That is if the model is right. These data have no cautious bound."
+    bound, safe = analyses.bound(named)[0], analyses.bound(wide)[0]
+    kept = (side for side, families in (wide.plausible or {}).items() if len(families) > 1)
+    sides = " and the ".join(kept)
+    line = f" That allows for doubt about the family of the {sides}." if sides else ""
+    if wide is not fit:
+        low = _digits.at_least(safe.low, safe.failure_probability[1])
+        line = f" That is if the model is right. The cautious bound is {low}."
+    return _two_bounds(named, bound, wide, safe, best=wide is fit), line
+
+
+def compose(
+    data: Mapping[str, Any],
+    options: Mapping[str, Any],
+    level: float,
+    names: tuple[str, str],
+    origin: Origin | None = None,
+) -> tuple[str, str]:
+    """Return the report as HTML, and its headline as text."""
+    own = dict(options)
+    shared = {name: own.pop(name) for name in (*System._fields, "paired") if name in own}
+    counts = (shared.get(name, record.USUAL[name]) for name in System._fields)
+    with collected() as doubts:
+        analyses = Analyses(
+            data["stress"],
+            data["strength"],
+            level,
+            System.checked(*counts),
+            shared.get("paired", False),
+        )
+        ranked = [sample for sample in analyses.samples.values() if sample.rank is not None]
+        robust = bool(ranked) and all(map(balanced, ranked))
+        ranking = {"ranking": "imperfect"} if robust else {}
+        own |= ranking
+        fit = analyses.fit(own)
+        bound, cautions = analyses.bound(fit)
+        if isnan(bound.low):
+            raise ValueError("No bound could be computed with this model. Choose another.")
+        # A cautious fit is checked through the model that fits best.
+        options = {"model": best_model(fit), **ranking} if fit.plausible else own
+        named = analyses.fit(options)
+        sentences = list(findings.of_model(named, options, analyses))
+        decides, called = unwrapped(named)
+        for side, sample in (decides.samples if fit.margin else analyses.samples).items():
+            sentences += findings.of_order(called[side], sample)
+        if ranked:
+            sentences += findings.of_ranking(analyses, trusted=not robust)
+    # A doubt about another model must not be taken for one about this.
+    with collected():
+        table, (both, caveat) = (
+            _table(analyses, ranking, own),
+            _beside(fit, named, analyses, ranking),
+        )
+    if bound.method == "rstar":
+        sentences.append("The bound is approximate, with a correction for the size of the samples.")
+    sentences += dict.fromkeys([*cautions, *doubts])
+    failure, most = fit.failure_probability, bound.failure_probability[1]
+    headline = (
+        f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
+        f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}.{caveat}"
+    )
+    if cautions or any(findings.DEPENDENT in finding for finding in sentences):
+        headline += " Read the warning below before you rely on it."
+    model = spelled(own["model"]) if fit.plausible else fit.name
+    sides = map(record.described, SIDES, names, analyses.data.values())
+    details = (
+        f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "
+        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {model}. Bound: {bound.method}."
+    )
+    parts = [f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>"]
+    if origin and origin.doubts:
+        parts.append(f"<p><b>Doubts about the file</b></p>{_listed(origin.doubts)}")
+    parts += [both, picture(named), _listed(sentences), table]
+    parts.append(record.html(analyses.data, own | shared, analyses.level, origin))
+    return wrapped(parts), headline
+
+
+def report(
+    *,
+    stress: Any,
+    strength: Any,
+    model: Any,
+    common: str | None = None,
+    confidence_level: float = 0.95,
+    names: tuple[str, str] = ("", ""),
+    n_loads: int = 1,
+    paired: bool = False,
+    n_parts: float = 1,
+    n_needed: int | None = None,
+) -> None:
+    """Show R and its lower bound, with the figure, the checks and the other models' answers.
+
+    Two bounds stand side by side: the one that holds if the model is right, and the cautious one.
+    With ``model="cautious"``, the first is that of the families that fit best. The values of each
+    side are tested for independence, so give them in the order of measurement.
+
+    Ranked samples are analysed with ``ranking="imperfect"`` if their design allows it.
+
+    Parameters
+    ----------
+    stress, strength, model, common, n_loads, paired, n_parts, n_needed
+        As for `fit`.
+    confidence_level : float, default 0.95
+        The level of the bounds.
+    names : tuple of str, optional
+        What to call the two sides.
+
+    Examples
+    --------
+    >>> import ssr
+    >>> ssr.show.report(**ssr.datasets.jute(), model="exponential")  # doctest: +ELLIPSIS
+    {...R is estimated at 0.48...does not fit the stress...}
+    """
+    options = {"model": model, "common": common, "n_loads": n_loads, "paired": paired}
+    options |= {"n_parts": n_parts, "n_needed": n_needed}
+    emit(*compose({"stress": stress, "strength": strength}, options, confidence_level, names))
