@@ -8,7 +8,7 @@ MARKING := .venv/marking/bin
 # Kernels are started by the name "python", so ours must come first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book pdf handouts lab test lint unit notebooks browser installs
+.PHONY: book pdf handouts lab test test-all lint unit notebooks browser installs
 .PHONY: assignments marks marking students refresh screenshots budgets speed coverage pins clean
 
 # The runs in _build/chapters are kept, so only a chapter whose results may have changed runs again.
@@ -33,9 +33,14 @@ lab: $(READY)
 	$(BIN)/jupyter lab notebooks --LabApp.app_settings_dir=book/download/settings
 
 # Two checks run at a time, each on one thread, with the longest first.
+TOGETHER = OPENBLAS_NUM_THREADS=1 $(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync)
+
 test: lint
-	OPENBLAS_NUM_THREADS=1 $(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
-		browser notebooks unit students installs marking
+	+$(TOGETHER) unit notebooks
+
+# These need Chromium or a package index, or run every chapter once more.
+test-all: test
+	+$(TOGETHER) browser students marking installs
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -50,7 +55,7 @@ notebooks: $(READY)
 	$(BIN)/pytest tests/notebooks
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/notebooks/sanitize.cfg $(NOTEBOOKS)
 
-# The build is a step and not a prerequisite, so that `make test` starts nothing between the two.
+# The build is a step and not a prerequisite, so that `make test-all` starts nothing between the two.
 browser: $(READY)
 	rm -rf _build/chapters
 	$(MAKE) book
@@ -88,11 +93,13 @@ coverage: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.assumptions
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
+COMPILE = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+	pyproject.toml --extra notebooks
+
 pins: $(BIN)/uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		pyproject.toml --extra notebooks --group book --group binder --group test -o requirements.txt
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		pyproject.toml --extra notebooks --group marking -c requirements.txt -o assignments/requirements.txt
+	$(COMPILE) --group book --group test -o requirements.txt
+	$(COMPILE) --group binder -c requirements.txt -o requirements-binder.txt
+	$(COMPILE) --group marking -c requirements.txt -o assignments/requirements.txt
 
 clean:
 	rm -rf _build .venv

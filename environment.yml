@@ -1,4 +1,4 @@
-# For Binder and conda. The pins are those that the Makefile installs.
+# For Binder and conda. The pins are those of the Makefile, without the tools for development.
 name: stress-strength
 channels:
   - conda-forge
@@ -6,5 +6,5 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - -r requirements.txt
+      - -r requirements-binder.txt
       - -e .

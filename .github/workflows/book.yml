@@ -17,7 +17,7 @@ jobs:
         with:
           python-version: "3.11"
       # The runner has Chrome.
-      - run: make test REQUIRE_BROWSER=1
+      - run: make test-all REQUIRE_BROWSER=1
       # This leaves the site with its download, its handouts and its PDF.
       - run: make pdf
       - uses: actions/upload-pages-artifact@v5

@@ -182,7 +182,7 @@ class NothingCommon(_FreeLocations):
             value = np.expm1(-np.log(tail) / self._b) * two[at] * np.where(under, -1 / w, 1)
             return cdf(value + self._gap[at], self._a, one[at], v)
 
-        zero = 0 * self._gap
+        zero = np.zeros_like(self._gap)
         kinks = np.sort([zero + 1 / (w + 1), cdf(-self._gap, self._b, two, w)], axis=0)
         return quadrature.piecewise(integrand, [zero, *kinks, zero + 1])
 

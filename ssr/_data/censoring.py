@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ssr._data import schemes
 from ssr._data.known import Distribution
-from ssr._data.sample import Sample, uncensored
+from ssr._data.sample import Sample
 from ssr._numerics.arrays import Flags, Floats
 
 # Survivors that are grouped together are about this share of the units still under test, or less.
@@ -149,19 +148,3 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats]:
         if np.abs(below - old).max() < 1e-8:
             break
     return tops[:-1], below[1:-1]
-
-
-# Making a large sample small enough to simulate many times.
-
-
-def thinned(sample: Sample, most: int, rng: np.random.Generator) -> Sample:
-    """Return a random part of a single sample that has about `most` failures, or all if fewer.
-
-    Survivors do not count towards that number, since they can be held in groups.
-    """
-    size, failures = sample.values.size, uncensored(sample).size
-    if size <= most or schemes.scheme_of(sample).strata() is None:
-        return sample
-    if failures > most:
-        sample = sample._subset(rng.choice(size, most * size // failures, replace=False))
-    return sample if sample.failed is None else condensed(sample)

@@ -67,14 +67,14 @@ class Form(Scored):
     def quantile(self, curve: Curve, hazard: Floats) -> Floats:
         with np.errstate(all="ignore"):
             goal, step = self.standard.from_hazard(hazard), (_HIGHEST - _LOWEST) / 4
-            v = (_LOWEST + _HIGHEST) / 2 - curve.centre + 0 * goal
+            v = (_LOWEST + _HIGHEST) / 2 - curve.centre + np.zeros_like(goal)
             for _ in range(_HALVINGS):
                 v, step = np.where(self.any_score(curve, v) < goal, v + step, v - step), step / 2
         return v
 
     def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
         # A user's g may be defined on part of the axis only.
-        z = self.any_score(curve, v).clip(-1e300, 1e300) + 0 * curve.shift
+        z = np.where(np.isnan(curve.shift), np.nan, self.any_score(curve, v).clip(-1e300, 1e300))
         return (self.standard.above if upper else self.standard.below)(z)[0]
 
     def middle(self, curve: Curve) -> tuple[Floats, Floats]:

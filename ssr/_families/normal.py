@@ -35,6 +35,7 @@ class Gaussian(Standard):
         return z.mean(0)
 
     def log_odds(self, gap: Floats) -> Floats:
+        # Chapter 1: R = Phi((mu_Y - mu_X) / sqrt(sigma_X^2 + sigma_Y^2)), here with both sigmas 1.
         return special.log_ndtr(gap / np.sqrt(2)) - special.log_ndtr(-gap / np.sqrt(2))
 
     def exact_scores(

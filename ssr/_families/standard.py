@@ -50,7 +50,8 @@ class Standard(Value, ABC):
 
     def log_odds(self, gap: Floats) -> Floats | None:
         """Return the log odds that Z1 < Z2 + gap, if a formula gives them."""
-        # The logarithm of the ratio of two exponential variables is logistic.
+        # Chapter 3: R = lambda_X / (lambda_X + lambda_Y), so its log odds are log(lambda_X /
+        # lambda_Y), which is the gap.
         return gap if self.sign else None
 
     def exact_scores(

@@ -44,7 +44,7 @@ def _of_likelihood(side: Parametric, row: int, count: int, rng: np.random.Genera
         with np.errstate(all="ignore"):
             for part in np.array_split(chosen, 1 + count * len(one.sides[0].v) // 2**18):
                 theta = peak + root @ steps[:, part]
-                weights[part] += one.take(0 * part).derivatives(theta)[0]
+                weights[part] += one.take(np.zeros_like(part)).derivatives(theta)[0]
                 if side.pair.families[0].linear and len(peak) == 2:
                     weights[part] -= 2 * np.log(theta[0])
         weights = np.exp(np.nan_to_num(weights - np.nanmax(weights), nan=-np.inf))

@@ -150,6 +150,7 @@ class _Correction:
         solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
         expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
         u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
+        # Chapter 11: r* = r + log(u / r) / r. This is the amount by which its size exceeds r's.
         extra = np.log(u / root) / np.abs(root)
         return np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
 

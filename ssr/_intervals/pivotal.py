@@ -1,4 +1,9 @@
-"""Limits from pivots: Weerahandi's generalized confidence interval."""
+"""Limits from pivots: Weerahandi's generalized confidence interval.
+
+Each simulated pivot turns the fitted distributions into a candidate for the true ones, and the
+limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, or one
+side is fixed, and approximate otherwise.
+"""
 
 import math
 from collections import Counter
@@ -131,11 +136,7 @@ def simulate_errors(
     return errors
 
 
-# Limits from pivots: Weerahandi's generalized confidence interval.
-#
-# Each simulated pivot turns the fitted distributions into a candidate for the true ones, and the
-# limits are quantiles of the candidates' R. They are exact when the sides' scores are tied, or one
-# side is fixed, and approximate otherwise.
+# From simulated pivots to limits.
 
 # The table of log odds spans these logarithms of the ratio of shapes, and asinh of the distance.
 _RATIOS, _DISTANCES = np.linspace(-3, 3, 97), np.linspace(-4.5, 4.5, 289)
@@ -207,7 +208,8 @@ def _by_formula(
         return spacings.limits(estimate, probabilities)
     if pair.common or any(layout.scheme not in standard.gamma_schemes for layout in layouts):
         return None
-    # The error of the gap is the log odds of a beta variable, as for the exponential.
+    # Chapter 2's F bound. With sizes a and b, the true odds over the fitted ones are F(2a, 2b),
+    # which is (b / a) B / (1 - B) for a Beta(a, b) variable B. The gap is their logarithm.
     a, b = sizes if standard.sign > 0 else reversed(sizes)
     return gap + special.logit(special.betaincinv(a, b, shares)) - np.log(a / b)
 
@@ -218,6 +220,8 @@ def _by_errors(estimate: Parametric, errors: Floats, probabilities: Floats) -> F
     rows = np.flatnonzero(np.isfinite(gap))
     rows = rows[np.argsort(gap[rows])]
     shifts = dict(zip(estimate.options.measured, errors[:, 1], strict=True))
+    # Chapter 2's pivot for the Weibull, with c* for the fitted shape of a standard sample and
+    # delta* for its fitted gap: a candidate is (fitted gap - delta*) / c*.
     slope = 1 / errors[0, 0]
     intercept = (shifts.get("stress", 0) - shifts.get("strength", 0)) / errors[0, 0]
     limits = np.tile(gap, (probabilities.size, 1))

@@ -251,7 +251,7 @@ def _overlapping(likelihood: Likelihood, theta: Floats) -> Floats:
     start, best = np.full_like(theta, np.nan), np.full(likelihood.size, -np.inf)
     for i, unit in enumerate(np.eye(len(theta))):
         # The other parameters move with this one, as their estimates do, or else they stay.
-        along = newton.solve(information, unit[:, None] + 0 * theta)
+        along = newton.solve(information, np.broadcast_to(unit[:, None], theta.shape))
         for sign, distance, moving in itertools.product(
             (1, -1), _DISTANCES, (np.ones((1, 1)), unit[:, None])
         ):

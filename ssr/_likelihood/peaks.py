@@ -108,7 +108,7 @@ def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
     value, _, information = inspections.derivatives(family, theta, data)
     smooth = np.isfinite(value)
     for i, unit in enumerate(np.eye(family.size)):
-        along = newton.solve(information, unit[:, None] + 0 * theta)
+        along = newton.solve(information, np.broadcast_to(unit[:, None], theta.shape))
         error = np.sqrt(along[i])
         step = along / error * np.minimum(_PROBE, _PROBE * family.steps(theta)[i] / error)
         expected = np.einsum("ib,ijb,jb->b", step, information, step) / 2

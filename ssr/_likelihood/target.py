@@ -39,7 +39,7 @@ def gap(pair: Pair, curves: Sequence[Curve]) -> Floats:
     with np.errstate(all="ignore"):
         if pair.known is None:
             return family.score(x, curves[1].centre - x.centre) + curves[1].shift
-        score = family.any_score(x, _at_fixed(pair, x)) + 0 * x.shift
+        score = np.where(np.isnan(x.shift), np.nan, family.any_score(x, _at_fixed(pair, x)))
     return -score if pair.stress_is_known else score
 
 

@@ -109,7 +109,7 @@ def piecewise(integrand: Callable[[Ints, Floats], Floats], cuts: list[Floats]) -
     """
     total = np.zeros_like(cuts[0])
     for low, high in itertools.pairwise(cuts):
-        total += 0 * (high - low)
+        total[np.isnan(high - low)] = np.nan
         wide = np.flatnonzero(high > low)
         for chunk in np.array_split(wide, wide.size // 2048 + 1):
             total[chunk] += _tanh_sinh(integrand, chunk, low[chunk], (high - low)[chunk])

@@ -77,7 +77,9 @@ def _chances(found: Floats, values: Floats, own: Floats, usual: float) -> Floats
     """Return the chance of each value matching each statistic as well as it does, or 1."""
     mean, sd, n = found[0], found[2], found[4]
     # The statistics may have been taken before the values were rounded.
-    slack = usual * np.array([1 / np.sqrt(n), np.sqrt(n), *[1 / np.sqrt(n)] * 2, *[0 * n] * 8])
+    slack = usual * np.array(
+        [1 / np.sqrt(n), np.sqrt(n), *[1 / np.sqrt(n)] * 2, *[np.zeros_like(n)] * 8]
+    )
     error = np.abs(values - found)
     density = 0.4 / sd / (1 + ((values - mean) / sd) ** 2)
     chance = 2 * np.maximum(error, np.minimum(own, usual)) * density

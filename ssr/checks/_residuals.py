@@ -67,9 +67,12 @@ def anderson_darling(distribution: Any, sample: Sample) -> Floats:
     """Return n times the integral of (empirical - u)^2 / (u (1 - u)), as far as the data reach."""
     u, failed, survival = residuals(distribution, sample)
     u = np.clip(u, 1e-15, 1 - 1e-15)
-    start, end = 0 * u[..., :1] + 1e-300, np.where(failed[..., -1:], 1 - 1e-16, u[..., -1:])
+    start, end = (
+        np.full_like(u[..., :1], 1e-300),
+        np.where(failed[..., -1:], 1 - 1e-16, u[..., -1:]),
+    )
     edges = np.concatenate([start, u, end], axis=-1)
-    level = np.concatenate([0 * start, 1 - survival], axis=-1)
+    level = np.concatenate([np.zeros_like(start), 1 - survival], axis=-1)
     pieces = level**2 * np.diff(np.log(edges)) - (1 - level) ** 2 * np.diff(np.log1p(-edges))
     return censoring.counts(sample).sum(-1) * (pieces - np.diff(edges)).sum(-1)
 

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ssr._data import censoring, schemes
-from ssr._data.censoring import thinned
 from ssr._data.known import Distribution, adapt, as_side, is_known, scipy_stats
-from ssr._data.sample import Sample
+from ssr._data.sample import Sample, uncensored
 from ssr._data.stack import Stack
 from ssr._estimates.parametric import Model
 from ssr._fitting.fit import fit as fit_model
@@ -56,6 +55,19 @@ def _independent(fit: Fit) -> dict[str, Sample]:
     return {side: sample for side, sample in fit.samples.items() if sample.scheme != "batched"}
 
 
+def _thinned(sample: Sample, most: int, rng: np.random.Generator) -> Sample:
+    """Return a random part of a single sample that has about `most` failures, or all if fewer.
+
+    Survivors do not count towards that number, since they can be held in groups.
+    """
+    size, failures = sample.values.size, uncensored(sample).size
+    if size <= most or schemes.scheme_of(sample).strata() is None:
+        return sample
+    if failures > most:
+        sample = sample._subset(rng.choice(size, most * size // failures, replace=False))
+    return sample if sample.failed is None else censoring.condensed(sample)
+
+
 def _draw(sample: Sample, population: Distribution, size: int, rng: np.random.Generator) -> Sample:
     """Draw a stack by the scheme of a sample. Withdrawals at its failures are repeated."""
     counted = censoring.counts(sample).max() > 1
@@ -72,7 +84,7 @@ def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     samples = {}
     for side, sample in _independent(fit).items():
         placed = censoring.completed(sample, adapt(side, getattr(fit, side)), generator)
-        samples[side] = thinned(placed, MOST, generator)
+        samples[side] = _thinned(placed, MOST, generator)
     # Simulated samples with no estimate are counted in the result.
     with collected():
         if samples != _independent(fit):
@@ -258,7 +270,7 @@ def _agreement(sample: Sample) -> Floats:
 
 
 def _test(sample: Sample, size: int, rng: np.random.Generator) -> TestResult:
-    sample = thinned(sample, MOST, rng)
+    sample = _thinned(sample, MOST, rng)
     drawn = schemes.draw(sample, adapt("uniform", scipy_stats().uniform()), (size,), rng)
     # Ties weaken the agreement, so the simulated samples are given the real one's values.
     places = drawn.values.argsort().argsort()

@@ -146,7 +146,7 @@ def first_stop(n: int, edge: float, target: Target) -> Floats:
     return np.array([mass, covered, *target.moments(target.centre + error, weights)])
 
 
-# What a fixed number of pairs achieves.
+# The size that a known R asks for, and the coverage at a fixed size.
 
 
 def checked_half_width(value: float) -> float:
@@ -193,6 +193,7 @@ def optimal_size(
     array([192.1,  24.9])
     """
     r, z = _reliabilities(reliability), normal_quantile(arguments.level(confidence_level))
+    # Chapter 4's equation (3): n* = 2 (z R (1 - R) / d)^2.
     return 2 * (z * r * (1 - r) / checked_half_width(half_width)) ** 2
 
 

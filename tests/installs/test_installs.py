@@ -80,7 +80,7 @@ def test_from_a_wheel(environment, clone, tmp_path):
     with pytest.raises(AssertionError, match=r"ssr.show needs .*\[notebooks\]"):
         environment.python("-c", "import ssr.show")
     environment.install(f"{wheel}[notebooks]")
-    environment.check_chapter(CHAPTERS[-1])
+    environment.check_chapter(CHAPTERS[9])
     code = "import ssr; print(len(ssr.datasets.published('nakagami_beta')))"
     assert environment.python("-c", code).strip() == "5"
 
@@ -92,6 +92,29 @@ def test_from_the_pip_section_for_binder(environment, clone):
     # Binder starts from an environment that has a Notebook of its own.
     environment.run(UV, "pip", "install", "--python", environment.bin / "python", "notebook==7.4.7")
     environment.install("-r", "section.txt", cwd=clone)
+    assert "mypy" not in environment.run(UV, "pip", "list", "--python", environment.bin / "python")
     environment.run(UV, "pip", "check", "--python", environment.bin / "python")
     environment.check_readme(clone)
     environment.check_chapter(CHAPTERS[0])
+    environment.run("sh", "postBuild", cwd=clone)
+    assert (environment.bin.parent / "share/jupyter/lab/settings/overrides.json").exists()
+
+
+def test_from_a_git_url(environment, clone):
+    who = ["-c", "user.name=test", "-c", "user.email="]
+    for command in ["init"], ["add", "."], [*who, "commit", "-m", "The working tree"]:
+        subprocess.run(["git", *command], cwd=clone, check=True, capture_output=True)
+    environment.install(f"git+{clone.as_uri()}")
+    environment.check_readme(environment.folder)
+
+
+def test_on_the_lowest_versions_that_are_allowed(environment, clone):
+    install = [UV, "pip", "install", "--python", environment.bin / "python"]
+    environment.run(*install, "--resolution=lowest-direct", f"{clone}[notebooks]")
+    environment.run(*install, "pytest", "mpmath")
+    versions = "import numpy, scipy; print(numpy.__version__, scipy.__version__)"
+    assert environment.python("-c", versions).split() == ["2.0.0", "1.15.0"]
+    # Every example in the package, and the tests that lean most on NumPy and SciPy.
+    tests = [f"tests/unit/test_{name}.py" for name in ("fit", "any_family", "censoring", "values")]
+    environment.run(environment.bin / "python", "-m", "pytest", "-q", "ssr", *tests, cwd=clone)
+    environment.check_chapter(CHAPTERS[1])

@@ -47,6 +47,17 @@ def test_every_public_name_is_listed():
     assert [line for line in surface() if line not in PROMISED] == []
 
 
+def test_the_developers_map_gives_the_file_of_every_public_function_and_class():
+    package = Path(ssr.__file__).parent
+    page = (Path(__file__).parents[2] / "docs" / "models.md").read_text("utf-8")
+    rows = dict(re.findall(r"^\| `(\S+\.py)` \| (.*) \|$", page, re.MULTILINE))
+    for module in ssr, ssr.checks, ssr.datasets, ssr.sequential, ssr.show:
+        for name in module.__all__:
+            if callable(item := getattr(module, name)):
+                file = Path(inspect.getfile(inspect.unwrap(item))).relative_to(package)
+                assert f"`{name}`" in rows[file.as_posix()]
+
+
 def test_every_listed_name_stands_with_at_most_some_optional_arguments_added():
     now = "\n".join(surface())
     for line in PROMISED:
