@@ -5,6 +5,7 @@ Usage: python -m tools.assignments write SOURCE FOLDER
 """
 
 import csv
+import itertools
 import os
 import re
 import shutil
@@ -16,9 +17,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 
-_COLUMNS = "student", "assignment", "automatic", "out of", "written", "written out of", "note"
+_COLUMNS = ["student", "assignment", "automatic", "out of", "questions lost"]
+_COLUMNS += ["written", "written out of", "note"]
 # A cell may run for this many seconds, and a whole notebook for five times as long.
 _SECONDS = 60
 _CONFIG = """
@@ -67,17 +70,43 @@ def write(source: Path, folder: Path) -> None:
             print(f"Wrote {shutil.copy(path, folder)}")
 
 
-def _typed_identifier(path: Path) -> str:
-    cells = nbformat.read(path, as_version=4).cells
-    found = re.findall(r"""^identifier = ["'](.*)["']""", "\n".join(c.source for c in cells), re.M)
-    return "".join(found[:1])
+def _label(cell: NotebookNode) -> str:
+    return str(cell.metadata.get("nbgrader", {}).get("grade_id", ""))
 
 
-def _marked(course: Path, path: Path, alias: str, seconds: int) -> dict[str, object]:
+def _tidied(submission: NotebookNode, copy: NotebookNode) -> NotebookNode:
+    """Return a submission with one of each test, after all the cells that answer its question.
+
+    So a test that was deleted or copied does no harm, and nor does an answer in an added cell.
+    """
+    tests = {}
+    for test, following in itertools.pairwise(copy.cells):
+        if test.cell_type == "code" and test.metadata.get("nbgrader", {}).get("grade"):
+            tests[_label(following)] = test
+    own_tests, seen, cells = set(map(_label, tests.values())), set(), []
+    for cell in submission.cells:
+        if (label := _label(cell)) in tests:
+            cells.append(tests.pop(label))
+        if label not in own_tests:
+            cells.append(cell)
+        if label in seen:
+            cell.metadata.pop("nbgrader", None)
+        seen.add(label)
+    cells += tests.values()
+    numbered = [NotebookNode(cell | {"id": f"cell-{i}"}) for i, cell in enumerate(cells)]
+    return nbformat.v4.new_notebook(cells=numbered, metadata=copy.metadata)
+
+
+def _marked(course: Path, name: str, path: Path, alias: str, seconds: int) -> dict[str, object]:
     """Run one submission, and return its marks, or a note that says why it has none."""
-    name, student = path.stem, path.parent.name
-    (course / "submitted" / alias / name).mkdir(parents=True)
-    shutil.copy(path, course / "submitted" / alias / name)
+    student, folder = path.parent.name, course / "submitted" / alias / name
+    copy = nbformat.read(course / "release" / name / f"{name}.ipynb", as_version=4)
+    try:
+        notebook = _tidied(nbformat.read(path, as_version=4), copy)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        return {"note": f"{path.name} is not a notebook that can be opened. Mark it by hand."}
+    folder.mkdir(parents=True)
+    nbformat.write(notebook, folder / f"{name}.ipynb")
     try:
         log = _nbgrader(
             course, "autograde", name, f"--student={alias}", seconds=5 * seconds, student=student
@@ -85,17 +114,31 @@ def _marked(course: Path, path: Path, alias: str, seconds: int) -> dict[str, obj
     except subprocess.TimeoutExpired:
         return {"note": f"It was still running after {5 * seconds} seconds. Mark it by hand."}
     if log:
-        return {"note": "It could not be opened, or it crashed Python. Mark it by hand."}
+        return {
+            "note": "It could not be run, most likely because it crashed Python. Mark it by hand."
+        }
     with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
         own = book.find_submission(name, alias)
+        tests = (g for g in own.notebooks[0].grades if g.cell_type == "code")
         marks: dict[str, object] = {
+            "questions lost": " ".join(sorted(g.name for g in tests if g.score < g.max_score)),
             "automatic": f"{own.code_score:g}",
             "out of": f"{own.max_code_score:g}",
             "written out of": f"{own.max_written_score:g}",
         }
-    if (typed := _typed_identifier(path)).strip().casefold() != student.strip().casefold():
-        marks["note"] = f"The identifier in the notebook is {typed!r}, so its data are another's."
+    code = "\n".join(cell.source for cell in notebook.cells)
+    typed = "".join(re.findall(r"""^identifier = ["'](.*)["']""", code, re.MULTILINE)[:1])
+    if typed.strip().casefold() != student.strip().casefold():
+        marks["note"] = (
+            f"The identifier in the notebook is {typed!r}, so its data are another's. If that is "
+            "only a slip, mark it again in a folder of that name."
+        )
     return marks
+
+
+def _files(student: Path, name: str) -> list[Path]:
+    """Return a student's notebooks for an assignment. A browser may have added to the name."""
+    return [path for path in student.glob("*.ipynb") if path.name.startswith(name)]
 
 
 def _as_text(cell: str) -> str:
@@ -116,14 +159,15 @@ def mark(source: Path, submissions: Path, seconds: int = _SECONDS) -> None:
         with (results / "marks.csv").open("w", encoding="utf-8-sig", newline="") as file:
             table = csv.DictWriter(file, _COLUMNS)
             table.writeheader()
-            handed_in = [n for n in names if any((s / f"{n}.ipynb").exists() for s in students)]
+            handed_in = [n for n in names if any(_files(s, n) for s in students)]
             for number, student in enumerate(students):
                 for name in handed_in or names:
                     # nbgrader takes an identifier for a pattern, so it is given a plain one.
-                    path, alias = student / f"{name}.ipynb", f"student{number}"
-                    marks: dict[str, object] = {"note": f"There is no {path.name}."}
-                    if path.exists():
-                        marks = _marked(course, path, alias, seconds)
+                    paths, alias = _files(student, name), f"student{number}"
+                    note = f"There are {len(paths)} notebooks whose names begin with {name}."
+                    marks: dict[str, object] = {"note": note}
+                    if len(paths) == 1:
+                        marks = _marked(course, name, paths[0], alias, seconds)
                     table.writerow({"student": _as_text(student.name), "assignment": name} | marks)
                     print(student.name, name, *marks.values(), sep="; ", flush=True)
                     for ran in course.glob(f"autograded/{alias}/{name}/*.ipynb"):

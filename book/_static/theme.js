@@ -24,6 +24,12 @@ window.addEventListener("DOMContentLoaded", () => {
   });
 
   if (typeof Search === "undefined") return;
+  // The B of "B-basis" would match every name in the reference that has a b in it.
+  const split = window.splitQuery;
+  window.splitQuery = (query) => {
+    const words = split(query).filter((word) => word.length > 1);
+    return words.length ? words : split(query);
+  };
   const SYMBOLS = {
     alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", lambda: "λ", mu: "μ", nu: "ν",
     rho: "ρ", sigma: "σ", tau: "τ", Phi: "Φ", Gamma: "Γ", le: "≤", ge: "≥", times: "×", infty: "∞",

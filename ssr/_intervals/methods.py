@@ -195,7 +195,7 @@ def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
             yield (
                 np.abs(estimate.log_odds) >= 1e300,
                 f"rests wholly on the form of the tail of {side}, because the fitted range ends "
-                "short of the other side. That is also why R is estimated at exactly 0 or 1",
+                "short of the other side, so that the fit itself sees no overlap at all",
             )
         if data.cells is not None:
             seen = f"fewer than {FEWEST} units of {side} were seen to fail, or to pass"

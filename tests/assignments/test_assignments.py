@@ -90,7 +90,7 @@ def test_right_answers_earn_all_and_blank_or_copied_ones_nothing(copies, tmp_pat
         assert marks["blank", name]["automatic"] == marks["'=numbers", name]["automatic"] == "0"
     assert marks["whole [copy]", FIRST]["automatic"] == "0"
     assert "'ab 123'" in marks["whole [copy]", FIRST]["note"]
-    assert "There is no" in marks["whole [copy]", NAMES[1]]["note"]
+    assert "There are 0 notebooks" in marks["whole [copy]", NAMES[1]]["note"]
     assert (tmp_path / "class-marked" / "AB 123" / f"{FIRST}.ipynb").exists()
     with pytest.raises(SystemExit, match="marks that you entered"):
         assignments.mark(SOURCE, folder)
@@ -110,11 +110,22 @@ def test_one_that_crashes_or_hangs_does_not_stop_the_rest(copies, tmp_path):
         hand_in(
             copies, folder, student, FIRST, right | {"answer-1": f"{fault}\n{right['answer-1']}"}
         )
+    hand_in(copies, folder, "untidy", FIRST, answers(FIRST, "untidy"))
+    notebook, own = cells(folder / "untidy", FIRST)
+    (folder / "untidy" / f"{FIRST}.ipynb").unlink()
+    # One test is deleted and one copied, an answer stands below its check, and the file is renamed.
+    late = nbformat.v4.new_code_cell(f"check = mark = 1\n{own['answer-3'].source}")
+    own["answer-3"].source = ""
+    notebook.cells.insert(notebook.cells.index(own["q3"]) + 1, late)
+    notebook.cells.remove(own["q1"])
+    notebook.cells.append(nbformat.NotebookNode(own["q2"] | {"id": "copy"}))
+    nbformat.write(notebook, folder / "untidy" / f"{FIRST} (1).ipynb")
     (folder / "damaged").mkdir()
     (folder / "damaged" / f"{FIRST}.ipynb").write_text("{")
     marks = {student: row for (student, _), row in marked(folder, seconds=12).items()}
     for student in "a crash", "a loop that will not stop", "damaged":
         assert (marks[student]["automatic"], "by hand" in marks[student]["note"]) == ("", True)
+    assert (marks["untidy"]["automatic"], marks["a loop"]["questions lost"]) == ("12", "q1")
     most = float(marks["last"]["out of"])
     assert (float(marks["a loop"]["automatic"]), float(marks["last"]["automatic"])) == (
         most - 1,

@@ -17,7 +17,7 @@ def shown(monkeypatch):
     """The HTML of everything that `ssr.show` displays, parsed."""
     pages = []
 
-    def display(bundle, raw):
+    def display(bundle, **options):
         if "text/html" in bundle:
             pages.append(BeautifulSoup(bundle["text/html"], "html.parser"))
 

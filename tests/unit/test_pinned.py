@@ -67,7 +67,7 @@ def test_with_few_pivots_the_limit_is_the_right_one_of_them(data, common, monkey
     # With no error in the shapes, the candidates are 39 known shifts of the strength.
     shifts = np.random.default_rng(0).permutation(np.linspace(-1, 1, 39))
     errors = np.array([np.ones(39), np.zeros(39), np.ones(39), shifts])
-    monkeypatch.setattr(pivotal, "simulate", lambda *_: errors.reshape(2, 2, -1))
+    monkeypatch.setattr(pivotal, "simulate_errors", lambda *_: errors.reshape(2, 2, -1))
     fit = ssr.fit(**data, model="weibull", common=common)
     c, scale = fit.params["strength"].values()
 

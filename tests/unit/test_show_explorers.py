@@ -26,10 +26,10 @@ def site(monkeypatch, tmp_path):
 @pytest.fixture
 def live(monkeypatch, shown):
     """Declare an explorer, and return its widgets."""
-    made = []
+    made, real = [], _explorer.Live
 
     def record(*arguments, **options):
-        made.append(_explorer.Live(*arguments, **options))
+        made.append(real(*arguments, **options))
         return made[-1]
 
     def declare(draw, **options):
