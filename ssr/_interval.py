@@ -137,8 +137,6 @@ def interval(
     return result
 
 
-# What an interval method is asked for, and what it gives back.
-
 #: Limits in log odds, with shape (probabilities, stack), and how many resamples had no estimate.
 Limits = tuple[Floats, Any]
 

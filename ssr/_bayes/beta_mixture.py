@@ -51,9 +51,8 @@ class BetaMixture(Posterior):
 
     def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
         share = special.expit(log_odds - self._shifts[:, rows])
-        return (self._weights[:, rows] * special.betainc(self._a[rows], self._b[rows], share)).sum(
-            0
-        )
+        below = special.betainc(self._a[rows], self._b[rows], share)
+        return (self._weights[:, rows] * below).sum(0)
 
     def _middle(self) -> tuple[Floats, Floats]:
         shift = (self._weights * self._shifts).sum(0)

@@ -63,8 +63,6 @@ class GammaPrior:
             object.__setattr__(self, name, tuple(values.tolist()))
 
 
-# What every posterior of R can do, given its distribution function.
-
 _SECANT_STEPS = 6
 # The normal scores of the quantiles that draws are interpolated between.
 _SCORES = np.linspace(-4.8, 4.8, 49)

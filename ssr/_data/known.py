@@ -120,12 +120,12 @@ def functions(given: Any, *parameters: Any) -> Distribution:
     if defines(given, "_ppf") or not is_users(given):
         return found
 
-    def inside(x: Floats) -> Floats:
-        return np.clip(x, low, high)
+    def inside(x: Floats, share: Floats) -> Floats:
+        return np.where(np.isnan(share), np.nan, np.clip(x, low, high))
 
     return found._replace(
-        ppf=lambda share: inside(_inverse(lambda x: share - cdf(x))) + 0 * share,
-        isf=lambda share: inside(_inverse(lambda x: sf(x) - share)) + 0 * share,
+        ppf=lambda share: inside(_inverse(lambda x: share - cdf(x)), share),
+        isf=lambda share: inside(_inverse(lambda x: sf(x) - share), share),
     )
 
 
@@ -153,9 +153,6 @@ def adapt(name: str, given: Any) -> Distribution:
     if np.isnan(support).any():
         raise ValueError(f"{name} has parameters that SciPy rejects. Check their signs.")
     return functions(given)._replace(low=float(support[0]), high=float(support[1]))
-
-
-# A side of the problem is measured, or else known.
 
 
 class Known(NamedTuple):

@@ -110,7 +110,7 @@ class Inspected(Simple):
     """
 
     def exponents(self) -> Exponents:
-        return 1.0 * np.equal(*ends(self.sample)), None, None
+        return np.equal(*ends(self.sample)).astype(float), None, None
 
 
 class InBatches(Simple):

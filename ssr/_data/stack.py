@@ -63,7 +63,7 @@ class Stack(NamedTuple):
         count: Floats = np.ones((len(low), 1))
         if low.shape[1] == 1:
             (low, high), tally = np.unique([low, high], axis=1, return_counts=True)
-            count = 1.0 * tally[:, None]
+            count = tally[:, None].astype(float)
         with np.errstate(all="ignore"):
             if logarithmic:
                 low, high = np.log(np.maximum(low, 0)), np.log(high)
@@ -133,7 +133,7 @@ class Stack(NamedTuple):
     def limit_quantiles(self, count: int) -> Floats:
         """Return evenly spaced quantiles of the censoring limits, or infinity beyond those seen."""
         v, failed, survived = self._in_order()
-        beyond = censoring.kaplan_meier(survived.T, 1.0 * (failed | survived).T).T
+        beyond = censoring.kaplan_meier(survived.T, (failed | survived).T.astype(float)).T
         # The shares are a little off the middle, so that rounding cannot tip them over a step.
         places = [(beyond > share).sum(0) for share in (np.arange(count) + 0.5001) / count]
         return np.take_along_axis(np.vstack([v, np.inf + v[:1]]), np.array(places), 0)

@@ -9,7 +9,8 @@ from scipy import optimize, special
 
 from ssr._data.known import adapt, is_known
 from ssr._data.sample import Sample, as_sample, check_scheme, ends, has_failure
-from ssr._estimates import batched, nonparametric
+from ssr._estimates import nonparametric
+from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Options
 from ssr._estimates.parametric import Model
 from ssr._fitting.fit import fit
@@ -115,15 +116,12 @@ def _one(
     # The parameters do not depend on the fixed value, so any will do for a start.
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
-    if first.plausible:
-        kept = dict.fromkeys(first.plausible[side], sample)
+    if isinstance(first._estimate, Cautious):
         with collected():
-            if sample.scheme == "batched":
-                pooled = Sample(sample.values)
-                others = first.refit(**{side: pooled}).plausible or {}
-                kept |= {model: pooled for model in others[side] if model not in batched.MODELS}
-            each = (({**options, "model": model}, own) for model, own in kept.items())
-            found = [_one(side, own, reliability, level, given) for given, own in each]
+            found = [
+                _one(side, own, reliability, level, {**options, "model": model})
+                for model, own in first._estimate.families(0).items()
+            ]
         value = min(found) if side == "strength" else max(found)
     else:
         value = _search(first, side, reliability, level)

@@ -153,6 +153,12 @@ class Cautious(Estimate):
                 parts[-1] += " in batches, and the other families as if independent"
         return f"{NAME} ({'; '.join(parts)})"
 
+    def families(self, place: int) -> dict[Any, Sample]:
+        """Return each family that one side of a single fit keeps, with the sample that it takes."""
+        kept = self.plausible[place] | self._pooled[place]
+        usable = (model for model, aic in kept.items() if not np.isnan(aic[0]))
+        return {model: self._part(place, None, model in self._pooled[place]) for model in usable}
+
     def pairs(self) -> Iterator[tuple[Models, Ints]]:
         """Yield each choice of a family for every side, with the samples that keep it."""
         kept = [own | more for own, more in zip(self.plausible, self._pooled, strict=True)]

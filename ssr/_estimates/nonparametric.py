@@ -156,7 +156,7 @@ class AgainstKnown(Nonparametric):
             f"With no model, that must be known of every unit. {_REMEDY}"
         )
         arguments.refuse(name, sample.values, (low < value) & (value < high), problem)
-        return 1.0 * below, 1.0 * ~below
+        return below.astype(float), (~below).astype(float)
 
     def variance(self) -> Floats:
         return self._losses.var(1, ddof=1) / self.sizes[0]

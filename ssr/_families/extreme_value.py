@@ -27,9 +27,6 @@ class Exponential(Weibull):
         return {"scale": super().parameters(curve)["scale"]}
 
 
-# The Gumbel family, for largest values.
-
-
 class Gumbel(LocationScale):
     """F = exp(-exp(-(x - location) / scale))."""
 

@@ -110,7 +110,8 @@ class Family:
             [self._fixed[n]] if n in self._fixed else usual.get(n, _TRIALS) for n in self._names
         )
         trials = np.array(list(itertools.product(*each))).T
-        trials = trials[:, ~np.isnan(self._distribution.support(*trials)[0] + 0 * trials[0])]
+        rejected = np.isnan(self._distribution.support(*trials)[0])
+        trials = trials[:, ~np.broadcast_to(rejected, trials.shape[1])]
         if not trials.size:
             raise ValueError(
                 f"SciPy accepts no parameters that were tried for {self!r}. Check the fixed "
@@ -251,12 +252,13 @@ class FromScipy(BaseFamily):
         return np.exp(v + curve.centre) if self.logarithmic else v
 
     def _v(self, curve: Curve, x: Any) -> Floats:
-        return np.log(x) - curve.centre if self.logarithmic else x + 0 * curve.centre
+        return np.log(x) - curve.centre if self.logarithmic else x + np.zeros_like(curve.centre)
 
     def parameters(self, curve: Curve) -> dict[str, Floats]:
         found = dict(zip(self._declared._names, self._centred(curve), strict=True))
         found["loc"] = self._fixed.get("loc", found["loc"] + curve.centre)
-        return {name: value + 0 * curve.shift for name, value in found.items()}
+        # A sample with no estimate has NaN even for the parameters that were fixed.
+        return {name: np.where(np.isnan(curve.shift), np.nan, v) for name, v in found.items()}
 
     def distribution(self, curve: Curve) -> Any:
         *shapes, loc, scale = self.parameters(curve).values()

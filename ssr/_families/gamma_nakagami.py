@@ -34,8 +34,6 @@ def log_gamma_tails(a: Floats, log_w: Floats) -> tuple[Floats, Floats]:
     return below, above
 
 
-# The gamma family, and the Nakagami, whose square is gamma.
-
 # The step of the central differences in the log shape.
 _STEP = 2e-4
 _LOG_HAZARDS = np.linspace(-25, 6.5, 4096)

@@ -18,9 +18,6 @@ class Value:
         return hash(type(self))
 
 
-# What the integral for R may ask of a side.
-
-
 class Curve(tuple[Floats, ...]):
     """A stack of distributions from one family: the solver's parameters, and then the centre.
 

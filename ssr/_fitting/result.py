@@ -287,15 +287,19 @@ class Fit:
     def _warn_of_faults(self, result: Interval, known: Iterable[tuple[Any, str]]) -> None:
         (low, high), (least, most) = result, result.failure_probability
         flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
-        fitted = ~np.isnan(self._estimate.log_odds)
-        for faulty, fault in (
+        faults = (
             (np.isnan(low + high), "could not be computed and is NaN. Try another method"),
             (flat, "has zero width, which is not credible. Try another method"),
-            *known,
-        ):
+        )
+        self._warn(f"{result.method} interval", (*faults, *known))
+
+    def _warn(self, subject: str, faults: Iterable[tuple[Any, str]]) -> None:
+        """Warn of each fault that some sample with an estimate has."""
+        fitted = ~np.isnan(self._estimate.log_odds)
+        for faulty, fault in faults:
             if cases := np.count_nonzero(np.ravel(faulty) & fitted):
-                where = f"For {cases:,} of {fitted.size:,} samples, the" if np.ndim(low) else "The"
-                warn(f"{where} {result.method} interval {fault}.")
+                some = f"For {cases:,} of {fitted.size:,} samples, the"
+                warn(f"{some if self._estimate.stack else 'The'} {subject} {fault}.")
 
     def parameter_intervals(
         self, confidence_level: float = 0.95, *, n_resamples: int | None = None, rng: Seed = None
@@ -323,6 +327,11 @@ class Fit:
             Nested as `params` is, with ``(low, high)`` for each parameter. One that was known has
             its own value as both.
 
+        Warns
+        -----
+        ReliabilityWarning
+            If the intervals are approximate and there are very few failures, or a limit is NaN.
+
         Examples
         --------
         The Weibull modulus of one sample does not depend on the load, so any will do.
@@ -336,14 +345,13 @@ class Fit:
         tail = (1 - arguments.level(confidence_level)) / 2
         request = Request(np.array([tail, 1 - tail]), *_draws(n_resamples, rng))
         found = dict(zip(self.samples, parameters.limits(self._estimate, request), strict=True))
-        fitted, result = ~np.isnan(self._estimate.log_odds), {}
-        for side in SIDES:
-            own = found.get(side, {})
-            result[side] = {
-                n: (self._shaped(low), self._shaped(high)) for n, (low, high) in own.items()
-            }
-            for name in (name for name, ends in own.items() if np.isnan(ends[:, fitted]).any()):
-                warn(f"A limit for the {name} of {side} could not be computed, and is NaN.")
+        result: dict[str, dict[str, tuple[Any, Any]]] = {side: {} for side in SIDES}
+        for side, own in found.items():
+            for name, (low, high) in own.items():
+                result[side][name] = self._shaped(low), self._shaped(high)
+                lost = np.isnan(low) | np.isnan(high), "could not be computed, and is NaN"
+                self._warn(f"interval for the {name} of {side}", [lost])
+        self._warn("interval for each parameter", methods.parameter_cautions(self._estimate))
         return result
 
     def posterior(self, prior: GammaPrior | None = None) -> Posterior:

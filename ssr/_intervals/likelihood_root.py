@@ -84,6 +84,7 @@ def _rescue(
 _SMALLEST_ROOT = 0.05
 # A constrained shape can run to 0 or infinity, as the Gompertz c does. This stops it close by.
 _TETHER = 0.01
+# Nothing is known of a family from SciPy, so a correction above this is taken for a failure.
 _WILD = 1.0
 
 
@@ -104,7 +105,6 @@ class _Correction:
         self._likelihood, k = likelihood, range(len(theta))
         sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
         self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
-        # Nothing is known of a family from SciPy, so a wild correction is taken for a failure.
         own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
         self._most = np.inf if own else _WILD
         information = likelihood.derivatives(theta)[2]
@@ -112,18 +112,13 @@ class _Correction:
         self._unit = information[k, k] ** -0.5
         rows = np.arange(likelihood.size)
         self._fitted, self._gradient = self._canonical(rows, theta)
-        self._factor = np.sqrt(_det(information * self._unit * self._unit[:, None])) / _det(
-            self._gradient
-        )
+        j = information * self._unit * self._unit[:, None]
+        self._factor = np.sqrt(_det(j)) / _det(self._gradient)
 
     def _canonical(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
         """Return the canonical parameter of all sides together, and its gradient."""
-        part, matrix, unit = (
-            self._likelihood.take(rows),
-            self._likelihood.pair.matrix,
-            self._unit[:, rows],
-        )
-        k = len(matrix)
+        part, unit = self._likelihood.take(rows), self._unit[:, rows]
+        matrix, k = part.pair.matrix, len(part.pair.matrix)
         value, blocks = np.zeros((k, rows.size)), np.zeros((k, k, rows.size))
         for side, own, curve in zip(self._sides, part.pair.places, part.curves(theta), strict=True):
             value[own], blocks[own, own] = side.at(rows, curve)

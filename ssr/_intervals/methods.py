@@ -14,7 +14,16 @@ from ssr._estimates.nonparametric import Nonparametric
 from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
 from ssr._interval import Limits, Request
-from ssr._intervals import batches, bootstrap, likelihood_root, no_model, pivotal, wald, weibayes
+from ssr._intervals import (
+    batches,
+    bootstrap,
+    likelihood_root,
+    no_model,
+    parameters,
+    pivotal,
+    wald,
+    weibayes,
+)
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags
 
@@ -41,7 +50,7 @@ def credible(estimate: ShiftedExponential, request: Request) -> Limits:
     return posterior(estimate, GammaPrior())._quantiles(request.probabilities)
 
 
-# The table of interval methods, and the choice among them.
+# The table itself, and the choice of a default.
 
 # The pivots of a common shape or a censored sample are simulated at full size. With more values
 # than this they are slow, and r* agrees with them.
@@ -91,13 +100,7 @@ METHODS = (
     Method("weibayes", Parametric, weibayes.weibayes, weibayes.obstacle),
     Method("pivotal", Batched, batches.limits, batches.obstacle),
     Method("pivotal", ShiftedExponential, credible, no_pivot),
-    Method(
-        "bayes",
-        ShiftedExponential,
-        credible,
-        not_needed,
-        ASK_THE_POSTERIOR,
-    ),
+    Method("bayes", ShiftedExponential, credible, not_needed, ASK_THE_POSTERIOR),
     Method("binomial", Nonparametric, no_model.binomial, lambda _: None, _NEEDS_NO_MODEL),
     Method("score", Nonparametric, no_model.newcombe, no_model.score_obstacle, _NEEDS_NO_MODEL),
 )
@@ -172,6 +175,9 @@ FEWEST, _FEWEST_ENDING = 3, 5
 # Beyond these log odds, the rounding error of a tail that is found by subtraction shows in r*.
 _ROUGH = 23.0
 
+#: Which samples of a stack have a doubtful interval, and what to say of it.
+Cautions = Iterator[tuple[Flags | bool, str]]
+
 
 def _ended_early(side: str) -> str:
     return (
@@ -180,23 +186,27 @@ def _ended_early(side: str) -> str:
     )
 
 
-def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
-    pair, names = estimate.pair, estimate.options.measured
-    for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
-        own_shape = pair.shapes[i] is None and not pair.common
-        few = (np.minimum(*data.bracketed) < FEWEST) & ~estimate.unfailed.any(0)
-        if pair.families[i].rough_tail:
+def _of_tails(estimate: Parametric) -> Cautions:
+    for side, family in zip(estimate.options.measured, estimate.pair.families, strict=True):
+        if family.rough_tail:
             yield (
                 np.abs(estimate.log_odds) > _ROUGH,
-                f"may have few correct digits, because {pair.families[i].name} finds 1 - F by "
+                f"may have few correct digits, because {family.name} finds 1 - F by "
                 "subtraction, and the failure probability is tiny. Give the distribution an _sf",
             )
-        if pair.families[i].moving_range:
+        if family.moving_range:
             yield (
                 np.abs(estimate.log_odds) >= 1e300,
                 f"rests wholly on the form of the tail of {side}, because the fitted range ends "
                 "short of the other side, so that the fit itself sees no overlap at all",
             )
+
+
+def _of_rstar(estimate: Parametric) -> Cautions:
+    pair, names = estimate.pair, estimate.options.measured
+    for i, (side, data) in enumerate(zip(names, estimate.likelihood.sides, strict=True)):
+        own_shape = pair.shapes[i] is None and not pair.common
+        few = (np.minimum(*data.bracketed) < FEWEST) & ~estimate.unfailed.any(0)
         if data.cells is not None:
             seen = f"fewer than {FEWEST} units of {side} were seen to fail, or to pass"
             yield few, f"may be too narrow, because {seen}"
@@ -209,18 +219,24 @@ def _of_rstar(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
             yield True, f"is likely to be much too wide, because {reason}"
 
 
-def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
+def _of_pivots(estimate: Parametric) -> Cautions:
     pair = estimate.pair
     if estimate.irregular and (family := estimate.weak_pivot):
         yield True, f"may be too narrow, because the pivot of {family.name} is rough for such data"
     for i, side in enumerate(estimate.options.measured):
+        own_shape = pair.shapes[i] is None and not pair.tied
+        if own_shape and 0 < len(estimate.withdrawals[i]) < _FEWEST_ENDING:
+            yield True, _ended_early(side)
+    yield from _of_stopping(estimate)
+
+
+def _of_stopping(estimate: Parametric) -> Cautions:
+    for i, side in enumerate(estimate.options.measured):
         if not (failures := len(estimate.withdrawals[i])):
             continue
-        if pair.shapes[i] is None and not pair.tied and failures < _FEWEST_ENDING:
-            yield True, _ended_early(side)
         # A test that ran to a fixed limit looks like Type II if failures are recorded at the limit.
         data = estimate.likelihood.sides[i]
-        at_end = data.over_failures(1.0 * (data.v == data.v.max(0)))
+        at_end = data.over_failures((data.v == data.v.max(0)).astype(float))
         yield (
             ((at_end > 1) | (failures == 1)) & (estimate.withdrawals[i][-1] > 0),
             f"takes the test of {side} to have been stopped by its last failure (Type II "
@@ -230,7 +246,7 @@ def _of_pivots(estimate: Parametric) -> Iterator[tuple[Flags | bool, str]]:
         )
 
 
-def _of_parts_in_batches(estimate: Batched) -> Iterator[tuple[Flags | bool, str]]:
+def _of_parts_in_batches(estimate: Batched) -> Cautions:
     # Parts from one batch fail together. That helps a chain, and takes away a spare part's worth.
     a, b = estimate.options.system.order("strength")
     last = estimate.options.measured[-1], estimate.samples[-1].scheme
@@ -242,15 +258,14 @@ def _of_parts_in_batches(estimate: Batched) -> Iterator[tuple[Flags | bool, str]
         )
 
 
-def cautions(
-    estimate: Estimate, method: str, alternative: str
-) -> Iterator[tuple[Flags | bool, str]]:
-    """Yield which samples of a stack have a doubtful interval, and what to say of it."""
+def cautions(estimate: Estimate, method: str, alternative: str) -> Cautions:
+    """Yield the cautions that go with an interval for R."""
     if estimate.ranks_ignored and estimate.n_parameters:
         yield True, "is wider than it need be, because this model takes no credit for the ranks"
     if isinstance(estimate, Nonparametric):
         yield from no_model.rounding_doubts(estimate, alternative)
     elif isinstance(estimate, Parametric) and method == "rstar":
+        yield from _of_tails(estimate)
         yield from _of_rstar(estimate)
     elif isinstance(estimate, Parametric) and method == "pivotal":
         yield from _of_pivots(estimate)
@@ -258,4 +273,11 @@ def cautions(
         yield from _of_parts_in_batches(estimate)
         for side in estimate.sides:
             if isinstance(side, Parametric):
-                yield from (_of_rstar if pivotal.obstacle(side) else _of_pivots)(side)
+                yield from cautions(side, "rstar" if pivotal.obstacle(side) else "pivotal", "")
+
+
+def parameter_cautions(estimate: Estimate) -> Cautions:
+    """Yield the cautions that go with the intervals of the parameters."""
+    for each in estimate.sides if isinstance(estimate, Batched) else [estimate]:
+        if isinstance(each, Parametric):
+            yield from (_of_stopping if parameters.has_exact_pivot(each) else _of_rstar)(each)

@@ -21,7 +21,8 @@ from ssr._numerics.warning import collected, warn
 
 # The pull towards a target, in units of the information about the log odds.
 _PULL = 4.0
-_MOST_TARGETS = 40
+# A search ends when its root is this near its goal, or when it has tried so many targets.
+_TOLERANCE, _MOST_TARGETS = 1e-4, 40
 # Where a range can end, many targets are out of reach, and are given up after this many steps.
 # When the search has crept this near to such a target it tries again, but only so many times.
 _STEPS_NEAR_AN_END, _NEAR_A_FAILURE, _RETRIES = 40, 0.1, 3
@@ -47,6 +48,38 @@ class _Point(NamedTuple):
     target: Floats
     limit: Floats
     corrected: Flags
+
+
+class _Bracket:
+    """For each search that is still going, the two targets between which its own must lie."""
+
+    def __init__(self, size: int) -> None:
+        self.low, self.high = np.zeros(size), np.full(size, np.inf)
+        #: The last target at which no maximum was found, and how often one was tried again.
+        self.failed, self.retries = np.full(size, np.nan), np.zeros(size)
+
+    @property
+    def width(self) -> Floats:
+        return self.high - self.low
+
+    def narrow(self, target: Floats, short: Flags, failed: Flags) -> None:
+        """Take note of a target that fell short of the goal, or went beyond it."""
+        self.low, self.high = np.where(short, target, self.low), np.where(short, self.high, target)
+        self.failed = np.where(failed, target, self.failed)
+
+    def reopen(self, rows: Flags) -> None:
+        """Forget the upper end of these rows, which may have failed only for a poor start."""
+        self.high, self.retries = np.where(rows, np.inf, self.high), self.retries + rows
+
+    def within(self, proposal: Floats, last: Floats) -> Floats:
+        """Return the proposal if it is inside, and else the middle. No target more than doubles."""
+        inside = (self.low < proposal) & (proposal < np.minimum(self.high, 2 * last))
+        return np.where(inside, proposal, np.minimum((self.low + self.high) / 2, 2 * last))
+
+    def keep(self, rows: Flags) -> None:
+        """Drop all the other searches."""
+        self.low, self.high = self.low[rows], self.high[rows]
+        self.failed, self.retries = self.failed[rows], self.retries[rows]
 
 
 class Search:
@@ -123,59 +156,61 @@ class Search:
 
     def _follow(self, rows: Ints, at: _Point, goals: Floats, correction: Correction | None) -> None:
         """Move these rows of a point along the profile, in place, until they reach their goals."""
-        low, high = np.zeros(rows.size), np.full(rows.size, np.inf)
+        bracket = _Bracket(rows.size)
         last_root, last_extra = np.full(rows.size, np.nan), np.zeros(rows.size)
-        failed, retries = np.full(rows.size, np.nan), np.zeros(rows.size)
         for _ in range(_MOST_TARGETS):
             if not rows.size:
                 break
             target, goal, unit = at.target[rows], goals[rows], self._unit[rows]
             found = self._pulled(rows, at.theta[:, rows], target)
             root, reached = self._drop(rows, found)
+            at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
             extra = correction(rows, found, -self._side * root) if correction else last_extra
             at.corrected[rows] |= np.isfinite(extra)
             # Where the correction cannot be computed, the nearest one that could serves.
             extra = np.where(np.isfinite(extra), extra, last_extra)
+
+            # Newton's step. The likelihood has dropped by root^2 / 2, and falls at the rate of the
+            # force, so the root grows at the rate force / root.
             rate = np.nan_to_num(1 + (extra - last_extra) / (root - last_root), nan=1).clip(0.3, 3)
             change, force = (goal - root - extra) / rate, _PULL * (target - reached)
-            wanted = reached + change * root / force
+            wanted, close = reached + change * root / force, np.abs(change) < _TOLERANCE
             # A target that failed was too ambitious, which on the way back is too near the origin.
             short = (change > 0) | (self._returning & np.isnan(root))
-            failed = np.where(np.isnan(root), target, failed)
-            low, high = np.where(short, target, low), np.where(short, high, target)
-            close, endless = np.abs(change) < 1e-4, short & (np.abs(unit) * reached > _FAR)
-            # The correction jumps where the maximum moves from one peak to another.
-            cornered = (high - low < 1e-4) & np.isfinite(root)
-            if self._can_end or self._returning:
-                # A limit that is blocked by the end of a range is put on the safe side of it.
-                blocked = (high - low < _NEAR_A_FAILURE) & np.isfinite(root)
-                if self._returning:
-                    cornered |= blocked & ~short & ((low == failed) | (low == 0))
-                else:
-                    blocked &= short & (high == failed)
-                    retries += blocked
-                    high = np.where(blocked, np.inf, high)
-                    endless |= retries > _RETRIES
+            bracket.narrow(target, short, np.isnan(root))
+
+            cornered, abandoned = self._stuck(bracket, short, np.isfinite(root))
+            endless = abandoned | (short & (np.abs(unit) * reached > _FAR))
             distance = np.where(close & (force > 0), wanted, reached)
-            limit = np.where(
-                endless, self._side * np.inf, np.sinh(self._origin[rows] + unit * distance)
-            )
+            limit = np.sinh(self._origin[rows] + unit * distance)
+            limit[endless] = self._side * np.inf
+            if not self._likelihood.interest:
+                # On the way in from an extreme R, a blocked search has no limit to offer.
+                limit[abandoned & (self._side * self._origin[rows] < 0)] = np.nan
             going = ~(close | cornered | endless)
-            # On the way in from an extreme R, a blocked search has no limit to offer.
-            inwards = (self._side * self._origin[rows] < 0) & (not self._likelihood.interest)
-            limit[inwards & (retries > _RETRIES)] = np.nan
+            # On the way back, every point that is not short is a safe limit, so the last is kept.
             kept = ~going | (self._returning & ~short)
             at.limit[rows[kept]] = limit[kept]
-            at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
-            proposal = wanted + force * (root + change) / root / _PULL
-            inside = (low < proposal) & (proposal < np.minimum(high, 2 * target))
-            proposal = np.where(inside, proposal, np.minimum((low + high) / 2, 2 * target))
+
+            proposal = bracket.within(wanted + force * (root + change) / root / _PULL, target)
             at.target[rows[going]] = proposal[going]
             if self._returning:
-                going &= (high - low > _NEAR_A_FAILURE / 100) & (np.abs(unit) * low < _PAST_ZERO)
-            rows, low, high = rows[going], low[going], high[going]
-            last_root, last_extra, failed = root[going], extra[going], failed[going]
-            retries = retries[going]
+                going &= bracket.width > _NEAR_A_FAILURE / 100
+                going &= np.abs(unit) * bracket.low < _PAST_ZERO
+            rows, last_root, last_extra = rows[going], root[going], extra[going]
+            bracket.keep(going)
+
+    def _stuck(self, bracket: _Bracket, short: Flags, solved: Flags) -> tuple[Flags, Flags]:
+        """Say which searches must end where they stand, and which must give up."""
+        # The correction jumps where the maximum moves from one peak to another.
+        cornered = solved & (bracket.width < _TOLERANCE)
+        # A limit that is blocked by the end of a range is put on the safe side of it.
+        blocked = solved & (bracket.width < _NEAR_A_FAILURE)
+        if self._returning:
+            cornered |= blocked & ~short & ((bracket.low == bracket.failed) | (bracket.low == 0))
+        elif self._can_end:
+            bracket.reopen(blocked & short & (bracket.high == bracket.failed))
+        return cornered, bracket.retries > _RETRIES
 
     def _exchanged(self, rows: Ints, theta: Floats) -> Floats:
         """Return parameters at which each side has moved as far as the other has at `theta`."""

@@ -16,7 +16,7 @@ from ssr._numerics.newton import Derivatives
 def _tail(family: BaseFamily, curve: Curve, end: Floats, upper: Floats) -> Derivatives:
     """Return the logarithm of each unit's own tail. It is 0 if the end is infinite."""
     finite = np.isfinite(end)
-    v, weight = np.where(finite, end, 0)[None], 1.0 * finite[None]
+    v, weight = np.where(finite, end, 0)[None], finite[None].astype(float)
     units = Stack(v, curve.centre, np.zeros_like(v), weight * (1 - upper), weight * upper)
     return family.derivatives(curve[:-1], units)
 
@@ -30,7 +30,7 @@ def terms(family: BaseFamily, curve: Curve, cells: Cells) -> Derivatives:
     upper[upper] = family.log_tail(each.take(upper.nonzero()[0]), low[upper], upper=True) < -0.7
     upper |= np.isinf(high)
     inner, outer = np.where(upper, low, high), np.where(upper, high, low)
-    near, far = (_tail(family, each, end, 1.0 * upper) for end in (inner, outer))
+    near, far = (_tail(family, each, end, upper.astype(float)) for end in (inner, outer))
     gap = np.where(np.isfinite(outer + far[0]), near[0] - far[0], np.inf)
     odds = 1 / np.expm1(gap)
     slope, bend = (np.where(odds > 0, near[i] - far[i], 0) for i in (1, 2))

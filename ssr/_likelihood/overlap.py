@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssr._families.variable import Curve, Variable
-from ssr._likelihood.variables import Given
+from ssr._likelihood.deciding import Given
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.quadrature import Rule, log_integral
 
@@ -148,14 +148,12 @@ def nearby(stress: Variable, xs: Curve, strength: Variable, ys: Curve) -> Floats
     x, y = xs.pick(0), ys.pick(0)
     result = np.full((len(xs.shape), len(ys.shape), x.centre.size), np.nan)
     with np.errstate(all="ignore"):
-        for rows, sign, integral in _integrals(
-            stress, x, strength, y, ~np.isnan(x.shift + y.shift)
-        ):
+        fitted = ~np.isnan(x.shift + y.shift)
+        for rows, sign, integral in _integrals(stress, x, strength, y, fitted):
+            rule = integral.solve()
             if sign > 0:
-                logs = integral.varied(integral.solve(), xs.take(rows), ys.take(rows))
+                logs = integral.varied(rule, xs.take(rows), ys.take(rows))
             else:
-                logs = integral.varied(integral.solve(), ys.take(rows), xs.take(rows)).swapaxes(
-                    0, 1
-                )
+                logs = integral.varied(rule, ys.take(rows), xs.take(rows)).swapaxes(0, 1)
             result[..., rows] = sign * integral.log_odds(logs)
     return result

@@ -12,7 +12,7 @@ from ssr._data.known import Known
 from ssr._data.sample import SIDES
 from ssr._families.family import BaseFamily, Scored, ShapeShift
 from ssr._families.variable import Variable
-from ssr._likelihood.variables import Given, ordered
+from ssr._likelihood.deciding import Given, ordered
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import SINGLE, System
 

@@ -40,9 +40,6 @@ def worded(wording: Mapping[str, str]) -> Iterator[None]:
         _wording.reset(token)
 
 
-# Something that a user should know about a file, and where in it to look.
-
-
 class Doubt(NamedTuple):
     """A sentence about some rows of a column. With no rows it is about the column as a whole."""
 

@@ -198,9 +198,6 @@ def _hidden(account: Account) -> Iterator[Doubt]:
         yield Doubt(text, None, tuple(rows))
 
 
-# From a file to samples of stress and strength.
-
-
 def read(
     source: Any,
     *,

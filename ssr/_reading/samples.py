@@ -73,9 +73,6 @@ def backwards(column: Column, option: str, told: dict[str, bool]) -> Iterator[Do
         yield Doubt(text, column.index)
 
 
-# From a side's values, and the columns that describe them, to a sample.
-
-
 def joined(side: Selection, parsed: list[Ends]) -> Ends:
     """Return a side's ends, from those of its one or two columns. A blank end is open."""
     low, high = parsed[0]

@@ -127,14 +127,12 @@ def _blocks(before: Floats, values: Floats, cuts: int, most: float) -> list[Bloc
         # A match counts for less when values that match nothing come before it.
         misses = (chances[:k, :size] == 1).sum(0)
         chances[k, :size], kinds[k, :size] = np.fmin(each.min(0) * 10.0**misses, 1), each.argmin(0)
-    find_blocks = []
+    blocks = []
     for cut in np.flatnonzero((chances.prod(0) < most) & (chances[0] < 1)).tolist():
         steps: Ints = np.flatnonzero(chances[:, cut] < 1)
         names = [list(_RARITY)[kind] for kind in kinds[steps, cut]]
-        find_blocks.append(
-            Block((before.size + cut + steps).tolist(), names, chances[:, cut].prod())
-        )
-    return find_blocks
+        blocks.append(Block((before.size + cut + steps).tolist(), names, chances[:, cut].prod()))
+    return blocks
 
 
 def find_blocks(values: Floats, most: float) -> list[Block]:

@@ -92,8 +92,6 @@ def group_doubt(column: Column, side: Selection) -> str | None:
     return None
 
 
-# Columns that were not read, and that look as if they should have been.
-
 _HOLDS = {
     "failed": "says which specimens failed",
     "censored": "says which specimens did not fail",

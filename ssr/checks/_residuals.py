@@ -97,7 +97,7 @@ def _inspected_points(sample: Sample) -> Points:
         seen = np.sort(sample.values)
         size = np.searchsorted(seen, measured, "right") - np.searchsorted(seen, measured)
         size = np.maximum(size, low.size ** (2 / 3))
-    return Points(measured, share, 1.0 * size)
+    return Points(measured, share, size.astype(float))
 
 
 def points(distribution: Any, sample: Sample) -> Points:

@@ -207,8 +207,6 @@ def likelihood_ratio_test(shared: Fit, separate: Fit, n_resamples: int, rng: See
     return _result(observed, simulated, sum(map(_units, tested.samples.values())))
 
 
-# Whether neighbouring values are alike, which independent ones would not be.
-
 FEWEST = 8
 
 
@@ -257,9 +255,6 @@ def independence_test(values: ArrayLike) -> TestResult:
     ranks = scipy_stats().rankdata(series) - (n + 1) / 2
     r = float(ranks[1:] @ ranks[:-1] / (ranks @ ranks))
     return TestResult(r, float(2 * special.ndtr(-abs(r + 1 / n) * np.sqrt(n))), n, 0)
-
-
-# A test of whether the ranks of a ranked sample are true.
 
 
 def _agreement(sample: Sample) -> Floats:

@@ -380,9 +380,6 @@ class Calibrated(_OneAtATime):
         return self._boundary.shrinkage
 
 
-# The pilot that the two-stage rule needs.
-
-
 def smallest_pilot(reliability: float, *, half_width: float, confidence_level: float = 0.95) -> int:
     """Return the smallest pilot at which the two-stage rule truly covers R as often as it claims.
 

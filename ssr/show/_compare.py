@@ -49,8 +49,6 @@ def agrees(figure: Decimal, value: float, standard_error: float) -> bool:
     return -unit / 2 - slack - noise <= outwards < unit - slack + noise
 
 
-# Tables that set a paper's printed figures beside ours.
-
 _VERDICTS = ("agrees", "explained", "unexplained", "not printed")
 _RESERVED = ("title", "printed", "ours", "s.e.", "verdict", "reason")
 

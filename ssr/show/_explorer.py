@@ -60,9 +60,6 @@ def snapshot(draw: Callable[..., str]) -> Callable[..., str]:
     return copied(draw)
 
 
-# What an explorer draws at one setting, for the site and for a kernel alike.
-
-
 class Frame(NamedTuple):
     """A figure, its address, the sentence about it, and the last two as HTML."""
 
@@ -100,9 +97,6 @@ class Explorer:
 def starts(controls: Iterable[Control]) -> str:
     """Say where some controls start."""
     return "; ".join(f"{control._label}: {control._start}" for control in controls)
-
-
-# An explorer under a kernel: widgets that call its drawing function.
 
 
 def _input(control: Control, *, slow: bool) -> Any:
@@ -207,8 +201,6 @@ class Live:
         self.picture.value = self.shown
         self.status.value = f"Draw {self.draws + 1}" if self.draws else ""
 
-
-# Explorers: one declaration, with widgets under a kernel and plain inputs on the static site.
 
 # The site draws every combination of the controls' stops while it builds.
 _MOST_FRAMES = 200

@@ -122,9 +122,6 @@ def captioned(html: str, caption: str) -> str:
     return f'<figure class="ssr-captioned" style="margin:0">{html}{words}</figure>'
 
 
-# Figures in the book's style.
-
-
 def blank(panels: int, *, steady: bool = False) -> tuple[Figure, Any]:
     """Return a figure that pyplot does not know of, and its axes. Call it inside `styled`.
 

@@ -140,8 +140,6 @@ def table(title: str, frame: pd.DataFrame, *, digits: int = 3) -> None:
     emit(wrapped([folded(title, note, frame.columns, rows, start_open=short)]), title)
 
 
-# A progress bar that exists only while a kernel is working.
-
 Item = TypeVar("Item")
 
 # What a widget's callback displays goes to the log, so an explorer lends a bar of its own.

@@ -122,8 +122,6 @@ class Intake:
         self._taken(lambda: self._files(change))
 
 
-# A form that takes a reader from a file to a report.
-
 _NEEDS_A_KERNEL = "Uploading needs a live notebook. In one, choose Run All Cells to get the form."
 _MODELS = {
     "cautious": {"model": "cautious"},

@@ -82,9 +82,6 @@ def _two_bounds(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: b
     return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"
 
 
-# A short report on one analysis: the answer, the checks, and the other models' answers.
-
-
 def _listed(sentences: Iterable[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
 

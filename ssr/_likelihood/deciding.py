@@ -1,4 +1,4 @@
-"""Two sides that are not a plain family: an order statistic, and a known distribution."""
+"""The load or strength that decides, where it is an order statistic or a known distribution."""
 
 import numpy as np
 from scipy import special
