@@ -1,8 +1,8 @@
 """R for two known sides.
 
-P(A > B) is the integral of A's density times B's distribution function. The axis is cut at
-quantiles of both, so that no feature of either can hide inside a panel, and panels are then halved
-until two Gauss rules agree on them.
+By Chapter 1, (1), P(A > B) is the integral of A's density times B's distribution function. The axis
+is cut at quantiles of both, so that no feature of either can hide inside a panel, and panels are
+then halved until two Gauss rules agree on them.
 """
 
 import contextlib

@@ -50,6 +50,7 @@ class BetaMixture(Posterior):
         return not (weights[edge[:-2] | edge[2:]] > 1e-8).any()
 
     def _cdf(self, log_odds: Floats, rows: Ints) -> Floats:
+        # Chapter 3, (8): P(R <= r | data) is the average of P(R <= r | c, data) over c.
         share = special.expit(log_odds - self._shifts[:, rows])
         below = special.betainc(self._a[rows], self._b[rows], share)
         return (self._weights[:, rows] * below).sum(0)

@@ -70,6 +70,8 @@ class GammaPosterior(BetaMixture):
 
     def _given_shape(self, likelihood: Likelihood, log_c: Floats) -> tuple[Floats, Floats]:
         """Return the log posterior density of log c, and the shift of the log odds there."""
+        # Chapter 3, (7): pi(c | data) is proportional to pi(c) prod g'(x; c) / (H_X^k_X H_Y^k_Y),
+        # where k = n + a and H = S(c) + b. `rates` has each log H.
         family, sign, rates = self._family, self._family.standard.sign, []
         total = self._shape_prior[0] * log_c - self._shape_prior[1] * np.exp(log_c)
         for data, (a, b) in zip(

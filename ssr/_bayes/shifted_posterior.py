@@ -1,7 +1,10 @@
 """Posteriors of R for the shifted exponential model, with flat priors on the locations.
 
-Write t for a side's least value and W for its weight. Given its rate, a free location is
-``t - E / (W rate)`` with E standard exponential, and the rate is gamma. Chapter 5 derives the rest.
+For records, Chapter 5, (6), is lambda = G(k) / H and mu = r_1 - epsilon / lambda, where G(k) is a
+gamma variable and epsilon a standard exponential one. Any sample has the same posterior, with its
+least value for r_1, and with epsilon divided by its `weight`, which is 1 for records.
+
+`fitted` is 1 for each sample that has an estimate, and NaN for the others, whose results it spoils.
 """
 
 from collections.abc import Callable
@@ -27,7 +30,8 @@ class CommonLocation(BetaMixture):
         a = x.n + prior.stress[0]
         b = y.n + prior.strength[0]
         super().__init__(np.full_like(least, a), np.full_like(least, b), stack)
-        # How far below the least value the location must lie to double each side's total.
+        # Chapter 5, (8): the location has the weight w(mu) = H_X^-k_X H_Y^-k_Y, below `least`.
+        # This is how far below the least value the location must lie to double each H.
         one = fitted * (x.above(least) + prior.stress[1]) / x.weight
         two = (y.above(least) + prior.strength[1]) / y.weight
         typical, start = 1 / (a / one + b / two), np.log(y.weight * two) - np.log(x.weight * one)
@@ -116,6 +120,9 @@ class CommonScale(_FreeLocations):
         )
 
     def _mean(self) -> Floats:
+        # Chapter 5, (9): T = (1 + |d| / H)^-k (1/2 + k |d| / (4 (H + |d|))), and the mean of R is
+        # 1 - T if d >= 0, and otherwise T. Here `slope` is |d| / H, and `upset` is T. The chapter
+        # has records, whose weights `up` and `down` are 1. Those of simple samples are their sizes.
         k, slope, ahead = self._shape, np.abs(self._slope), self._slope >= 0
         up = np.where(ahead, self._x.weight, self._y.weight)
         down = np.where(ahead, self._y.weight, self._x.weight)
@@ -123,7 +130,7 @@ class CommonScale(_FreeLocations):
         def transform(t: Floats | float) -> Floats:
             return np.exp(-k * np.log1p(t * slope)) * up / (up + t) / (1 + t)
 
-        # For records, the difference quotient becomes a derivative.
+        # Where `down` is 1 the quotient is 0 / 0, and its limit is minus the transform's slope.
         limit = transform(1) * (k * slope / (1 + slope) + 1 / (up + 1) + 1 / 2)
         quotient = (transform(1) - transform(down)) / np.maximum(down - 1, 1)
         upset = transform(1) + np.where(down == 1, limit, quotient)

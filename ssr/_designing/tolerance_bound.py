@@ -26,7 +26,11 @@ _MOST_STEPS = 40
 
 
 def _order_statistic(side: str, sample: Sample, share: float, level: float) -> float:
-    """Return the measurement that passes a proof test with as many failures as can be borne."""
+    """Return the k-th worst measurement, for the largest k that the level allows.
+
+    That is the largest k for which fewer than k of the n units would fail at most 1 - `level` of
+    the time, if each survived with the probability `share`.
+    """
     check_scheme(side, sample, ("simple", "censored", "interval"), "nonparametric", "Use a model.")
     (low, high), n = ends(sample), sample.values.size
     borne = int(np.count_nonzero(special.bdtr(np.arange(n), n, 1 - share) <= 1 - level))
@@ -77,6 +81,8 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     back: Callable[[Any], Any] = np.exp if positive else np.asarray
     step = safer * width
 
+    # For normal strengths the root is the mean less K s, with the tolerance factor of
+    # Chapter 9, (3): K = t_0.95(n - 1, sqrt(n) Phi^-1(R)) / sqrt(n). The search needs no such K.
     def excess(steps: float) -> float:
         moved = first.refit(**{other: float(back(start + steps * step))})
         bound = moved.confidence_interval(level, alternative="greater")
@@ -208,7 +214,7 @@ def tolerance_bound(
     found, errors = np.full(math.prod(stack), np.nan), []
     for row in range(found.size):
         try:
-            # Taking all its units makes a censored row a simple sample, if they all failed.
+            # A row with no survivor should be a simple sample, and `_subset` makes it one.
             alone = sample._rows(stack, row)._subset(slice(None))
             found[row] = _one(side, alone, target, level, options)
         except ValueError as error:

@@ -91,6 +91,7 @@ class ShiftedExponential(Estimate):
     @property
     def log_odds(self) -> Floats:
         (x, x_scale), (y, y_scale) = self._found
+        # Chapter 5, (3): if D = mu_Y - mu_X is not negative, R = 1 - (1 - p) exp(-lambda_X D).
         # The side that starts lower must first get past the other's start, and then outlast it.
         with np.errstate(invalid="ignore", over="ignore"):
             side = np.where(y >= x, 1, -1)

@@ -160,11 +160,11 @@ class _PoweredGamma(ShapeShift):
 
     def closed_form(self, own: Curve, strength: Variable, theirs: Curve) -> Floats | None:
         if strength == self:
-            return self._below_its_like(own, theirs)
-        return self._below_power(own, theirs) if strength == Power() else None
+            return self._against_same_family(own, theirs)
+        return self._against_power(own, theirs) if strength == Power() else None
 
-    def _below_its_like(self, x: Curve, y: Curve) -> Floats:
-        """Use that one of two standard gamma variables, as a share of their sum, is beta."""
+    def _against_same_family(self, x: Curve, y: Curve) -> Floats:
+        """Return the log odds. If G and H are standard gamma variables, G / (G + H) is beta."""
         a, b = np.exp(x.shape), np.exp(y.shape)
         ratio = self.power * (y.centre - x.centre) + (y.shift - y.shape) - (x.shift - x.shape)
         # The share is taken of the side that makes it small, so that it keeps its digits.
@@ -176,13 +176,16 @@ class _PoweredGamma(ShapeShift):
         log_odds = sign * (np.log(below) - np.log(above))
         return np.where(np.abs(log_odds) < 600, log_odds, np.nan)
 
-    def _below_power(self, x: Curve, y: Curve) -> Floats:
+    def _against_power(self, x: Curve, y: Curve) -> Floats:
         """Use the formula that Kumar, Shukla and Meena (2025) give for the Nakagami family."""
-        a, order = np.exp(x.shape), y.shape / self.power
-        log_c = x.shape + self.power * (location(y) - x.centre) - x.shift
-        inside, disaster = log_gamma_tails(a, log_c)
-        moment = special.gammaln(a + order) - special.gammaln(a) - order * log_c
-        broken = moment + log_gamma_tails(a + order, log_c)[0]
+        # Chapter 7, (3): 1 - R = p + Gamma(a) (1 - Q(a, tau)) / (Gamma(c_X) tau^(c_Y / 2)), with
+        # p = Q(c_X, tau), tau = c_X / beta and a = c_X + c_Y / 2. For the gamma family, c_Y is not
+        # halved. `disaster` is log p, and `broken` is the logarithm of the second term.
+        c_x, half = np.exp(x.shape), y.shape / self.power
+        log_tau = x.shape + self.power * (location(y) - x.centre) - x.shift
+        inside, disaster = log_gamma_tails(c_x, log_tau)
+        moment = special.gammaln(c_x + half) - special.gammaln(c_x) - half * log_tau
+        broken = moment + log_gamma_tails(c_x + half, log_tau)[0]
         return inside + np.log(-np.expm1(broken - inside)) - np.logaddexp(disaster, broken)
 
     def distribution(self, curve: Curve) -> Any:

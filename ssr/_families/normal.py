@@ -35,7 +35,7 @@ class Gaussian(Standard):
         return z.mean(0)
 
     def log_odds(self, gap: Floats) -> Floats:
-        # Chapter 1: R = Phi((mu_Y - mu_X) / sqrt(sigma_X^2 + sigma_Y^2)), here with both sigmas 1.
+        # Chapter 1, (2): R = Phi((mu_Y - mu_X) / sqrt(sigma_X^2 + sigma_Y^2)), with both sigmas 1.
         return special.log_ndtr(gap / np.sqrt(2)) - special.log_ndtr(-gap / np.sqrt(2))
 
     def exact_scores(
@@ -45,8 +45,10 @@ class Gaussian(Standard):
             return None
         if shape_known:
             return fitted + special.ndtri(shares) / np.sqrt(n)
-        # The fitted score times the root of n - 1 is a noncentral t variable. Far out, where SciPy
-        # cannot invert that, only the error of the scale counts.
+        # Chapter 2, (5): T = sqrt(n) (Ybar - L) / s is noncentral t, with n - 1 degrees of freedom
+        # and noncentrality sqrt(n) beta. The fitted score of L is (L - Ybar) / sigma, where sigma
+        # has the divisor n. So t is -T, and the limits are those of -beta. Far out, where SciPy
+        # cannot invert the distribution, only the error of the scale counts.
         t = fitted.clip(-_FAR, _FAR) * np.sqrt(n - 1)
         near = special.nctdtrinc(n - 1, 1 - shares, t)
         far = fitted * np.sqrt(special.chdtri(n - 1, np.where(fitted > 0, 1 - shares, shares)))

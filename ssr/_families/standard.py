@@ -50,8 +50,8 @@ class Standard(Value, ABC):
 
     def log_odds(self, gap: Floats) -> Floats | None:
         """Return the log odds that Z1 < Z2 + gap, if a formula gives them."""
-        # Chapter 3: R = lambda_X / (lambda_X + lambda_Y), so its log odds are log(lambda_X /
-        # lambda_Y), which is the gap.
+        # Chapter 3, (1): R = lambda_X / (lambda_X + lambda_Y), so its log odds are the gap, delta =
+        # log lambda_X - log lambda_Y. In the inverse form, whose sign is -1, the rates swap places.
         return gap if self.sign else None
 
     def exact_scores(

@@ -20,7 +20,7 @@ _MANY = 1000
 
 def _of_batches(side: Batches, row: int, count: int, rng: np.random.Generator) -> Curve:
     # With k batches and N values, B = between / chi2(k - 1) and W = within / chi2(N - k).
-    # Then mu = (mean of the batch means) - Z sqrt(B / k), and sigma^2 = B + (1 - h) W.
+    # Chapter 10, (1): mu = (mean of the batch means) - Z sqrt(B / k), and sigma^2 = B + (1 - h) W.
     b = side.between[row] / rng.chisquare(side.freedom[0], count)
     w = side.within[row] / rng.chisquare(side.freedom[1], count)
     error = rng.standard_normal(count) * np.sqrt(b / side.sizes.size)

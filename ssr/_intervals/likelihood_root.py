@@ -78,7 +78,7 @@ def _rescue(
 #     u = B(S, q) sqrt(det j) / (det I sqrt(B(J, a))),
 #
 # where q is the change in the canonical parameter from the constrained fit to the free one, and S
-# and I are its gradients at the two.
+# and I are its gradients at the two. With two parameters, one of them R, that is Chapter 11, (5).
 
 # Nearer the estimate than this, log(u / r) / r is lost in rounding error.
 _SMALLEST_ROOT = 0.05
@@ -145,7 +145,7 @@ class _Correction:
         solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
         expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
         u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
-        # Chapter 11: r* = r + log(u / r) / r. This is the amount by which its size exceeds r's.
+        # Chapter 11, (4): r* = r + log(u / r) / r. This is how far its size exceeds that of r.
         extra = np.log(u / root) / np.abs(root)
         return np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
 

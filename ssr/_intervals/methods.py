@@ -169,8 +169,8 @@ def choose(estimate: Estimate, name: str | None) -> Method:
 
 # The cases in which a default bound is known to miss its level, as `make coverage` shows.
 
-# r* needs this many failures on a side. Any method but an exact one needs more, if they end the
-# side's test and alone show its shape.
+# r* needs the first number of failures on each side. An approximate method needs the second on a
+# side that has a shape of its own, if that side's test ended at a failure.
 FEWEST, _FEWEST_ENDING = 3, 5
 # Beyond these log odds, the rounding error of a tail that is found by subtraction shows in r*.
 _ROUGH = 23.0

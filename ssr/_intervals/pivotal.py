@@ -208,10 +208,11 @@ def _by_formula(
         return spacings.limits(estimate, probabilities)
     if pair.common or any(layout.scheme not in standard.gamma_schemes for layout in layouts):
         return None
-    # Chapter 2's F bound. With sizes a and b, the true odds over the fitted ones are F(2a, 2b),
-    # which is (b / a) B / (1 - B) for a Beta(a, b) variable B. The gap is their logarithm.
-    a, b = sizes if standard.sign > 0 else reversed(sizes)
-    return gap + special.logit(special.betaincinv(a, b, shares)) - np.log(a / b)
+    # Chapter 2, (2): the true odds over the fitted ones are F(2 n_X, 2 n_Y), which is (n_Y / n_X)
+    # B / (1 - B) for a Beta(n_X, n_Y) variable B. The gap is the logarithm of the odds. In the
+    # inverse form, the sizes swap places.
+    n_x, n_y = sizes if standard.sign > 0 else reversed(sizes)
+    return gap + special.logit(special.betaincinv(n_x, n_y, shares)) - np.log(n_x / n_y)
 
 
 def _by_errors(estimate: Parametric, errors: Floats, probabilities: Floats) -> Floats:
@@ -220,8 +221,8 @@ def _by_errors(estimate: Parametric, errors: Floats, probabilities: Floats) -> F
     rows = np.flatnonzero(np.isfinite(gap))
     rows = rows[np.argsort(gap[rows])]
     shifts = dict(zip(estimate.options.measured, errors[:, 1], strict=True))
-    # Chapter 2's pivot for the Weibull, with c* for the fitted shape of a standard sample and
-    # delta* for its fitted gap: a candidate is (fitted gap - delta*) / c*.
+    # Chapter 2, (7): a candidate is (fitted delta - delta*) / c*, where c* and delta* are the
+    # fitted shape and gap of a standard sample. This serves any tied pair, as it does the Weibull.
     slope = 1 / errors[0, 0]
     intercept = (shifts.get("stress", 0) - shifts.get("strength", 0)) / errors[0, 0]
     limits = np.tile(gap, (probabilities.size, 1))
@@ -232,7 +233,7 @@ def _by_errors(estimate: Parametric, errors: Floats, probabilities: Floats) -> F
 
 @lru_cache
 def _table(stress: Variable, strength: Variable) -> Floats:
-    """Return asinh of the log odds, by log(strength's shape / stress's) and the `distance`."""
+    """Tabulate asinh of the log odds over log(strength's shape / stress's) and the `distance`."""
     ratio, apart = np.meshgrid(_RATIOS, np.sinh(_DISTANCES), indexing="ij")
     zero, shape = np.zeros(ratio.size), np.exp(ratio.ravel())
     x, y = Curve(zero + 1, zero, zero), Curve(shape, apart.ravel() * np.hypot(1, shape), zero)

@@ -1,9 +1,10 @@
 """The generalized interval for a general form whose unknown shape is common to simple samples.
 
 At the true shape c, the values of g are exponential. Sort them, and let T(i) be their total when
-each is cut off at the i-th. Then W = 2 sum log(T(n) / T(i)), over both sides, is chi-squared with
-2 N - 4 degrees of freedom, and each rate times its T(n) is an independent gamma variable. So W(c)
-gives the candidates for c their weights, and given c those for R are a shifted beta variable's.
+each is cut off at the i-th. Then Chapter 3, (9), W = 2 sum log(T(n) / T(i)) over both sides, is
+chi-squared with 2 N - 4 degrees of freedom, and each rate times its T(n) is an independent gamma
+variable. So W(c) gives the candidates for c their weights, and given c those for R are a shifted
+beta variable's.
 """
 
 from typing import cast

@@ -16,7 +16,7 @@ def moved(log_odds: Floats, change: Floats) -> Floats:
 
 def wald(estimate: Parametric, request: Request) -> Limits:
     """Treat the estimate of R as normal."""
-    # Chapter 3: R ± z s.e., where s.e. = R (1 - R) times the standard error of the log odds.
+    # Chapter 3: R ± z R (1 - R) s, where s is the standard error of the log odds.
     slope = special.expit(estimate.log_odds) * special.expit(-estimate.log_odds)
     change = estimate.critical_values(request.probabilities) * slope * estimate.log_odds_se
     return moved(estimate.log_odds, change), 0

@@ -1,7 +1,7 @@
 """The likelihood of a side, with its units that are known only to lie in a cell.
 
-Such a unit adds log(F(high) - F(low)). That is the difference of two tails, and a family's own
-`derivatives` give the logarithm of each, so no family needs to know of cells.
+By Chapter 8, (2), such a unit adds log(F(high) - F(low)). That is the difference of two tails, and
+a family's own `derivatives` give the logarithm of each, so no family needs to know of cells.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Tiku's modified maximum likelihood, which replaces each unit's score by a tangent line."""
+"""Tiku's modified maximum likelihood, which replaces each unit's h'(z) by a tangent line."""
 
 import numpy as np
 
@@ -15,6 +15,8 @@ def _tangents(standard: Standard, data: Stack) -> tuple[Floats, Floats, Floats]:
         above = np.arange(n, 0, -1)[:, None] / (n + 1)
     else:
         v, above = data.v, (data.b + 1) / (data.a + data.b + 2)
+    # Chapter 6, (4): near the point t, h'(z) is about A - D z, with D = -h''(t) and A = h'(t) + Dt.
+    # A is the intercept, and D the weight.
     point = standard.from_hazard(-np.log(above))
     _, height, weight = standard.terms(point, None, data.a, data.b)
     return v, height + weight * point, weight
@@ -25,11 +27,14 @@ def estimate(standard: Standard, sides: list[Stack]) -> list[Floats]:
     tangents = [_tangents(standard, side) for side in sides]
     means = [(weight * v).sum(0) / weight.sum() for v, _, weight in tangents]
     both = list(zip(tangents, means, strict=True))
+    # Chapter 6, (6): c = (B + sqrt(B^2 + 4 N C)) / (2 C), where B = sum A (u - ubar) is `linear`,
+    # C = sum D (u - ubar)^2 is `square`, and u is v.
     linear = sum((intercept * (v - mean)).sum(0) for (v, intercept, _), mean in both)
     square = sum((weight * (v - mean) ** 2).sum(0) for (v, _, weight), mean in both)
     count = sum(len(side.v) for side in sides)
     shape = (linear + np.sqrt(linear**2 + 4 * count * square)) / (2 * square)
     shape = np.where(np.any([side.varied for side in sides], axis=0), shape, np.nan)
+    # Chapter 6, (5): the shift is -log lambda = c ubar - sum A / sum D.
     return [
         np.array([shape, shape * mean - intercept.sum() / weight.sum()])
         for (_, intercept, weight), mean in both

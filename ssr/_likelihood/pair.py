@@ -43,7 +43,7 @@ class Pair:
         return self.deciding(self.families)
 
     def deciding(self, families: Sequence[BaseFamily]) -> tuple[Variable, ...]:
-        """Return the same for other families in place of its own."""
+        """Return the load or the strength that decides, if the sides have these families."""
         sides = [side for side in SIDES if not self.known or side != self.known.name]
         return tuple(map(ordered, families, map(self.system.order, sides)))
 

@@ -2,7 +2,8 @@
 
 The a-th smallest of a + b - 1 independent values has the distribution function I(F; a, b), where I
 is the regularized incomplete beta function and F is the distribution function of one value. With
-b = 1 that is F^a, and with a = 1 it is 1 - (1 - F)^b.
+b = 1 that is F^a, as for the k loads of Chapter 9, (1). With a = 1 it is 1 - (1 - F)^b, as for the
+chain of Chapter 9, (5). In general it is the binomial sum of Chapter 9, (4), or 1 less that.
 """
 
 from typing import NamedTuple

@@ -193,7 +193,7 @@ def optimal_size(
     array([192.1,  24.9])
     """
     r, z = _reliabilities(reliability), normal_quantile(arguments.level(confidence_level))
-    # Chapter 4's equation (3): n* = 2 (z R (1 - R) / d)^2.
+    # Chapter 4, (3): n* = 2 (z R (1 - R) / d)^2.
     return 2 * (z * r * (1 - r) / checked_half_width(half_width)) ** 2
 
 

@@ -1,17 +1,20 @@
 """The exact law of a rule that looks at the data after every pair.
 
 Run backwards, the estimate's log odds are a random walk: the step from n + 1 pairs to n is
-Laplace with scale 1 / n, whatever R is. So q(n, x), the chance that the rule did not stop before
-n given that the log odds at n are x, is free of R, and one table of it serves every R.
-Convolving with the Laplace density is the same as solving
+Laplace with scale 1 / n, whatever R is. So q_n(u), the chance that the rule did not stop before
+n given that the log odds at n are u, is free of R, and one table of it serves every R.
+With eta_n for the boundary at n, which the code calls the edge, Chapter 4, (8), is
 
-    y - y'' / n^2 = q(n, x)  on (0, c),    y'(0) = 0,    y'(c) = -n y(c),
+    q_{n+1}(u) = integral of q_n(v) (n / 2) exp(-n |v - u|) dv  over |v| < eta_n.
 
-for y = q(n + 1, x), where c is the boundary at n. Beyond c, y decays as exp(-n (x - c)).
-Chapter 4 derives this.
+Differentiating twice shows that y = q_{n+1} solves
 
-q falls from near 1 in a layer of width about 1 / n inside c. Chebyshev collocation in the
-logarithm of the depth below c resolves that layer with the same few nodes at every n.
+    y - y'' / n^2 = q_n  on (0, eta_n),    y'(0) = 0,    y'(eta_n) = -n y(eta_n),
+
+and that beyond the edge it decays as exp(-n (u - eta_n)).
+
+q falls from near 1 in a layer of width about 1 / n inside the edge. Chebyshev collocation in s, the
+scaled logarithm of the depth below the edge, resolves that layer with the same nodes at every n.
 """
 
 import bisect
@@ -53,7 +56,7 @@ def _place(n: Ints | int, edge: Floats | float, x: Floats) -> Floats:
 
 
 def _step(n: int, edge: float, previous: tuple[float, Floats] | None) -> Floats:
-    """Return the Chebyshev coefficients of q(n + 1, x) from the edge and those of q(n, x)."""
+    """Return the Chebyshev coefficients of q_{n+1} from the edge and those of q_n."""
     a = float(_stretch(n, edge))
     growth = np.exp(a * (_S + 1))
     if previous is None:
@@ -61,6 +64,7 @@ def _step(n: int, edge: float, previous: tuple[float, Floats] | None) -> Floats:
     else:
         s = _place(n - 1, previous[0], edge - _LAYER * (growth - 1) / n)
         source = np.cos(np.arccos(np.clip(s, -1, 1))[:, None] * _DEGREES) @ previous[1]
+    # The rows are y - y'' / n^2 = q_n, written in s. The first and last are the two end conditions.
     # Each row is scaled to keep the system well conditioned when the interval is very short.
     scale = (_LAYER * a * growth) ** 2
     matrix = scale[:, None] * _VALUE - _CURVE + a * _SLOPE

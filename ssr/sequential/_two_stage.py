@@ -3,7 +3,8 @@
 Let B(n) be the Beta(n, n) variable whose log odds are the error after n pairs. The pilot's B(m)
 fixes N. With k = N - m more pairs, B(N) = W B(m) + (1 - W) B', where W is Beta(2m, 2k), B' is
 Beta(k, k), and the three are independent. Each size N belongs to one band of pilot estimates on
-either side of one half, and the integrals here run over those bands. Chapter 4 derives this.
+either side of one half. The integrals here run over those bands, and their integrand is
+Chapter 4, (7): P(B(N) <= t | B(m)) = E[I_k((t - W B(m)) / (1 - W))].
 """
 
 import math
