@@ -1,4 +1,13 @@
-// Mends what the theme leaves: its buttons, its drawers, printing, and the excerpts of search results.
+// Mends what the theme leaves: its buttons, its drawers, printing, and search.
+
+// Sphinx's search takes this in place of its own. It leaves out single letters, since the B of
+// "B-basis" would match every page that has a b in a formula.
+window.splitQuery = (query) => {
+  const words = query.match(/[\p{Letter}\p{Number}_]+/gu) ?? [];
+  const longer = words.filter((word) => word.length > 1);
+  return longer.length ? longer : words;
+};
+
 window.addEventListener("DOMContentLoaded", () => {
   for (const button of document.querySelectorAll(".bd-header-article :is(button, a.btn)")) {
     if (!button.textContent.trim()) button.ariaLabel ??= button.title || button.dataset.bsOriginalTitle;
@@ -24,12 +33,6 @@ window.addEventListener("DOMContentLoaded", () => {
   });
 
   if (typeof Search === "undefined") return;
-  // The B of "B-basis" would match every name in the reference that has a b in it.
-  const split = window.splitQuery;
-  window.splitQuery = (query) => {
-    const words = split(query).filter((word) => word.length > 1);
-    return words.length ? words : split(query);
-  };
   const SYMBOLS = {
     alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", lambda: "λ", mu: "μ", nu: "ν",
     rho: "ρ", sigma: "σ", tau: "τ", Phi: "Φ", Gamma: "Γ", le: "≤", ge: "≥", times: "×", infty: "∞",

@@ -53,7 +53,7 @@ def test_every_link_has_its_place(page):
 def test_the_contents_give_the_pages_on_which_chapters_begin(page):
     pdf = PdfReader(io.BytesIO(numbered(page)))
     assert not re.search(r"\d", pdf.pages[0].extract_text()), "The cover has a page number."
-    contents = " ".join(pdf.pages[1].extract_text().split())
+    contents = " ".join(" ".join(each.extract_text() for each in pdf.pages[1:3]).split())
     for name in CHAPTERS:
         title = page.locator(f"#{name.replace('/', '-')}-- h1").inner_text()
         number = int(re.search(rf"{re.escape(title)} ?(\d+)", contents)[1])

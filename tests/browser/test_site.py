@@ -119,6 +119,7 @@ def test_on_a_phone_every_correction_shows_its_evidence(visit, site, name):
         marked = page.locator(":is(tr, pre, summary, .cell):has(:target)").last
         expect(marked).to_be_in_viewport()
         assert not page.locator("details:not([open]):has(:target)").count(), entry
+        assert entry.claims or page.locator("summary:has(:target)").count(), entry
         heads = page.locator("table:has(:target) th").all_text_contents()
         for column in {"printed", "ours", "right"}.intersection(heads):
             expect(marked.locator("td").nth(heads.index(column))).to_be_in_viewport(ratio=0.95)

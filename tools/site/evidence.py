@@ -75,7 +75,7 @@ def _evidence(entry: Entry, cell: Tag) -> Tag:
     headings = cell.select(".cell_output summary")
     if not entry.claims:
         # A long table is shown in parts, such as "Table 1, shape 3, R = 1/2".
-        return next(h for h in headings if f"{_title(h)},".startswith(f"{entry.place},"))
+        return next((h for h in headings if f"{_title(h)},".startswith(f"{entry.place},")), cell)
     parts = cell.select(".cell_output :is(tbody tr, pre)")
     best = max(parts, key=lambda part: _merit(entry, part), default=None)
     if best is not None and _merit(entry, best)[0]:
