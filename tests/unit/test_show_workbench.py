@@ -277,6 +277,8 @@ def controls(form):
         typed(choices.set_size, "3"),
         typed(choices.skip_gaps, True),
         typed(form.n_loads, "1,000"),
+        typed(form.n_parts, "4"),
+        typed(form.n_needed, "3"),
         typed(form.paired, True),
         *map(last, (choices.decimal, form.model, form.level)),
     ]
@@ -368,3 +370,15 @@ def test_an_error_of_the_fit_speaks_of_the_controls(form):
     form.model.label, form.paired.value, form.n_loads.value = "normal", True, "5"
     form.button.click()
     assert "under More options, is not offered with more than one load" in form.model_message.value
+
+
+def test_a_system_reaches_the_report_and_its_python(form):
+    form.intake.paste.value = "load,strength\n1,5\n2,6\n3,8"
+    form.model.label, form.n_parts.value, form.n_needed.value = "normal", "5", "4"
+    exec((report := analysed(form)).pre.text, scope := {"print": lambda *_: None})
+    assert (scope["fit"].n_parts, scope["fit"].n_needed) == (5, 4)
+    assert "4 of 5 parts" in report.text
+    form.n_parts.value = "2.5"
+    assert not form.result.value
+    form.button.click()
+    assert "hold (4) is more than Parts under one load (2.5)." in form.model_message.value

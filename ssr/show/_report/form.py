@@ -149,6 +149,9 @@ _CONTROLS = {
 _ARGUMENTS = {
     r"paired=True": "Pairing, under More options,",
     r"\bn_loads\b": "more than one load in a life",
+    r"\b(n_parts|n_needed)=([\d.]*\d)": r"\1 (\2)",
+    r"\bn_parts\b": "Parts under one load",
+    r"\bn_needed\b": "Parts that must hold",
     r"common='shape'": "A common shape",
     r"^model=": "The model ",
     r"\bmodel=": "the model ",
@@ -203,12 +206,14 @@ class Workbench:
         )
         self.intake, self.choices = Intake(self._take), Choices(self._read)
         self.n_loads = field("Loads in a life", "1")
+        self.n_parts = field("Parts under one load", "1")
+        self.n_needed = field("Parts that must hold", hint="all")
         self.paired = ipywidgets.Checkbox(description="Each row is one unit (paired)")
         self.model = menu("Model", list(_MODELS))
         self.level = menu("Confidence", {"90%": 0.9, "95%": 0.95, "99%": 0.99})
         self.level.value = 0.95
         self.button = ipywidgets.Button(description="Analyse", button_style="primary")
-        rare = ipywidgets.VBox([*self.choices.rare, self.paired])
+        rare = ipywidgets.VBox([*self.choices.rare, self.paired, self.n_parts, self.n_needed])
         self.more = ipywidgets.Accordion([rare], titles=["More options"])
         self.box = ipywidgets.VBox(
             [
@@ -217,7 +222,8 @@ class Workbench:
                 *(self.button, self.model_message, self.result),
             ]
         )
-        for control in self.n_loads, self.paired, self.model, self.level:
+        system = self.n_loads, self.n_parts, self.n_needed
+        for control in *system, self.paired, self.model, self.level:
             control.observe(lambda _: self._forget(), "value")
         self.button.on_click(lambda _: self._analyse())
 
@@ -229,8 +235,8 @@ class Workbench:
         """Replace the data, and clear every choice. If the new data are unreadable, none stay."""
         self._files = []
         self.choices.offer([])
-        self.n_loads.value, self.paired.value = "1", False
-        self.model.index, self.level.value = 0, 0.95
+        self.n_loads.value, self.n_parts.value, self.n_needed.value = "1", "1", ""
+        self.paired.value, self.model.index, self.level.value = False, 0, 0.95
         with _reporting(self.file_message):
             if given := files():
                 self.choices.offer(sheet.sheets(given))
@@ -306,7 +312,9 @@ class Workbench:
         with _reporting(self.model_message):
             data = self._data()
             options = {**_MODELS[self.model.value], "paired": self.paired.value}
-            options["n_loads"] = count(self.n_loads)
+            options |= {"n_loads": count(self.n_loads), "n_parts": number(self.n_parts)}
+            if self.n_needed.value.strip():
+                options["n_needed"] = count(self.n_needed)
             if self.paired.value and self._reading and not self._reading.in_pairs:
                 raise ValueError("Paired data need a stress and a strength in each row of a table.")
             if self.paired.value and options["model"] not in PAIRED_MODELS:
