@@ -192,6 +192,14 @@ def _words(row: Row) -> int:
     return sum(not (is_value(cell) or vocabulary.is_blank(cell)) for cell in filled(row))
 
 
+def _may_be_a_specimen(row: Row) -> bool:
+    """Say whether a row has a value, and a label such as "B 10 mm" that is more than a setting."""
+    name = units.split(label := filled(row)[0])[0]
+    defined = label[-1] in ":=" or (label[-1] in ")]" and not any(map(str.isdigit, name)))
+    alone = name.isalpha() and vocabulary.names(name, "setting")
+    return bool(header.values(row)) and not (defined or alone or vocabulary.is_summary(label))
+
+
 def _is_note(row: Row, kind: str, usual: str, prose: bool) -> bool:
     """Say whether a row below a gap is a note, given how it and the table's rows begin."""
     cells, numbers = filled(row), len(header.values(row))
@@ -220,7 +228,14 @@ def _notes(table: Table, body: Rows) -> list[int]:
             pending.append(number)
         if summary or (number - 1 not in kinds and table.left_out.get(number - 1) != SKIPPED):
             found, pending = found + pending, []
-    return found
+    unclear = [n for n in sorted(found) if kinds[n][1] == "setting" and _may_be_a_specimen(foot[n])]
+    if unclear:
+        text = (
+            f"Row {unclear[0]}, labelled {filled(foot[unclear[0]])[0][:40]!r}, stands under the "
+            f"table, and was read as a measurement. If it is a note, {advice('skip_rows')}."
+        )
+        table.doubts.append(Doubt(text, None, tuple(unclear)))
+    return [number for number in found if number not in unclear]
 
 
 def _take_units(table: Table, body: Rows) -> None:

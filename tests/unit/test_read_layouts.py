@@ -113,6 +113,13 @@ def test_a_value_in_a_note_is_left_out_by_name_or_asked_about():
         read(table + "4,did not break", **ALONE)
 
 
+@pytest.mark.parametrize("label", ["B 10 mm", "Specimen N", "at low speed"])
+def test_a_specimen_after_a_gap_is_kept_though_its_label_is_like_a_setting(label):
+    table = f"Name,Strength\nA,291\nB,268\nC,312\n\n{label},277.5\nTemperature,23"
+    data, doubts = read(table, **ALONE)
+    assert (data["strength"][3:], f"Row 6, labelled {label!r}" in doubts) == ([277.5], True)
+
+
 @pytest.mark.parametrize(
     ("name", "side", "column", "code", "count"),
     [
