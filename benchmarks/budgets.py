@@ -17,7 +17,7 @@ from ssr.sequential import PurelySequential, optimal_size
 # its controls' ranges, with a new seed each time so that no cache helps.
 _PROBE = """
 import gc, itertools, json, resource, sys, time
-from ssr.show._live import Live
+from ssr.show._explorer import Live
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 slowest, began = 0, time.perf_counter()
