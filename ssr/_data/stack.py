@@ -32,7 +32,9 @@ class Stack(NamedTuple):
     cells: Cells | None = None
 
     @staticmethod
-    def of(sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool) -> "Stack":
+    def from_sample(
+        sample: Sample, shape: tuple[int, ...], *, logarithmic: bool, top: bool
+    ) -> "Stack":
         """Arrange a sample, repeated to fill `shape`. The centre is its mean, or else its `top`."""
         n = sample.values.shape[-1]
 

@@ -38,7 +38,7 @@ class Batches(NamedTuple):
     log_jacobian: Floats | float
 
     @staticmethod
-    def of(sample: Sample, stack: tuple[int, ...], *, logarithmic: bool) -> "Batches":
+    def from_sample(sample: Sample, stack: tuple[int, ...], *, logarithmic: bool) -> "Batches":
         """Summarise a sample on its family's axis."""
         batch, values = np.asarray(sample.batch), sample._rows(stack, slice(None)).values.T
         values = np.log(values) if logarithmic else values
@@ -116,10 +116,12 @@ class Batched(Estimate):
             family = self.pair.families[place]
             kept.append(admitted(name, sample, family, "ml"))
             if sample.scheme == "batched":
-                self.sides.append(Batches.of(sample, stack, logarithmic=family.logarithmic))
+                self.sides.append(
+                    Batches.from_sample(sample, stack, logarithmic=family.logarithmic)
+                )
             else:
                 alone = Options(models[place], known=Known(SIDES[1 - place], 1.0))
-                self.sides.append(Parametric.of(alone, (sample,), stack))
+                self.sides.append(Parametric.from_samples(alone, (sample,), stack))
         self.samples, self.name = tuple(kept), f"{self.pair.name}, in batches"
         self.curves = [s.curve() if isinstance(s, Batches) else s.curves[0] for s in self.sides]
         # A batched side has a mean and two variances.

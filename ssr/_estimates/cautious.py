@@ -81,8 +81,8 @@ class Cautious(Estimate):
         #: For each measured side, the samples with a value that only some families can take.
         self.not_positive = np.zeros((len(samples), self._rows.size), dtype=bool)
         #: For each measured side, the AIC of each family, which is NaN where it is not kept.
-        self.plausible = [self._kept(place, self._families(place)) for place in places]
-        self._pooled = [self._kept_without_batches(place) for place in places]
+        self.plausible = [self._plausible_among(place, self._families(place)) for place in places]
+        self._pooled = [self._plausible_without_batches(place) for place in places]
         if not stack:
             self.plausible = [_in_order(aic) or aic for aic in self.plausible]
         best = [np.nan_to_num([*aic.values()], nan=np.inf).argmin(0) for aic in self.plausible]
@@ -124,7 +124,9 @@ class Cautious(Estimate):
         self._reason = self._reason or alone.failures()[1]
         return 2 * alone.n_parameters - 2 * alone.log_likelihood()
 
-    def _kept(self, place: int, models: Models, *, pooled: bool = False) -> dict[Any, Floats]:
+    def _plausible_among(
+        self, place: int, models: Models, *, pooled: bool = False
+    ) -> dict[Any, Floats]:
         found = {model: self._aic(place, model, self._rows, pooled) for model in models}
         limit = np.fmin.reduce([*found.values()]) + WITHIN
         return {
@@ -132,11 +134,11 @@ class Cautious(Estimate):
             for model, aic in found.items()
         }
 
-    def _kept_without_batches(self, place: int) -> dict[Any, Floats]:
+    def _plausible_without_batches(self, place: int) -> dict[Any, Floats]:
         """Return the families that cannot take a side's batches, and are plausible without them."""
         if self._given[place].scheme != "batched" or self._model(place) != NAME:
             return {}
-        kept = self._kept(place, FAMILIES[self.options.measured[place]], pooled=True)
+        kept = self._plausible_among(place, FAMILIES[self.options.measured[place]], pooled=True)
         return {model: aic for model, aic in kept.items() if model not in self._families(place)}
 
     def _part(self, place: int, rows: Ints | None, pooled: bool) -> Sample:

@@ -62,7 +62,9 @@ class Paired(Estimate):
         _check(options, samples)
         self.options, self.samples, self.stack = options, samples, stack
         kind: Any = (
-            Parametric.of if options.model != nonparametric.NAME else nonparametric.estimate_for
+            Parametric.from_samples
+            if options.model != nonparametric.NAME
+            else nonparametric.estimate_for
         )
         self.apart: Estimate = kind(Options(options.model), samples, stack)
         self._ratio = options.model == "lognormal"

@@ -271,7 +271,7 @@ class Parametric(Estimate):
     ) -> None:
         self.options, self.pair, self.samples, self.stack = options, pair, samples, stack
         self.name, self.n_parameters, self.irregular = pair.name, len(pair.free), pair.irregular
-        self.likelihood = Likelihood.of(pair, samples, stack)
+        self.likelihood = Likelihood.from_samples(pair, samples, stack)
         #: For each side whose family came from SciPy, what the searches of its likelihood found.
         self.peaks = peaks.explore(self.likelihood)
         #: The free parameters, with the stack flattened into the last axis.
@@ -280,7 +280,9 @@ class Parametric(Estimate):
         self.curves = self.likelihood.curves(self.theta)
 
     @classmethod
-    def of(cls, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Self:
+    def from_samples(
+        cls, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
+    ) -> Self:
         """Check a user's model and samples, and fit them."""
         pair = pair_for(options)
         kept = (

@@ -32,7 +32,7 @@ class Summary(NamedTuple):
     excess: Floats
 
     @staticmethod
-    def of(sample: Sample, stack: tuple[int, ...]) -> "Summary":
+    def from_sample(sample: Sample, stack: tuple[int, ...]) -> "Summary":
         """Summarise a sample, repeated as need be to fill a stack of the given shape."""
         values, b = sample.values, schemes.scheme_of(sample).exponents()[2]
         weights = np.ones(values.shape[-1]) + (0 if b is None else b)
@@ -85,7 +85,7 @@ class ShiftedExponential(Estimate):
             check_scheme(name, sample, offered, NAME, remedy)
         self.name, self.n_parameters = (f"{NAME}, common {common}", 3) if common else (NAME, 4)
         self.samples, self.stack = samples, stack
-        self.sides = Summary.of(samples[0], stack), Summary.of(samples[1], stack)
+        self.sides = Summary.from_sample(samples[0], stack), Summary.from_sample(samples[1], stack)
         self._found = _estimate(*self.sides, common)
 
     @property

@@ -18,7 +18,8 @@ class FromScore(stats.rv_continuous):  # type: ignore[misc]
         super().__init__(**options)
 
     def _updated_ctor_param(self) -> dict[str, Any]:
-        # SciPy makes a new instance from these whenever it freezes one.
+        # SciPy makes a new instance from these whenever it freezes one. The method is private, but
+        # it is how SciPy's own rv_histogram keeps its data.
         return super()._updated_ctor_param() | {"family": self._family}
 
     def _argcheck(self, log_c: Floats, shift: Floats, centre: Floats) -> Any:

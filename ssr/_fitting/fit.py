@@ -216,7 +216,7 @@ def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, .
     if any(sample.scheme == "batched" for sample in samples):
         whole = Batched
     if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
-        return (whole or Parametric.of)(options, samples, stack)
+        return (whole or Parametric.from_samples)(options, samples, stack)
     for name, sample in zip(options.measured, samples, strict=True):
         if not schemes.balanced(sample):
             raise ValueError(
@@ -226,10 +226,10 @@ def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, .
             )
     if whole or parametric.pair_for(options).irregular:
         simple = tuple(map(schemes.unranked, samples))
-        estimate = (whole or Parametric.of)(options, simple, stack)
+        estimate = (whole or Parametric.from_samples)(options, simple, stack)
         estimate.ranks_ignored = True
     else:
-        estimate = Stratified.of(options, samples, stack)
+        estimate = Stratified.from_samples(options, samples, stack)
     estimate.name += ", imperfect ranking"
     return estimate
 

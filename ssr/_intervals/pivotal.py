@@ -44,7 +44,7 @@ class Layout(NamedTuple):
     withdrawals: tuple[int, ...] = ()
 
     @staticmethod
-    def of(sample: Sample, withdrawals: tuple[int, ...]) -> "Layout":
+    def from_sample(sample: Sample, withdrawals: tuple[int, ...]) -> "Layout":
         """Describe a sample."""
         if withdrawals:
             return Layout(sample.scheme, len(withdrawals), (), withdrawals)
@@ -105,7 +105,7 @@ def _fitted_errors(
     for start in range(0, needed, step):
         stack = (min(step, needed - start),)
         drawn = tuple(side.layout.draw(side.pivot, stack, rng) for side in sides)
-        likelihood = Likelihood.of(pair, drawn, stack)
+        likelihood = Likelihood.from_samples(pair, drawn, stack)
         fitted = zip(sides, likelihood.curves(likelihood.maximize()), strict=True)
         parts.append([side.pivot.errors(curve) for side, curve in fitted])
     errors = np.concatenate(parts, axis=2)
@@ -285,7 +285,9 @@ def _simulated(
         known = pair.shapes[i] is not None
         pivot = family.pivot(float(estimate.curves[i].shape[row]), shape_known=known)
         sides.append(
-            PivotSide(pivot, known, Layout.of(estimate.samples[i], estimate.withdrawals[i]))
+            PivotSide(
+                pivot, known, Layout.from_sample(estimate.samples[i], estimate.withdrawals[i])
+            )
         )
     return sides, simulate_errors(tuple(sides), pair.common, pair.method, count, seed)
 
@@ -300,7 +302,7 @@ def candidates(estimate: Parametric, row: int, count: int, seed: int) -> list[Cu
 def pivotal(estimate: Parametric, request: Request) -> Limits:
     """Return the generalized limits."""
     pair, probabilities = estimate.pair, request.probabilities
-    layouts = list(map(Layout.of, estimate.samples, estimate.withdrawals))
+    layouts = list(map(Layout.from_sample, estimate.samples, estimate.withdrawals))
     if pair.tied and (gaps := _by_formula(pair.tied, estimate, layouts, probabilities)) is not None:
         return target.of_gap(pair, gaps), 0
     values = sum(layout.n for layout in layouts)

@@ -34,10 +34,12 @@ class Likelihood:
     interest: Callable[[Sequence[Curve]], Floats] | None = None
 
     @staticmethod
-    def of(pair: Pair, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> "Likelihood":
+    def from_samples(
+        pair: Pair, samples: tuple[Sample, ...], stack: tuple[int, ...]
+    ) -> "Likelihood":
         """Bind a model to samples."""
         sides = (
-            Stack.of(sample, stack, logarithmic=family.logarithmic, top=family.bounded)
+            Stack.from_sample(sample, stack, logarithmic=family.logarithmic, top=family.bounded)
             for sample, family in zip(samples, pair.families, strict=True)
         )
         return Likelihood(pair, tuple(sides))

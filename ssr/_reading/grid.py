@@ -72,7 +72,7 @@ class Column:
     name: str = ""
 
     @staticmethod
-    def of(index: int, cells: dict[int, str], name: str = "") -> "Column":
+    def from_cells(index: int, cells: dict[int, str], name: str = "") -> "Column":
         """Make a column from its cells, by row."""
         rows = sorted(cells)
         pieces = [SEPARATOR.join(cells[row] for row in rows)] if rows else []
@@ -204,7 +204,7 @@ class Grid:
     is_hidden: bool = False
 
     @staticmethod
-    def of(rows: Iterable[Sequence[str]]) -> "Grid":
+    def from_rows(rows: Iterable[Sequence[str]]) -> "Grid":
         """Gather rows of text, of any lengths."""
         numbers, pieces = defaultdict(list), defaultdict(list)
         stream, first = iter(rows), 1

@@ -50,7 +50,7 @@ def is_number(cell: str) -> bool:
 
 def of_code(code: str) -> float:
     """Return the number that a user has given as a code for no value."""
-    return float(_floats(Column.of(0, {1: code}), "," if "." not in code else ".")[0])
+    return float(_floats(Column.from_cells(0, {1: code}), "," if "." not in code else ".")[0])
 
 
 @lru_cache(maxsize=4096)

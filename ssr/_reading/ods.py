@@ -99,7 +99,7 @@ def sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
             hiding.add(element.get(_STYLE_NAME, ""))
         if event == "start" and element.tag == f"{_TABLE}table":
             name, sheet = element.get(f"{_TABLE}name", ""), _Sheet()
-            grid = Grid.of(sheet.rows(events)).moved(sheet.numbers, range(MOST_COLUMNS))
+            grid = Grid.from_rows(sheet.rows(events)).moved(sheet.numbers, range(MOST_COLUMNS))
             grid.hidden_rows, grid.hidden_columns = sheet.hidden, sheet.hidden_columns
             grid.merges, grid.is_hidden = sheet.merges, element.get(f"{_TABLE}style-name") in hiding
             found[name] = grid

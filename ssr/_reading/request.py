@@ -62,7 +62,7 @@ class ReadOptions:
     header: Any = None
     missing: Any = None
 
-    def of(self, option: str, side: str) -> Any:
+    def for_side(self, option: str, side: str) -> Any:
         """Return an option that may be given for each side."""
         given = getattr(self, option)
         if not isinstance(given, Mapping):
@@ -81,7 +81,7 @@ class ReadOptions:
         for option in _DETAILS[:-1]:
             if isinstance(getattr(self, option), str) and self.group is None and not alone:
                 raise self._which_side(option)
-        found = {name: own for name in _DETAILS if (own := self.of(name, side)) is not None}
+        found = {name: own for name in _DETAILS if (own := self.for_side(name, side)) is not None}
         # One set size for the file says nothing about a side that has no ranks.
         if self.rank is not None and "rank" not in found:
             found.pop("set_size", None)
@@ -89,14 +89,14 @@ class ReadOptions:
 
     def hints(self, side: str) -> Hints:
         """Return the row of a side's header, if it was given, and the rows to leave out."""
-        row, given = self.of("header", side), self.of("skip_rows", side)
+        row, given = self.for_side("header", side), self.for_side("skip_rows", side)
         skipped = [] if given is None else list(given) if np.iterable(given) else [given]
         rows = frozenset(map(int, arguments.counts("skip_rows", skipped)))
         return Hints(None if row is None else arguments.whole("header", row, 0), rows)
 
     def codes(self, side: str) -> list[str]:
         """Return a side's own codes for no value."""
-        given = self.of("missing", side)
+        given = self.for_side("missing", side)
         several = np.iterable(given) and not isinstance(given, str)
         return [] if given is None else list(map(_text, given if several else [given]))
 
@@ -104,7 +104,7 @@ class ReadOptions:
         """Return the names in the header that a side needs."""
         if self.group is None:
             return _columns(getattr(self, side))
-        return [*_columns(self.of("value", side)), _text(self.group)]
+        return [*_columns(self.for_side("value", side)), _text(self.group)]
 
     def _tables(self, sheets: Mapping[str, list[Sheet]]) -> dict[str, Table]:
         """Return the table of each side that is there."""
@@ -134,7 +134,7 @@ class ReadOptions:
         if (self.value is None) != (self.group is None):
             raise ValueError("A long table needs both value= and group=. Give both, or neither.")
         sheets = {
-            side: sheet.chosen(among, self.of("sheet", side))
+            side: sheet.chosen(among, self.for_side("sheet", side))
             for side, among in sources.items()
             if getattr(self, side) is not None
         }
@@ -144,10 +144,10 @@ class ReadOptions:
         apart = len(set(tables.values())) > 1 or len(sources) == 1
         for name, table in tables.items():
             label = getattr(self, name)
-            columns = _columns(label if self.group is None else self.of("value", name))
+            columns = _columns(label if self.group is None else self.for_side("value", name))
             if apart and isinstance(label, Usual) and len(only := _numeric(table)) == 1:
                 columns = only if self.group is None else columns
-            side = Selection.of(name, table, columns, self.codes(name))
+            side = Selection.from_columns(name, table, columns, self.codes(name))
             side.details = self._details(name, alone=len(tables) == 1)
             if self.group is not None:
                 side.keep_group(_text(self.group), _text(label))

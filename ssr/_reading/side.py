@@ -32,7 +32,7 @@ class Selection:
     ends: Ends = field(default_factory=lambda: Ends(np.empty(0), np.empty(0)))
 
     @staticmethod
-    def of(name: str, table: Table, columns: list[str], codes: list[str]) -> "Selection":
+    def from_columns(name: str, table: Table, columns: list[str], codes: list[str]) -> "Selection":
         """Take all the cells of one column, or of two, that are not words for no value."""
         words = {key(code) for code in codes if not is_number(code)}
         ends, found = vocabulary.OPEN_ENDS if len(columns) > 1 else (), []

@@ -78,7 +78,7 @@ class Table:
     def column(self, j: int) -> Column:
         """Return the cells of a column that lie under the header."""
         if j not in self._columns:
-            whole = self.grid.columns.get(j, Column.of(j, {}))
+            whole = self.grid.columns.get(j, Column.from_cells(j, {}))
             own = whole.take(whole.rows >= self.first).without(self.left_out)
             self._columns[j] = replace(own, name=self.names[j])
         return self._columns[j]
@@ -100,7 +100,7 @@ class Table:
             if rows[0] in cells:
                 below = np.flatnonzero(self.filled[rows.start : rows.stop]) + rows.start
                 cells |= dict.fromkeys(below.tolist(), cells[rows[0]])
-        return Column.of(j, cells, column.name)
+        return Column.from_cells(j, cells, column.name)
 
     @cached_property
     def filled(self) -> Flags:

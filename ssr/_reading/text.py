@@ -102,7 +102,7 @@ def top(text: str, delimiter: str, count: int, least: int) -> Rows:
 def grid(text: str, delimiter: str) -> Grid:
     """Return all of its cells."""
     unclosed: list[int] = []
-    found = Grid.of(_split(text, delimiter, unclosed))
+    found = Grid.from_rows(_split(text, delimiter, unclosed))
     if len(unclosed) > _MOST_UNCLOSED:
         raise ValueError(f"From row {unclosed[0]} on, many rows have an unpaired quotation mark.")
     found.delimiter, found.unclosed = delimiter, unclosed

@@ -28,7 +28,7 @@ def _text(cell: Any, book: Any) -> str:
 
 def _grid(book: Any, name: str) -> Grid:
     sheet = book.sheet_by_name(name)
-    grid = Grid.of([_text(cell, book) for cell in row] for row in sheet.get_rows())
+    grid = Grid.from_rows([_text(cell, book) for cell in row] for row in sheet.get_rows())
     grid.is_hidden = bool(sheet.visibility)
     grid.hidden_columns = [range(j, j + 1) for j, info in sheet.colinfo_map.items() if info.hidden]
     grid.hidden_rows = [i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden]

@@ -179,7 +179,9 @@ def _grid(archive: zipfile.ZipFile, book: Any, name: str) -> Grid:
             down[row] + 1: {across[j]: problem for j, problem in cells.items()}
             for row, cells in broken.items()
         }
-    grid = Grid.of(_rows(book.get_sheet_by_name(name), broken, len(rows))).moved(rows, columns)
+    grid = Grid.from_rows(_rows(book.get_sheet_by_name(name), broken, len(rows))).moved(
+        rows, columns
+    )
     grid.hidden_rows, grid.hidden_columns = survey.hidden, survey.hidden_columns
     grid.merges, grid.is_hidden = survey.merges, not visible
     return grid

@@ -71,7 +71,7 @@ def _thinned(sample: Sample, most: int, rng: np.random.Generator) -> Sample:
 def _draw(sample: Sample, population: Distribution, size: int, rng: np.random.Generator) -> Sample:
     """Draw a stack by the scheme of a sample. Withdrawals at its failures are repeated."""
     counted = censoring.counts(sample).max() > 1
-    data = Stack.of(sample, (), logarithmic=False, top=False)
+    data = Stack.from_sample(sample, (), logarithmic=False, top=False)
     if not counted and (withdrawals := data.withdrawals()):
         return censoring.draw_type_two(withdrawals, population.from_hazard, (size,), rng)
     return schemes.draw(sample, population, (size,), rng)

@@ -90,7 +90,9 @@ def test_counts_from_inspections_agree_with_scipy(model, expected):
 def near_the_fit(model, scheme):
     """Return a family, a sample arranged for it, and a curve that is not at the maximum."""
     family, (make, columns) = FAMILIES[model], parts(model, scheme)
-    data = Stack.of(make(**columns), (), logarithmic=family.logarithmic, top=family.bounded)
+    data = Stack.from_sample(
+        make(**columns), (), logarithmic=family.logarithmic, top=family.bounded
+    )
     shape = 0.9 * family.first_shape([data.rough()]) + 0.05
     if family.known_shape:
         shape[:] = family.encode(family.known_shape)

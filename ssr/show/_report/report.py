@@ -35,7 +35,7 @@ def _per_side(wide: Fit, model: Any) -> str:
     return " and ".join(f"the {spelled(model)} for the {side}" for model, side in pairs)
 
 
-def _kept(wide: Fit) -> str:
+def _families_allowed_for(wide: Fit) -> str:
     """Say which families the cautious bound allows for, and why any are missing."""
     parts = []
     for side, kept in (wide.plausible or {}).items():
@@ -79,7 +79,7 @@ def _two_bounds(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: b
     words = (
         f"{_reason(bound, wide, safe)} The cautious bound is the lowest that several families give."
     )
-    return f"{table}<p>{escape(words)} {escape(_kept(wide))}</p>"
+    return f"{table}<p>{escape(words)} {escape(_families_allowed_for(wide))}</p>"
 
 
 def _listed(sentences: Iterable[str]) -> str:
