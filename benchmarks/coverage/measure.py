@@ -16,7 +16,9 @@ from ssr._intervals import methods
 from ssr._numerics.order import System
 from ssr._numerics.warning import collected
 
-_PART = 250
+# Samples are drawn this many at a time. A family from SciPy needs no new pivots for each part, and
+# most of its time goes on the last few searches of a stack, so its parts are larger.
+_PART, _PART_FROM_SCIPY = 250, 2000
 _FEW_PIVOTS = 399
 
 
@@ -69,7 +71,7 @@ def _pairs(setting: Setting, rng: np.random.Generator) -> tuple[Any, Any]:
     return (np.exp(x), np.exp(y)) if setting.families[0] == "lognormal" else (x, y)
 
 
-def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator) -> Any:
+def _draw(setting: Setting, side: int, population: Any, part: int, rng: np.random.Generator) -> Any:
     """Draw a part of the replications of stress (0) or strength (1), unless it is known."""
     scheme, n = setting.scheme, setting.sizes[side]
     if not n:
@@ -80,7 +82,7 @@ def _draw(setting: Setting, side: int, population: Any, rng: np.random.Generator
     else:
         design = ssr.Design.records(n) if scheme == "records" else ssr.Design.simple(n)
     rho = setting.ranking_correlation
-    sample = design.draw(population, size=_PART, ranking_correlation=rho, rng=rng)
+    sample = design.draw(population, size=part, ranking_correlation=rho, rng=rng)
     chosen = side == 1 or scheme.endswith("both") or not setting.sizes[1]
     if chosen and scheme != "simple" and sample.scheme == "simple":
         hide = _inspected if scheme in INSPECTIONS else _censored
@@ -102,13 +104,13 @@ def _outcomes(
         "upper": np.isfinite(high),
         "upper held": truth <= high,
     }
-    warned = np.zeros(_PART, dtype=bool)
+    warned = np.zeros(low.size, dtype=bool)
     for flags, _ in methods.cautions((fit.margin or fit)._estimate, str(bounds.method), "greater"):
         warned |= flags
     found["warned"] = warned & found["lower"]
     # The 95% interval contains the 90% one, so it is needed only where that one missed.
     if (missed := np.flatnonzero((truth < low) | (high < truth))).size:
-        rest = {side: sides[side]._rows((_PART,), missed) for side in fit.samples}
+        rest = {side: sides[side]._rows(low.shape, missed) for side in fit.samples}
         low[missed], high[missed] = fit.refit(**rest).confidence_interval(0.95, **draws)
     found["two-sided"] = np.isfinite(low + high)
     found["two-sided held"] = (low <= truth) & (truth <= high)
@@ -127,14 +129,15 @@ def measure(setting: Setting, replications: int, seed: int) -> dict[str, Any]:
     system = System.checked(
         options.get("n_loads", 1), options.get("n_parts", 1), options.get("n_needed")
     )
+    part = _PART_FROM_SCIPY if isinstance(options["model"], ssr.Family) else _PART
     counts: Counter[str] = Counter()
     with collected():
         truths = populations(setting.families, shared, setting.wide, truth, system)
-        for _ in range(replications // _PART):
+        for _ in range(replications // part):
             if setting.scheme == "pairs":
                 x, y = map(ssr.Sample, _pairs(setting, rng))
             else:
-                x, y = (_draw(setting, i, population, rng) for i, population in enumerate(truths))
+                x, y = (_draw(setting, i, side, part, rng) for i, side in enumerate(truths))
             draws = {} if quick else {"n_resamples": _FEW_PIVOTS, "rng": int(rng.integers(2**63))}
             method, found = _outcomes({"stress": x, "strength": y}, options, truth, draws)
             counts.update({name: int(flags.sum()) for name, flags in found.items()})
