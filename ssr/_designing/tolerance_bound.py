@@ -84,18 +84,23 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     # For normal strengths the root is the mean less K s, with the tolerance factor of
     # Chapter 9, (3): K = t_0.95(n - 1, sqrt(n) Phi^-1(R)) / sqrt(n). The search needs no such K.
     def excess(steps: float) -> float:
-        moved = first.refit(**{other: float(back(start + steps * step))})
-        bound = moved.confidence_interval(level, alternative="greater")
+        value = float(back(start + steps * step))
+        with collected() as doubts:
+            bound = first.refit(**{other: value}).confidence_interval(level, alternative="greater")
+        if np.isnan(bound.low):
+            raise ValueError(
+                f"The search stopped at a fixed {other} of {value:.4g}, where there is no bound on "
+                f"R. {' '.join(dict.fromkeys(doubts))}"
+            )
         index = np.clip(bound.reliability_index[0], -LARGEST_INDEX, LARGEST_INDEX)
         return index - special.ndtri(reliability)
 
-    with collected(), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         near, far = 0.0, 1.0 if excess(0) < 0 else -1.0
         for _ in range(_MOST_STEPS):
-            value = back(start + far * step)
-            if not np.isfinite(axis(value)) or np.isnan(found := excess(far)):
+            if not np.isfinite(axis(back(start + far * step))):
                 break
-            if found * far >= 0:
+            if excess(far) * far >= 0:
                 root = optimize.brentq(excess, near, far, xtol=1e-7)
                 # A bound that comes from a search can jump, so the root may be on its wrong side.
                 safe = (root + more for more in np.append(0, np.logspace(-6, 0, 7)))
@@ -103,7 +108,7 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
                 return float(back(start + root * step))
             near, far = far, 2 * far
     raise ValueError(
-        f"These data do not support a reliability of {reliability:g} with {100 * level:g}% "
+        f"These data do not support a reliability of {reliability:.15g} with {100 * level:g}% "
         f"confidence at any fixed {other}. Measure more units, or ask for less."
     )
 

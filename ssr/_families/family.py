@@ -56,8 +56,8 @@ class BaseFamily(Variable):
     longest = 2.0
     #: Whether the score is a straight line in v, over the whole axis.
     linear: bool = False
-    #: Whether 1 - F is found by subtraction, and so has no digits below about 1e-16.
-    rough_tail = False
+    #: Whether F is found by subtraction, and so has no digits below 1e-16, and whether 1 - F is.
+    rough_tails = False, False
     #: A shape that the family itself fixes.
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.

@@ -24,6 +24,8 @@ _TRIALS = 1.7, 2.6, 0.4, -0.4, -1.7
 _POINTS = np.array([-9, -2.9, -0.9, -0.3, 0.1, 0.3, 0.6, 0.9, 1.9, 2.9, 5, 9])
 # The density is integrated between these quantiles, and must agree with them to this share.
 _SHARES, _AGREEMENT = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95]), 2e-3
+# A difference from 1 cannot be as small as this.
+_TINY = 1e-18
 
 
 class Family:
@@ -38,9 +40,10 @@ class Family:
     ----------
     distribution : scipy.stats.rv_continuous
         Without its parameters, such as ``scipy.stats.genextreme``. A subclass of your own needs
-        only ``_pdf`` and ``_cdf``, which must take arrays. Give it ``_sf`` too if upper tails
-        below 1e-10 matter, and ``_argcheck`` unless every shape can be any positive number. With
-        no ``_cdf``, SciPy integrates the density, which is very slow.
+        only ``_pdf`` and ``_cdf``, which must take arrays. If tails below 1e-9 matter, give it
+        ``_sf`` too, and write ``-np.expm1(-t)`` for ``1 - np.exp(-t)``. Give it ``_argcheck``
+        unless every shape can be any positive number. With no ``_cdf``, SciPy integrates the
+        density, which is very slow.
     **fixed : float
         The parameters that are known, by SciPy's names. From one to four must be left free.
 
@@ -92,6 +95,8 @@ class Family:
             self._trials = self._accepted()
             if defines(distribution, "_pdf") and is_users(distribution):
                 self._check_formulas()
+            #: Whether F loses its digits in the lower tail, and whether 1 - F does in the upper.
+            self._rough_tails = self._is_rough_below(), not defines(distribution, "_sf")
 
     def __repr__(self) -> str:
         fixed = "".join(f", {name}={value:.15g}" for name, value in self._fixed.items())
@@ -118,6 +123,13 @@ class Family:
                 "values, and fix any shape that must be a whole number."
             )
         return trials
+
+    def _is_rough_below(self) -> bool:
+        """Say whether a user's F is too coarse to take a tiny value, as 1 - exp(-t) is."""
+        if not is_users(self._distribution):
+            return False
+        one = functions(self._distribution, *self._trials[:, 0])
+        return not math.isclose(one.cdf(one.ppf(np.array(_TINY))), _TINY, rel_tol=0.01)
 
     def _written(self, trial: Any) -> str:
         return ", ".join(f"{n}={value:g}" for n, value in zip(self._names, trial, strict=True))
@@ -176,6 +188,7 @@ def _unfrozen(distribution: Any) -> Any:
 _STEP, _TERMS_AT_ONCE = 2e-4, 2**18
 # With no scale to place a distribution, a shape is scanned over these values until it does.
 _SCAN = np.arange(-60.0, 60.5, 1.0)[:, None]
+_FAR_FROM_ONE = np.log([1e-3, 1e3])
 # An infinite end of the range is put this many widths away.
 _FAR_END = 1e12
 
@@ -191,7 +204,6 @@ class FromScipy(BaseFamily):
         self._shapes = [name for name in declared._free if name not in ("loc", "scale")]
         self._placing = [name for name in declared._free if name in ("loc", "scale")]
         self.size = len(declared._free)
-        self.shapes = tuple(i < min(len(self._shapes), self.size - 1) for i in range(self.size))
         if common is not None:
             self._shapes.sort(key=self._shared(common).__ne__)
         self.shape_name = (self._shapes or self._placing)[0]
@@ -202,7 +214,21 @@ class FromScipy(BaseFamily):
         #: Whether the lower end of the range moves with the parameters, and whether the upper does.
         self.moving_ends = tuple(bool((end != end[0]).any()) for end in ends)
         self.moving_range = any(self.moving_ends)
-        self.rough_tail = not defines(self._distribution, "_sf")
+        self.rough_tails = declared._rough_tails
+        # A search holds a shape back, and must not do so to the parameter that acts as a scale.
+        placer = None if self._placing else self._acting_as_scale()
+        self.shapes = tuple(name in self._shapes and name != placer for name in self.names)
+
+    def _acting_as_scale(self) -> str:
+        """Return the last shape that can put the median far to each side of 1, or else the last."""
+        for i in reversed(range(self.size if self.logarithmic else 0)):
+            grid = np.full((self.size, len(_SCAN), 1), 0.5)
+            grid[i] = _SCAN
+            with np.errstate(all="ignore"):
+                below = np.exp(self.log_tail(Curve(*grid, np.zeros(1)), _FAR_FROM_ONE, upper=False))
+            if ((below < 0.5).any(0) & (below > 0.5).any(0)).all():
+                return self.names[i]
+        return self.names[-1]
 
     def _shared(self, common: str) -> str:
         offered = self._shapes if self.size > 1 else []
@@ -335,7 +361,16 @@ class FromScipy(BaseFamily):
                 steps[i] = self._fixed.get("scale", np.exp(theta[-1]))
             elif name not in self._positive:
                 steps[i] = np.maximum(np.abs(theta[i]), 1)
+        if not self._placing:
+            # In rate * x^c, a change in log c moves the distribution about |log rate| times as far.
+            logs = self.log_sizes(theta)
+            steps /= np.maximum(logs.sum(0) - logs, 1)
         return steps
+
+    def log_sizes(self, theta: Floats) -> Floats:
+        """Return |log| of each positive shape, which with no free scale grows with the unit."""
+        counted = [name in self._positive and not self._placing for name in self.names]
+        return np.abs(theta) * np.array(counted)[:, None]
 
     def derivatives(self, theta: Parameters, data: Stack) -> Derivatives:
         here, k = np.array(theta), self.size

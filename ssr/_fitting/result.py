@@ -21,6 +21,10 @@ from ssr._numerics.arrays import Seed, shaped
 from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
+_EDGE = "That can happen if a parameter reaches the edge of its allowed range on the way"
+_LOST = f"has a limit that could not be computed, and is NaN. {_EDGE}"
+_ENDLESS = f"has an infinite limit, because the search found no finite one. {_EDGE}"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
@@ -330,7 +334,8 @@ class Fit:
         Warns
         -----
         ReliabilityWarning
-            If the intervals are approximate and there are very few failures, or a limit is NaN.
+            If the intervals are approximate and there are very few failures, or a limit is NaN or
+            infinite.
 
         Examples
         --------
@@ -349,8 +354,9 @@ class Fit:
         for side, own in found.items():
             for name, (low, high) in own.items():
                 result[side][name] = self._shaped(low), self._shaped(high)
-                lost = np.isnan(low) | np.isnan(high), "could not be computed, and is NaN"
-                self._warn(f"interval for the {name} of {side}", [lost])
+                lost = np.isnan(low) | np.isnan(high), _LOST
+                endless = np.isinf(low) | np.isinf(high), _ENDLESS
+                self._warn(f"interval for the {name} of {side}", [lost, endless])
         self._warn("interval for each parameter", methods.parameter_cautions(self._estimate))
         return result
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ssr._bayes.dispatch import posterior
 from ssr._bayes.posterior import GammaPrior
@@ -25,7 +26,8 @@ from ssr._intervals import (
     weibayes,
 )
 from ssr._numerics import arguments
-from ssr._numerics.arrays import Flags
+from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.order import Order
 
 # The limits of the default posterior, for the shifted exponential.
 #
@@ -172,8 +174,8 @@ def choose(estimate: Estimate, name: str | None) -> Method:
 # r* needs the first number of failures on each side. An approximate method needs the second on a
 # side that has a shape of its own, if that side's test ended at a failure.
 FEWEST, _FEWEST_ENDING = 3, 5
-# Beyond these log odds, the rounding error of a tail that is found by subtraction shows in r*.
-_ROUGH = 23.0
+# Below this, the rounding error of a tail that is found by subtraction shows in r*.
+_ROUGH = 1e-9
 
 #: Which samples of a stack have a doubtful interval, and what to say of it.
 Cautions = Iterator[tuple[Flags | bool, str]]
@@ -186,14 +188,23 @@ def _ended_early(side: str) -> str:
     )
 
 
+def _is_tiny(order: Order, log_odds: Floats) -> Flags:
+    """Say where one load or part has a tiny F, given the log odds of F for the one that decides."""
+    return order.hazard_of_one(special.log_expit(log_odds), special.log_expit(-log_odds)) < _ROUGH
+
+
 def _of_tails(estimate: Parametric) -> Cautions:
     for side, family in zip(estimate.options.measured, estimate.pair.families, strict=True):
-        if family.rough_tail:
-            yield (
-                np.abs(estimate.log_odds) > _ROUGH,
-                f"may have few correct digits, because {family.name} finds 1 - F by "
-                "subtraction, and the failure probability is tiny. Give the distribution an _sf",
-            )
+        # A high R rests on the upper tail of a stress, and on the lower tail of a strength.
+        below = estimate.log_odds if side == "stress" else -estimate.log_odds
+        order, (lower, upper) = estimate.options.system.order(side), family.rough_tails
+        start = f"may be far out, because {family.name} finds a tiny"
+        if lower:
+            remedy = "Write its _cdf so as to avoid that, as with np.expm1"
+            yield _is_tiny(order, below), f"{start} F by subtraction. {remedy}"
+        if upper:
+            remedy = "Give the distribution an _sf"
+            yield _is_tiny(order.mirrored, -below), f"{start} 1 - F by subtraction. {remedy}"
         if family.moving_range:
             yield (
                 np.abs(estimate.log_odds) >= 1e300,

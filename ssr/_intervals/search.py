@@ -103,7 +103,7 @@ class Search:
         estimate = log_odds(likelihood, theta) if origin is None else origin
         self._returning, longest = origin is not None, likelihood.pair.longest
         # A tail that is found by subtraction ends, as far as floating point can tell.
-        self._can_end = any(f.moving_range or f.rough_tail for f in likelihood.pair.families)
+        self._can_end = any(f.moving_range or any(f.rough_tails) for f in likelihood.pair.families)
         self._origin = np.arcsinh(estimate)
         self._unit = side * np.minimum(se / np.hypot(1, estimate), 1)
         self._tether = 0.0 if longest is None else tether * np.isfinite(longest)

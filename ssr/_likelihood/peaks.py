@@ -28,6 +28,10 @@ _TOUCHING = 0.05
 _PROBE = 0.2
 # No peak is believed at which a shape has a larger standard error than this.
 _RUNAWAY = 30.0
+# Beyond the first of these logarithms, a shape that acts as a scale may stall a search. Beyond the
+# second, the differences that r* needs are wrong by a percent or so.
+_STALLING, _INEXACT = 50.0, 100.0
+_RESTATE = "Restate the data in a unit in which they lie near 1."
 
 
 class Peaks(NamedTuple):
@@ -50,6 +54,11 @@ class Peaks(NamedTuple):
             _TOUCHING * v.std(0)
         )
 
+    def _threshold(self) -> str:
+        if self.family.is_free("loc"):
+            return "that threshold, as with loc=0"
+        return "the parameter that sets that end"
+
     def cause(self, row: int) -> str | None:
         """Say why a sample has no peak, or return None if it has one."""
         if not np.isnan(self.theta[0, row]):
@@ -62,12 +71,17 @@ class Peaks(NamedTuple):
             )
         if self._touching()[row]:
             return (
-                "it keeps rising as the end of the range runs to the data. Fix that threshold, as "
-                "with loc=0, or choose another model."
+                "it keeps rising as the end of the range runs to the data. Fix "
+                f"{self._threshold()}, or choose another model."
             )
         with np.errstate(all="ignore"):
             found = self.family.parameters(Curve(*self.other, self.data.centre).take(row))
         where = ", ".join(f"{name}={found[name]:.3g}" for name in self.family.names)
+        if self.family.log_sizes(self.other)[:, row].max() > _STALLING:
+            return (
+                f"the search ended near {where}. With no free scale, so extreme a parameter may "
+                f"come from the unit of the data. {_RESTATE} Or else choose another model."
+            )
         return (
             f"the search ended near {where}, on a slope, a ridge or a corner. The data may be "
             "fitted best by a simpler distribution that this one only tends to, or may be too few "
@@ -76,16 +90,22 @@ class Peaks(NamedTuple):
         )
 
     def doubts(self, side: str) -> Iterator[tuple[Flags, str]]:
-        """Yield which samples have a rival to their peak, and what to say of it."""
+        """Yield which samples have a doubtful peak, and what to say of it."""
+        extreme = self.family.log_sizes(self.theta).max(0) > _INEXACT
+        yield (
+            extreme,
+            f"estimate for {side} has a parameter beyond 1e±43, because {self.family.name} has no "
+            f"free scale. The search is not reliable there, so a bound may be too high. {_RESTATE}",
+        )
         start = f"estimate for {side} is only a local peak of the likelihood of {self.family.name}"
         touching = self._touching()
         yield (
             self.rivalled & touching,
             f"{start}, which is about as high, or higher, where the end of the range runs to the "
-            "data. So no bound can be trusted. Fix that threshold, as with loc=0.",
+            f"data. So no bound can be trusted. Fix {self._threshold()}.",
         )
         yield (
-            self.rivalled & ~touching,
+            self.rivalled & ~touching & ~extreme,
             f"{start}, which is about as high, or higher, at quite different parameters. The bound "
             "allows for this peak alone. Fix a parameter, or choose another model.",
         )

@@ -150,7 +150,7 @@ def series(name: str, values: ArrayLike) -> Floats:
     array = numeric(name, values)
     if array.ndim != 1:
         raise ValueError(
-            f"{name} must be a one-dimensional list of measurements, but has shape {array.shape}."
+            f"{name} must be a one-dimensional list of numbers, but has shape {array.shape}."
         )
     finite(name, array)
     return array

@@ -161,6 +161,7 @@ def common_shape_test(
     model: Model,
     n_resamples: int = 999,
     rng: Seed = None,
+    common: str = "shape",
 ) -> TestResult:
     """Test whether the two sides share a shape, by the likelihood ratio.
 
@@ -174,6 +175,8 @@ def common_shape_test(
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
+    common : str, default "shape"
+        For a `Family` with several shapes, the name of the one to test.
 
     Returns
     -------
@@ -188,7 +191,7 @@ def common_shape_test(
     """
     if is_known(stress) or is_known(strength):
         raise ValueError("A known side has no shape to test. Give measurements for both sides.")
-    shared = single(fit_model(stress=stress, strength=strength, model=model, common="shape"))
+    shared = single(fit_model(stress=stress, strength=strength, model=model, common=common))
     x, y = shared.samples.values()
     separate = fit_model(stress=x, strength=y, model=model)
     if separate.n_parameters == shared.n_parameters:

@@ -299,6 +299,68 @@ def test_a_tiny_risk_under_a_tail_found_by_subtraction_draws_a_warning():
         assert bound(fit) > fit.failure_probability
 
 
+class WithRate(stats.rv_continuous):
+    def _pdf(self, x, c, rate):
+        return c * rate * x ** (c - 1) * np.exp(-rate * x**c)
+
+    def _cdf(self, x, c, rate):
+        return 1 - np.exp(-rate * x**c)
+
+
+class RateFirst(stats.rv_continuous):
+    def _pdf(self, x, rate, c):
+        return c * rate * x ** (c - 1) * np.exp(-rate * x**c)
+
+    def _cdf(self, x, rate, c):
+        return -np.expm1(-rate * x**c)
+
+
+WITH_RATE, RATE_FIRST = (ssr.Family(kind(a=0), loc=0, scale=1) for kind in (WithRate, RateFirst))
+BRACKETS = np.array([291, 334, 268, 312, 355, 302, 247, 326])
+
+
+@pytest.mark.parametrize("model", [WITH_RATE, RATE_FIRST])
+@pytest.mark.parametrize("unit", [1e-5, 1, 3])
+def test_a_weibull_that_is_written_with_a_rate_agrees_with_the_books_in_any_unit(model, unit):
+    for stress in 200 * unit, X[:8] * unit:
+        own, written = (
+            ssr.fit(stress=stress, strength=BRACKETS * unit, model=m) for m in ("weibull", model)
+        )
+        assert written.failure_probability == pytest.approx(own.failure_probability, rel=1e-4)
+        assert bound(written) == pytest.approx(bound(own, "rstar"), rel=5e-3)
+
+
+def test_a_rate_too_small_to_search_for_is_blamed_on_the_unit():
+    with pytest.warns(ssr.ReliabilityWarning, match="unit in which they lie near 1"):
+        ssr.fit(stress=2e6, strength=1e4 * BRACKETS, model=WITH_RATE)
+    with pytest.raises(ValueError, match="unit in which they lie near 1"):
+        ssr.fit(stress=200, strength=3000 + BRACKETS, model=WITH_RATE)
+
+
+@pytest.mark.parametrize("other", [{"stress": 0.1}, {"stress": 0.14, "n_parts": 1000}])
+def test_a_tiny_lower_tail_draws_a_warning_unless_its_formula_keeps_its_digits(other):
+    rough, exact, own = (
+        ssr.fit(strength=BRACKETS / 300, model=m, **other)
+        for m in (WITH_RATE, RATE_FIRST, "weibull")
+    )
+    with pytest.warns(ssr.ReliabilityWarning, match="tiny F by subtraction"):
+        bound(rough)
+    assert bound(exact) == pytest.approx(bound(own, "rstar"), rel=5e-3)
+
+
+def test_a_tolerance_bound_that_cannot_be_computed_is_not_blamed_on_the_data():
+    with pytest.raises(ValueError, match=r"The search stopped .* by subtraction"):
+        ssr.tolerance_bound(strength=BRACKETS, model=WITH_RATE, reliability=0.999, n_parts=1e4)
+
+
+def test_one_of_several_shapes_can_be_tested_by_name():
+    data = {"stress": X / 300, "strength": Y / 300, "n_resamples": 99}
+    own = ssr.checks.common_shape_test(**data, model="weibull")
+    written = ssr.checks.common_shape_test(**data, model=RATE_FIRST, common="c")
+    assert written.statistic == pytest.approx(own.statistic, rel=1e-4)
+    assert written.pvalue == pytest.approx(own.pvalue, abs=0.02)
+
+
 class Mistyped(Lindley):
     def _pdf(self, x, theta):
         return theta / (theta + 1) * (1 + x) * np.exp(-theta * x)
@@ -310,6 +372,20 @@ class Transmuted(stats.rv_continuous):
 
     def _cdf(self, x, tilt):
         return -np.expm1(-x) * (1 + tilt * np.exp(-x))
+
+
+class Confined(Transmuted):
+    def _argcheck(self, tilt):
+        return abs(tilt) <= 1
+
+
+def test_a_limit_that_runs_into_the_edge_of_a_shape_draws_a_warning():
+    parts = Confined(a=0)(0.5, scale=100).rvs(60, random_state=1)
+    fit = ssr.fit(stress=5, strength=parts, model=ssr.Family(Confined(a=0), loc=0))
+    with collected() as doubts:
+        found = fit.parameter_intervals()["strength"]
+    doubted = {name for name in found if any(f"the {name} of strength" in d for d in doubts)}
+    assert doubted == {name for name, ends in found.items() if not np.isfinite(ends).all()} != set()
 
 
 class OneAtATime(Lindley):

@@ -55,7 +55,7 @@ def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
     if most * MATTERS < risk:
         return "The chosen model gives the lower of the two, so you can sign that if you trust it."
     if most < MATTERS * risk:
-        return "The two are close, because no other plausible family gives a much lower bound."
+        return f"The two bounds on the risk of failure differ by less than a factor of {MATTERS:g}."
     return (
         "The two differ because the model assumes tails that these data cannot confirm. They do "
         f"not rule out {_per_side(wide, safe.model)}, under which failure may be much likelier. "
