@@ -21,6 +21,8 @@ INCLUDED = [
 ]
 _DIRECTIVE = re.compile(r"^```\{([\w-]+)\} (\S+)\n((?::.*\n)*)((?s:.*?))```$", re.MULTILINE)
 _SITE_ONLY = re.compile(r"^(:::.*|:class: .*|<p.*downloads/.*)\n", re.MULTILINE)
+# A page has no code, but JupyterLab would ask for a kernel before showing it.
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 def _headings_of_cells() -> dict[str, str]:
@@ -63,5 +65,5 @@ def as_notebooks() -> dict[str, NotebookNode]:
         cell.source = re.sub(
             r"\]\(#([\w-]+)\)", lambda m: f"]({named.get(m[1], '#' + m[1])})", text
         )
-        found[name] = nbformat.v4.new_notebook(cells=[cell])
+        found[name] = nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": _KERNEL})
     return found

@@ -52,11 +52,14 @@ for (const [number, explorer] of document.querySelectorAll(".ssr-explorer:has(fi
   // Going back to a page restores its sliders, but its toggles must be remembered.
   for (const [place, toggle] of explorer.querySelectorAll(".ssr-toggle").entries()) {
     const key = `toggle ${number} ${place}`;
-    if (history.state?.[key]) press(toggle.children[history.state[key]]);
+    if (history.state?.[key] !== undefined) press(toggle.children[history.state[key]]);
+    const remember = () => history.replaceState({ ...history.state, [key]: position(toggle) }, "");
+    // A link within the page starts a new entry in the history, which knows nothing of the last.
+    window.addEventListener("hashchange", remember);
     for (const button of toggle.children) {
       button.addEventListener("click", () => {
         press(button);
-        history.replaceState({ ...history.state, [key]: button.value }, "");
+        remember();
         update();
       });
     }

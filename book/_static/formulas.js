@@ -15,7 +15,8 @@ window.addEventListener("DOMContentLoaded", async () => {
     // A formula in a sentence cannot be broken, so one that is wider than its line is shrunk too.
     for (const formula of inline) formula.style.fontSize = "";
     const room = (formula) => formula.closest("p, li, div").clientWidth;
-    const shares = inline.map((formula) => room(formula) / formula.getBoundingClientRect().width);
+    const width = (formula) => Math.max(formula.scrollWidth, formula.getBoundingClientRect().width);
+    const shares = inline.map((formula) => room(formula) / width(formula));
     inline.forEach((formula, i) => {
       if (shares[i] < 1) formula.style.fontSize = `${0.97 * shares[i]}em`;
     });

@@ -87,3 +87,14 @@ def test_controls_and_maths_work_from_a_folder(visit):
     explorer.locator("input").first.press("End")
     assert explorer.evaluate(SETTLED)[0] != before[0]
     expect(page.locator("mjx-container").first).to_be_attached(timeout=30_000)
+
+
+def test_going_back_keeps_a_toggle_even_after_a_link_within_the_page(visit, site):
+    page = visit(f"{site}/{CHAPTERS[1]}.html")
+    button = page.locator(".ssr-toggle").first.get_by_role("button", name="lower bounds")
+    button.click()
+    page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
+    page.wait_for_function("history.state !== null")
+    page.goto(f"{site}/book/notation.html")
+    page.go_back()
+    expect(button).to_have_attribute("aria-pressed", "true")

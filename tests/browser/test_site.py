@@ -36,6 +36,9 @@ def check_whole(page):
         assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
 
 
+SCROLLED = "box => box.scrollLeft > 0"
+
+
 def check_on_a_phone(page):
     """Formulas and code fit, tables scroll with their verdicts in view, and the page does not."""
     page.evaluate(UNFOLD)
@@ -116,13 +119,32 @@ def test_on_a_phone_every_correction_shows_its_evidence(visit, site, name):
     assert own
     for entry in own:
         page.evaluate("anchor => { location.hash = anchor }", entry.anchor)
-        marked = page.locator(":is(tr, pre, summary, .cell):has(:target)").last
+        marked = page.locator(":is(tr, pre, summary, p, li):has(:target)").last
         expect(marked).to_be_in_viewport()
         assert not page.locator("details:not([open]):has(:target)").count(), entry
         assert entry.claims or page.locator("summary:has(:target)").count(), entry
         heads = page.locator("table:has(:target) th").all_text_contents()
         for column in {"printed", "ours", "right"}.intersection(heads):
             expect(marked.locator("td").nth(heads.index(column))).to_be_in_viewport(ratio=0.95)
+        if "printed" in heads[1:] and page.locator(".ssr-scroll:has(:target)").evaluate(SCROLLED):
+            expect(page.locator(".ssr-marked-row")).to_contain_text(
+                marked.locator("td").first.text_content()
+            )
+
+
+@pytest.mark.parametrize(
+    ("place", "words"),
+    [
+        ("Algorithm 1", "cancels"),
+        ("Equations 7 and 14", "exchange"),
+        ("The proposal after equation 43", "infinite mass"),
+        ("Introduction", "must be the strength"),
+    ],
+)
+def test_a_correction_with_no_figure_marks_its_paragraph(visit, site, place, words):
+    page = visit(f"{site}/book/corrections.html", **NO_MATHS)
+    page.get_by_role("link", name=place, exact=True).click()
+    expect(page.locator("p:has(> :target)")).to_contain_text(words)
 
 
 @pytest.mark.parametrize(
@@ -136,14 +158,15 @@ def test_search_puts_the_right_page_among_the_first(visit, site, words, title):
 
 
 def test_on_a_phone_the_drawer_closes_at_a_choice_and_formulas_fit(visit, site):
-    page = typeset(visit(f"{site}/{CHAPTERS[2]}.html", viewport={"width": 390, "height": 740}))
+    page = typeset(visit(f"{site}/{CHAPTERS[3]}.html", viewport={"width": 390, "height": 740}))
     page.locator(".bd-header-article .secondary-toggle").click()
     page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
     expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
     page.get_by_text("Solution 5", exact=True).click()
     page.wait_for_function(
         "[...document.querySelectorAll('details[open] span.math')]"
-        ".every((formula) => formula.getBoundingClientRect().right <= innerWidth)"
+        ".every((formula) => formula.getBoundingClientRect().right <= innerWidth"
+        " && formula.scrollWidth <= formula.clientWidth + 1)"
     )
 
 

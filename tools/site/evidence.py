@@ -1,7 +1,8 @@
 """Leading each entry of the corrections to the row that bears it out.
 
 An entry names a cell, which may show a thousand rows in folded tables. The row is the one that
-holds the entry's own figures, so nothing needs to be kept in step by hand.
+holds the entry's own figures, so nothing needs to be kept in step by hand. An entry with no figures
+leads to the paragraph, in that cell's section, that shares the most words with it.
 """
 
 import re
@@ -70,6 +71,17 @@ def _merit(entry: Entry, part: Tag) -> tuple[int, int, bool, bool]:
     return digits, len(words), next(tables) == next(tables), part.find("b") is not None
 
 
+def _words(text: str) -> set[str]:
+    return set(_WORD.findall(text.lower())) | set(_NUMBER.findall(text))
+
+
+def _paragraph(entry: Entry, cell: Tag) -> Tag:
+    """Return the paragraph near a cell that has the most in common with an entry."""
+    wanted = _words(" ".join([entry.place, *entry.claims]))
+    near = (cell.parent or cell).select(":scope > p, :scope > :is(ul, ol) > li")
+    return max(near, key=lambda part: len(wanted & _words(part.get_text(" "))), default=cell)
+
+
 def _evidence(entry: Entry, cell: Tag) -> Tag:
     """Return the row or the text that an entry rests on, or else the heading of its table."""
     headings = cell.select(".cell_output summary")
@@ -80,7 +92,9 @@ def _evidence(entry: Entry, cell: Tag) -> Tag:
     best = max(parts, key=lambda part: _merit(entry, part), default=None)
     if best is not None and _merit(entry, best)[0]:
         return best.find("td") or best
-    return max(headings, key=lambda heading: _merit(entry, heading), default=cell)
+    if not headings:
+        return _paragraph(entry, cell)
+    return max(headings, key=lambda heading: _merit(entry, heading))
 
 
 def mark(page: BeautifulSoup) -> None:
