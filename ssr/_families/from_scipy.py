@@ -185,7 +185,7 @@ def _unfrozen(distribution: Any) -> Any:
 # so the likelihood has no long curved ridge for a search to follow.
 
 # The step of the central differences, and how many terms are evaluated in one call.
-_STEP, _TERMS_AT_ONCE = 2e-4, 2**18
+_STEP, _TERMS_AT_ONCE = 2e-4, 2**15
 # With no scale to place a distribution, a shape is scanned over these values until it does.
 _SCAN = np.arange(-60.0, 60.5, 1.0)[:, None]
 _FAR_FROM_ONE = np.log([1e-3, 1e3])
@@ -339,18 +339,29 @@ class FromScipy(BaseFamily):
 
     def log_likelihood(self, theta: Parameters, data: Stack) -> Floats:
         """Return the sum of e log f + a log F + b log(1 - F), for several curves of each sample."""
-        curve, v = Curve(*theta, data.centre), data.v[:, None]
-        parts: list[Callable[[], Floats]] = [
-            lambda: self.log_density(curve, v),
-            lambda: self.log_tail(curve, v, upper=False),
-            lambda: self.log_tail(curve, v, upper=True),
+        curve = Curve(*theta, data.centre)
+        given, total = self._centred(curve), np.zeros_like(curve.shift)
+        own, x = functions(self._distribution, *given), self._x(curve, data.v)
+        e = np.ones((len(x), 1)) if data.e is None else data.e
+        if self.logarithmic:
+            # The density of log x is x times that of x.
+            total += (e * (data.v + data.centre)).sum(0)
+        terms: list[Callable[[Floats], Floats]] = [
+            lambda x: self._distribution.logpdf(x, *given),
+            own.logcdf,
+            own.logsf,
         ]
-        total = np.zeros_like(curve.shift)
-        exponents = np.ones((1, 1)) if data.e is None else data.e, data.a, data.b
-        for exponent, part in zip(exponents, parts, strict=True):
-            if exponent is not None and exponent.any():
-                weight = exponent[:, None]
-                total += np.where(weight != 0, weight * part(), 0).sum(0)
+        step = max(_TERMS_AT_ONCE // max(total.size, 1), 1)
+        with silenced():
+            for exponent, term in zip((e, data.a, data.b), terms, strict=True):
+                if exponent is None:
+                    continue
+                # A survivor has no density and a failure no tail, so those are not computed.
+                units = np.flatnonzero(exponent.any(1))
+                for start in range(0, units.size, step):
+                    some = units[start : start + step]
+                    weight = exponent[some, None]
+                    total += np.where(weight != 0, weight * term(x[some, None]), 0).sum(0)
         return total
 
     def steps(self, theta: Floats) -> Floats:
@@ -378,10 +389,7 @@ class FromScipy(BaseFamily):
         moves = np.hstack([eye, eye[:, i] + eye[:, j]])
         moves = np.hstack([np.zeros((k, 1)), moves, -moves])
         points = here[:, None] + moves[..., None] * steps[:, None]
-        pieces = min(1 + moves.shape[1] * data.v.size // _TERMS_AT_ONCE, moves.shape[1])
-        values = np.vstack(
-            [self.log_likelihood(p, data) for p in np.array_split(points, pieces, 1)]
-        )
+        values = self.log_likelihood(points, data)
         value, (up, down) = values[0], np.split(values[1:], 2)
         # Along a move m, twice the value less those on each side of it is m' (information) m.
         drop = 2 * value - up - down

@@ -123,6 +123,13 @@ def _start(family: FromScipy, data: Stack, search: int) -> Floats:
     return np.where(values.max(0) > -np.inf, seeds[:, values.argmax(0), rows], np.nan)
 
 
+def _height(family: FromScipy, theta: Floats, data: Stack) -> Floats:
+    """Return the log-likelihood alone, which is far quicker than with its derivatives."""
+    if data.cells is not None:
+        return inspections.derivatives(family, theta, data)[0]
+    return family.log_likelihood(theta[:, None], data)[0]
+
+
 def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
     """Say where the likelihood falls away as its curvature says, as it does not at a corner."""
     value, _, information = inspections.derivatives(family, theta, data)
@@ -132,9 +139,7 @@ def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
         error = np.sqrt(along[i])
         step = along / error * np.minimum(_PROBE, _PROBE * family.steps(theta)[i] / error)
         expected = np.einsum("ib,ijb,jb->b", step, information, step) / 2
-        drops = [
-            value - inspections.derivatives(family, theta + s * step, data)[0] for s in (1, -1)
-        ]
+        drops = [value - _height(family, theta + s * step, data) for s in (1, -1)]
         smooth &= (np.fmin(*drops) > expected / 4) & ((error < _RUNAWAY) | (not family.shapes[i]))
     return smooth
 
@@ -152,9 +157,7 @@ def _explore(family: FromScipy, data: Stack) -> tuple[Floats, Floats, Flags]:
     options = {"noise": family.noise, "most_steps": _MOST_STEPS, "reached": ends}
     found = newton.maximize(restrict, starts, concave=False, longest=longest, **options)  # type: ignore[arg-type]
     ends = np.where(np.isnan(found), ends, found)
-    heights = np.nan_to_num(
-        inspections.derivatives(family, ends, repeated)[0], nan=-np.inf, neginf=-np.inf
-    )
+    heights = np.nan_to_num(_height(family, ends, repeated), nan=-np.inf, neginf=-np.inf)
     smooth = _is_smooth(family, repeated, found).reshape(_SEARCHES, size)
     ends, heights = ends.reshape(-1, _SEARCHES, size), heights.reshape(_SEARCHES, size)
     rows, best = np.arange(size), np.where(smooth, heights, -np.inf).argmax(0)
