@@ -48,8 +48,9 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
+# These take twice as long as the notebooks, so two processes share their files.
 unit: $(READY)
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile
 
 notebooks: $(READY)
 	$(BIN)/pytest tests/notebooks
