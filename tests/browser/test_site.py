@@ -163,10 +163,14 @@ def test_on_a_phone_the_drawer_closes_at_a_choice_and_formulas_fit(visit, site):
     page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
     expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
     page.get_by_text("Solution 5", exact=True).click()
+    # The formula's box hides what overflows, so the drawn formula must fit that and the window.
+    assert page.locator("details[open] span.math mjx-math").count()
     page.wait_for_function(
-        "[...document.querySelectorAll('details[open] span.math')]"
-        ".every((formula) => formula.getBoundingClientRect().right <= innerWidth"
-        " && formula.scrollWidth <= formula.clientWidth + 1)"
+        """[...document.querySelectorAll("details[open] span.math mjx-math")].every((drawn) => {
+            const [own, box] = [drawn, drawn.closest("span.math")].map(
+                (each) => each.getBoundingClientRect().right);
+            return own <= Math.min(innerWidth, box + 1);
+        })"""
     )
 
 
