@@ -302,9 +302,12 @@ class Parametric(Estimate):
     @property
     def weak_pivot(self) -> BaseFamily | None:
         """A family whose pivot is too rough for its sample, if there is one."""
-        sides = zip(self.pair.families, self.pair.shapes, self.samples, strict=True)
-        weak = (f for f, shape, sample in sides if shape is None and sample.scheme in f.weak_pivot)
-        return next(weak, None)
+        pair = self.pair
+        for family, shape, sample in zip(pair.families, pair.shapes, self.samples, strict=True):
+            few = not pair.common and sample.values.shape[-1] < family.fewest_for_pivot
+            if shape is None and (few or sample.scheme in family.weak_pivot):
+                return family
+        return None
 
     @cached_property
     def withdrawals(self) -> list[tuple[int, ...]]:

@@ -66,6 +66,8 @@ class BaseFamily(Variable):
     uninformed: Mapping[str, str] = MappingProxyType({})
     #: The schemes under which its pivot for an unknown shape covers too seldom.
     weak_pivot: tuple[str, ...] = ()
+    #: That pivot also covers too seldom if a side with a shape of its own has fewer values.
+    fewest_for_pivot = 0
     #: The error of its log-likelihood, where that is more than rounding error.
     noise = 0.0
     #: What to tell a user whose data have no estimate.

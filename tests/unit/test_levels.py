@@ -26,6 +26,18 @@ def test_five_parts_against_many_loads():
 
 
 @pytest.mark.parametrize(
+    ("model", "stress", "strength"),
+    [
+        ("gamma", stats.gamma(2), stats.gamma(40, scale=0.05)),
+        ("nakagami", stats.nakagami(1), stats.nakagami(20)),
+    ],
+)
+def test_a_few_skewed_loads_against_steady_parts(model, stress, strength):
+    x, y, r = draws(stress, strength, (4, 40), 3000)
+    assert_keeps_its_level(ssr.fit(stress=x, strength=y, model=model), r)
+
+
+@pytest.mark.parametrize(
     "options", [{"model": "normal"}, {"model": "weibull"}, {"model": "gumbel", "common": "scale"}]
 )
 def test_the_bound_has_no_jump_with_size(options):
@@ -167,8 +179,9 @@ def test_where_the_level_is_out_of_reach_the_call_warns(data, strength, model, m
     assert str(seen[0].message) in row.note
 
 
-def test_a_rough_pivot_with_nothing_better_warns(data):
-    waves = ssr.Sample.records(data["stress"])
+@pytest.mark.parametrize("records", [True, False])
+def test_a_rough_pivot_with_nothing_better_warns(data, records):
+    waves = ssr.Sample.records(data["stress"]) if records else data["stress"][:9]
     fit = ssr.fit(stress=waves, strength=data["strength"], model=("nakagami", "power"))
     with pytest.warns(ssr.ReliabilityWarning, match="pivot of nakagami is rough"):
         fit.confidence_interval(n_resamples=99)
