@@ -200,8 +200,8 @@ class Fit:
             By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
             also the default for a `Family`, for a general form of unknown shape, for more than
             1,000 failures with a common shape or censoring, for gamma or Nakagami records, for
-            fewer than 10 such values with a shape of their own, and against a known side unless
-            the pivot is exact. The result says which was used.
+            a gamma or Nakagami side that has its own shape and fewer than 10 values, and against a
+            known side unless the pivot is exact. The result says which was used.
 
             - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
               the shape is common or known, or one side is fixed. Censored data have it only if
