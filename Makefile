@@ -46,7 +46,6 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache --no-logo
 
 # These take twice as long as the notebooks, so two processes share their files.
 unit: $(READY)

@@ -205,12 +205,12 @@ def sample_size(
     power: float = 0.8,
     confidence_level: float = 0.95,
     known: str | None = None,
-    n_loads: int = 1,
     common: str | None = None,
     shape: float | None = None,
-    rng: Seed = None,
+    n_loads: int = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
+    rng: Seed = None,
 ) -> int:
     """Return how many specimens will probably demonstrate that R is at least `reliability`.
 
@@ -225,7 +225,7 @@ def sample_size(
     stress, strength : SciPy distribution or float
         Your best guess at the truth. Each distribution will be measured, by a simple sample, and
         a number is a fixed value.
-    model, n_loads, common, shape, n_parts, n_needed
+    model, common, shape, n_loads, n_parts, n_needed
         How the data will be analysed, as for `fit`.
     reliability : float
         The target for R.

@@ -150,9 +150,9 @@ def tolerance_bound(
     model: Model,
     reliability: float,
     confidence_level: float = 0.95,
-    n_loads: int = 1,
     shape: float | None = None,
     ranking: str = "perfect",
+    n_loads: int = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
 ) -> Any:
@@ -168,7 +168,7 @@ def tolerance_bound(
     ----------
     stress, strength : array_like or Sample
         Measurements of one of the two. Leave out the other.
-    model, n_loads, shape, ranking, n_parts, n_needed
+    model, shape, ranking, n_loads, n_parts, n_needed
         As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, and holds
         for any fixed value on its safe side. With ``"cautious"`` it is the safest of the plausible
         families' answers.

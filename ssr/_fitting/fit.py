@@ -45,9 +45,9 @@ def fit(
     method: str = "ml",
     ranking: str = "perfect",
     n_loads: int = 1,
-    paired: bool = False,
     n_parts: float = 1,
     n_needed: int | None = None,
+    paired: bool = False,
 ) -> Fit:
     r"""Estimate :math:`R = P(\text{stress} < \text{strength})` by maximum likelihood.
 
@@ -111,11 +111,6 @@ def fit(
     n_loads : int, default 1
         How many independent loads a part meets in its life, keeping its strength. R is then the
         chance that it survives the largest. The stress that you give is that of one load.
-    paired : bool, default False
-        Whether each stress and the strength in the same place were measured on one unit. R then
-        comes from the margins, and allows for dependence. The model must be ``"normal"``,
-        ``"lognormal"`` or ``"nonparametric"``. Two pandas Series whose labels stand in different
-        orders are refused.
     n_parts : float, default 1
         How many like parts, with independent strengths, all meet the same loads. R is then that of
         the system, and the strength that you give is that of one part. A part that fails passes
@@ -123,6 +118,11 @@ def fit(
         part with 37.5 times the volume of a specimen is a chain of 37.5 specimens.
     n_needed : int, optional
         How many of the parts must hold. By default, all of them.
+    paired : bool, default False
+        Whether each stress and the strength in the same place were measured on one unit. R then
+        comes from the margins, and allows for dependence. The model must be ``"normal"``,
+        ``"lognormal"`` or ``"nonparametric"``. Two pandas Series whose labels stand in different
+        orders are refused.
 
     Returns
     -------

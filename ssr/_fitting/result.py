@@ -220,9 +220,8 @@ class Fit:
             If the shape is known and no unit of one side failed, the only method is
             ``"weibayes"``. Its bound is where the survival of every unit becomes too unlikely.
 
-            The nonparametric model has two methods. The default, ``"binomial"``, is Clopper and
-            Pearson's interval at an effective sample size. ``"score"`` is Newcombe's (2006), which
-            is narrower, but holds only if the sides have about the same shape and spread.
+            The nonparametric model has ``"binomial"``, which is Clopper and Pearson's interval at
+            an effective sample size.
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 

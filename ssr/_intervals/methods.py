@@ -104,7 +104,6 @@ METHODS = (
     Method("pivotal", ShiftedExponential, credible, no_pivot),
     Method("bayes", ShiftedExponential, credible, not_needed, ASK_THE_POSTERIOR),
     Method("binomial", Nonparametric, no_model.binomial, lambda _: None, _NEEDS_NO_MODEL),
-    Method("score", Nonparametric, no_model.newcombe, no_model.score_obstacle, _NEEDS_NO_MODEL),
 )
 
 

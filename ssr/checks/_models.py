@@ -245,15 +245,15 @@ def compare_models(
     models: Mapping[str, Mapping[str, Any]] | Iterable[str | tuple[str, str]] | None = None,
     confidence_level: float = 0.95,
     n_loads: int = 1,
-    paired: bool = False,
     n_parts: float = 1,
     n_needed: int | None = None,
+    paired: bool = False,
 ) -> list[ModelSummary]:
     """Fit several models, and set their fit and their answers side by side.
 
     Parameters
     ----------
-    stress, strength, n_loads, paired, n_parts, n_needed
+    stress, strength, n_loads, n_parts, n_needed, paired
         As for `fit`, with no stack. Ranks are taken as true, as they are by `fit`, unless a
         model's arguments include ``ranking="imperfect"``.
     models : mapping or iterable, optional

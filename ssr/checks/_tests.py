@@ -159,9 +159,9 @@ def common_shape_test(
     stress: Sample | ArrayLike,
     strength: Sample | ArrayLike,
     model: Model,
+    common: str = "shape",
     n_resamples: int = 999,
     rng: Seed = None,
-    common: str = "shape",
 ) -> TestResult:
     """Test whether the two sides share a shape, by the likelihood ratio.
 
@@ -171,12 +171,12 @@ def common_shape_test(
     ----------
     stress, strength, model
         As for `fit`. For the normal and the Gumbel, the test is of a common scale.
+    common : str, default "shape"
+        For a `Family` with several shapes, the name of the one to test.
     n_resamples : int, default 999
         The number of simulated samples.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
-    common : str, default "shape"
-        For a `Family` with several shapes, the name of the one to test.
 
     Returns
     -------

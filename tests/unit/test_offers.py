@@ -19,7 +19,7 @@ GROUPS = {
     "likelihood": {"wald", "logit", "profile", "rstar"},
     "bootstrap": {"percentile", "basic", "studentized"},
 }
-METHODS = {"bayes", "binomial", "pivotal", "score", "weibayes"}.union(*GROUPS.values())
+METHODS = {"bayes", "binomial", "pivotal", "weibayes"}.union(*GROUPS.values())
 REFUSAL = r"(not offered|has no posterior|cannot be paired|both sides)"
 REMEDY = r"(Use|Choose|Fit a|It takes) "
 # A Burr family has no scale, and has an estimate only for data of about its own form.

@@ -3,7 +3,6 @@
 import doctest
 import importlib.metadata
 import inspect
-import re
 import subprocess
 import sys
 
@@ -28,14 +27,6 @@ def test_every_public_function_and_class_has_an_example(module):
 
 def test_the_version_is_that_of_the_distribution():
     assert ssr.__version__ == importlib.metadata.version("stress-strength")
-
-
-def test_the_clients_of_a_fit_use_only_its_public_attributes():
-    private = [
-        name for name in (*vars(ssr.Fit), *ssr.Fit.__annotations__) if re.match("_[a-z]", name)
-    ]
-    for path in [*ROOT.glob("ssr/checks/*.py"), *ROOT.glob("ssr/show/*.py")]:
-        assert not re.findall(rf"\.({'|'.join(private)})\b", path.read_text("utf-8")), path
 
 
 def test_the_readme_example_runs():

@@ -4,29 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import special, stats
 
 import ssr
 from ssr._families.gamma_nakagami import Gamma
 from ssr._intervals import pivotal
-
-
-@pytest.mark.parametrize(("m", "n"), [(10, 8), (3, 8), (10, 2)])
-def test_newcombes_limits_solve_his_equation(data, m, n):
-    x, y = data["stress"][-m:], data["strength"][:n]
-    estimate = np.mean(x[:, None] < y)
-
-    def score(r):
-        # Hanley and McNeil's variance, with both sizes replaced by their mean in the bracket.
-        both, mean = r / (2 - r) + 2 * r**2 / (1 + r) - 2 * r**2, (m + n) / 2
-        return (r - estimate) / np.sqrt((r * (1 - r) + (mean - 1) * both) / (m * n))
-
-    expected = [
-        optimize.brentq(lambda r, z=z: score(r) - z, 1e-9, 1 - 1e-9)
-        for z in stats.norm.ppf([0.025, 0.975])
-    ]
-    fit = ssr.fit(stress=x, strength=y, model="nonparametric")
-    assert fit.confidence_interval(method="score") == pytest.approx(expected)
 
 
 def test_the_bootstrap_resamples_each_unit_with_its_flag():

@@ -60,29 +60,6 @@ def test_the_nonparametric_estimate_counts_ties_as_a_half():
     assert fit.standard_error[0] == pytest.approx(np.sqrt(variance))
 
 
-def test_the_score_interval_when_the_samples_do_not_overlap():
-    lows = []
-    for n in (1, 5, 50):
-        x, y = np.arange(n), 100 + np.arange(n)
-        fit = ssr.fit(stress=x, strength=y, model="nonparametric")
-        low, high = fit.confidence_interval(method="score")
-        assert (fit.reliability, high) == (1, 1)
-        assert ssr.fit(stress=y, strength=x, model="nonparametric").confidence_interval(
-            method="score"
-        ) == pytest.approx((0, 1 - low))
-        lows.append(low)
-    # With one value a side it is Wilson's interval for one success in one trial.
-    assert lows[0] == pytest.approx(stats.binomtest(1, 1).proportion_ci(method="wilson").low)
-    assert lows[0] < lows[1] < lows[2] < 1
-
-
-@pytest.mark.parametrize("r", [0.5, 0.9, 0.99])
-def test_the_score_interval_covers_when_the_sides_are_alike(r):
-    x, y = np.random.default_rng(0).normal(size=(2, 4000, 20))
-    fit = ssr.fit(stress=x, strength=y + np.sqrt(2) * stats.norm.ppf(r), model="nonparametric")
-    assert covers(fit.confidence_interval(method="score"), r) > 0.93
-
-
 def test_the_goodness_of_fit_test_agrees_with_scipy(data):
     ours = checks.goodness_of_fit(ssr.fit(**data, model="exponential"), n_resamples=9999)["stress"]
     theirs = stats.goodness_of_fit(stats.expon, data["stress"], known_params={"loc": 0}, rng=1)
@@ -166,7 +143,7 @@ def test_what_cannot_be_checked_is_refused(data):
         ),
         (lambda: checks.common_shape_test(**data, model="exponential"), "no shape"),
         (lambda: plain.stress, "no fitted distribution"),
-        (lambda: plain.confidence_interval(method="wald"), "Choose from 'binomial', 'score'"),
+        (lambda: plain.confidence_interval(method="wald"), "Choose from 'binomial'"),
         (
             lambda: ssr.fit(
                 stress=censored(np.random.default_rng(0)), strength=[1], model="nonparametric"

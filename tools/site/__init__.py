@@ -17,7 +17,6 @@ from tools.site import (
     home,
     links,
     maths,
-    moved,
     tables,
 )
 
@@ -59,11 +58,10 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", chapters.run)
     app.connect("source-read", chapters.supply_outputs)
     app.connect("doctree-resolved", maths.bind_punctuation)
-    app.connect("html-page-context", moved.forward_parts)
     # These two come after the theme has made its own buttons and listed its scripts.
     app.connect("html-page-context", buttons.add, priority=900)
     app.connect("html-page-context", _finish_page, priority=900)
     app.connect("build-finished", home.write_pictures)
     app.connect("build-finished", downloads.write)
-    app.connect("build-finished", moved.write_pages)
+    app.connect("build-finished", home.write_root)
     return {"parallel_read_safe": True}

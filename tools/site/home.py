@@ -1,4 +1,4 @@
-"""The home page's pictures and its citation."""
+"""The home page's pictures, its citation, and the way to it from the site's root."""
 
 from pathlib import Path, PurePosixPath
 
@@ -8,6 +8,15 @@ from sphinx.config import Config
 
 import ssr
 from tools.site import pictures
+
+# A server never sees the fragment, so only a script can keep it.
+_ROOT = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>{title}</title>
+<link rel="canonical" href="{home}">
+<script>location.replace("{home}" + location.search + location.hash)</script>
+<noscript><meta http-equiv="refresh" content="0; url={home}"></noscript>
+<p><a href="{home}">{title}</a></p></html>
+"""
 
 
 def illustrate(page: BeautifulSoup) -> None:
@@ -24,6 +33,13 @@ def write_pictures(app: Sphinx, error: Exception | None) -> None:
     """Draw the chapters' pictures, the social card and the PDF's cover."""
     if error is None:
         pictures.write(Path(app.outdir, "_static"), app.config.html_title)
+
+
+def write_root(app: Sphinx, error: Exception | None) -> None:
+    """Make the site's root lead to the home page."""
+    if error is None:
+        page = _ROOT.format(home=f"{app.config.root_doc}.html", title=app.config.html_title)
+        Path(app.outdir, "index.html").write_text(page, "utf-8")
 
 
 def define_citation(app: Sphinx, config: Config) -> None:

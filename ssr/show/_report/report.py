@@ -220,9 +220,9 @@ def report(
     confidence_level: float = 0.95,
     names: tuple[str, str] = ("", ""),
     n_loads: int = 1,
-    paired: bool = False,
     n_parts: float = 1,
     n_needed: int | None = None,
+    paired: bool = False,
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
 
@@ -234,7 +234,7 @@ def report(
 
     Parameters
     ----------
-    stress, strength, model, common, n_loads, paired, n_parts, n_needed
+    stress, strength, model, common, n_loads, n_parts, n_needed, paired
         As for `fit`.
     confidence_level : float, default 0.95
         The level of the bounds.
