@@ -9,7 +9,7 @@ MARKING := .venv/marking/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book pdf handouts lab test test-all lint unit notebooks browser installs
-.PHONY: assignments marks marking students refresh screenshots budgets speed coverage pins clean
+.PHONY: assignments marks marking students refresh screenshots budgets speed coverage assumptions pins clean
 
 # The runs in _build/chapters are kept, so only a chapter whose results may have changed runs again.
 book: $(READY)
@@ -89,7 +89,9 @@ speed: $(READY)
 	MPLBACKEND=agg .venv/peers/bin/python -m benchmarks.accuracy
 
 coverage: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage "$(AGAIN)"
+
+assumptions: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.assumptions
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.

@@ -1,6 +1,5 @@
 """Intervals for R. Every method works in log odds, which keep their digits near 0 and 1."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, shaped
+from ssr._numerics.arrays import Flags, Floats, shaped
 
 #: A larger reliability index means a failure probability that floating point cannot hold.
 LARGEST_INDEX = 40.0
@@ -28,7 +27,7 @@ class Interval(_Limits):
     low, high : float or ndarray
         The limits, inside [0, 1]. They are arrays for a stack.
     method : str
-        The method that was used.
+        The method that set the limits. A default that takes the wider of two may name both.
     confidence_level : float
         The level.
     n_degenerate : int or ndarray
@@ -111,14 +110,8 @@ def _probabilities(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def interval(
-    quantiles: Callable[[Floats], tuple[Floats, Any]],
-    confidence_level: float,
-    alternative: str,
-    method: str,
-    stack: tuple[int, ...],
-) -> Interval:
-    """Make an interval from a function that gives limits in log odds, and a count of failures."""
+def tails(confidence_level: float, alternative: str) -> Floats:
+    """Return the chance with which each limit of an interval should lie above the truth."""
     level = arguments.level(confidence_level)
     if not isinstance(alternative, str) or alternative not in _TAILS:
         raise ValueError(
@@ -126,19 +119,33 @@ def interval(
             "bound on R, or 'less' for an upper bound."
         )
     below, above = (1 - level) * np.array(_TAILS[alternative])
-    found, degenerate = quantiles(np.array([below, 1 - above])[[below > 0, above > 0]])
+    return np.array([below, 1 - above])[[below > 0, above > 0]]
+
+
+def interval(
+    limits: tuple[Floats, Any], level: float, alternative: str, method: str, stack: tuple[int, ...]
+) -> Interval:
+    """Make an interval from its limits in log odds, and a count of resamples with no estimate."""
+    (found, degenerate), (below, above) = limits, _TAILS[alternative]
     open_end = np.where(np.isnan(found[0]), np.nan, np.inf)
     low, high = found[0] if below else -open_end, found[-1] if above else open_end
     result = Interval(*(shaped(end, stack) for end in _probabilities(low, high)))
     least, most = (shaped(end, stack) for end in _probabilities(-high, -low))
     result.failure_probability = least, most
-    result.method, result.confidence_level = method, level
+    result.method, result.confidence_level = method, float(level)
     result.n_degenerate = shaped(np.broadcast_to(degenerate, low.shape), stack)
     return result
 
 
 #: Limits in log odds, with shape (probabilities, stack), and how many resamples had no estimate.
 Limits = tuple[Floats, Any]
+
+
+class Refusal(NamedTuple):
+    """Which samples of a stack cannot be given a limit, and why the first of them cannot."""
+
+    rows: Any
+    reason: str
 
 
 class Request(NamedTuple):
@@ -150,6 +157,15 @@ class Request(NamedTuple):
     rng: int | np.random.Generator
     #: Whether a table of R may be made, which pays only if there are many draws.
     tables: bool = True
+
+    @property
+    def lower(self) -> Flags:
+        """Which limits are lower ones, and so are safer the lower they are."""
+        return self.probabilities <= 0.5
+
+    def widest(self, one: Floats, other: Floats) -> Floats:
+        """Return the safer of each two limits. NaN spreads."""
+        return np.where(self.lower[:, None], np.minimum(one, other), np.maximum(one, other))
 
     def seed(self) -> int:
         """Return a seed, by which simulated pivots can be kept and used again."""

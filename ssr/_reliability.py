@@ -79,8 +79,8 @@ def _usable(a: Distribution, b: Distribution, points: Floats) -> Flags:
     return ~np.isnan(a.cdf(points) + a.sf(points) + b.cdf(points))
 
 
-def exceeds(a: Distribution, b: Distribution) -> float:
-    """Return P(A > B)."""
+def exceeds(a: Distribution, b: Distribution) -> tuple[float, float]:
+    """Return P(A > B), and its error."""
     with np.errstate(all="ignore"), silenced():
         points = np.concatenate([_landmarks(a), _landmarks(b), [a.low, a.high, 0]])
         edges = np.unique(np.clip(points, a.low, a.high))
@@ -98,14 +98,7 @@ def exceeds(a: Distribution, b: Distribution) -> float:
             ends = np.append(middle[split], high[split])
             low, high = np.append(low[~split], starts), np.append(high[~split], ends)
             found = np.hstack([found[:, ~split], _panels(a, b, starts, ends)])
-    value, error = np.nansum(found[0]), found[1].sum()
-    if not error <= _PROMISED * value + 1e-300:
-        warn(
-            f"The probability {value:.6g} could not be computed to 8 digits. Its error is about "
-            f"{error:.1g}. The distributions may be too sharp for "
-            "floating point, or SciPy's functions for them too rough."
-        )
-    return min(max(float(value), 0.0), 1.0)
+    return float(np.nansum(found[0])), float(found[1].sum())
 
 
 def _probability(stress: Any, strength: Any, system: System, *, survival: bool) -> float:
@@ -119,11 +112,24 @@ def _probability(stress: Any, strength: Any, system: System, *, survival: bool) 
             return float(higher.distribution(system).sf(lower.given))
         if higher.fixed:
             return float(lower.distribution(system).cdf(higher.given))
-    return exceeds(higher.distribution(system), lower.distribution(system))
+    value, error = exceeds(higher.distribution(system), lower.distribution(system))
+    if not error <= _PROMISED * value + 1e-300:
+        value = value - error if survival else value + error
+        warn(
+            "The probability could not be computed to 8 digits, so it was moved to the safe side "
+            f"by its error, about {error:.1g}. The distributions may be too sharp for floating "
+            "point, or SciPy's functions for them too rough."
+        )
+    return min(max(value, 0.0), 1.0)
 
 
 def reliability(
-    *, stress: Any, strength: Any, n_loads: int = 1, n_parts: float = 1, n_needed: int | None = None
+    *,
+    stress: Any,
+    strength: Any,
+    n_loads: float = 1,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> float:
     r"""Return :math:`R = P(\text{stress} < \text{strength})` for two known, independent sides.
 
@@ -131,8 +137,9 @@ def reliability(
     ----------
     stress, strength : SciPy distribution or float
         A continuous distribution, classic or new style, or a fixed value.
-    n_loads : int, default 1
-        How many independent loads a part meets, keeping its strength. The largest decides.
+    n_loads : float, default 1
+        How many independent loads a part meets, keeping its strength. The largest decides. The
+        limits on this and on `n_parts` are those of `fit`.
     n_parts : float, default 1
         How many like parts all meet those loads. It need not be whole if all are needed.
     n_needed : int, optional
@@ -146,7 +153,7 @@ def reliability(
     Warns
     -----
     ReliabilityWarning
-        If that accuracy could not be reached.
+        If that accuracy could not be reached. The answer then errs on the safe side.
 
     Examples
     --------
@@ -159,7 +166,12 @@ def reliability(
 
 
 def failure_probability(
-    *, stress: Any, strength: Any, n_loads: int = 1, n_parts: float = 1, n_needed: int | None = None
+    *,
+    stress: Any,
+    strength: Any,
+    n_loads: float = 1,
+    n_parts: float = 1,
+    n_needed: int | None = None,
 ) -> float:
     r"""Return :math:`P(\text{stress} > \text{strength})`.
 
@@ -169,8 +181,9 @@ def failure_probability(
     ----------
     stress, strength : SciPy distribution or float
         A continuous distribution, classic or new style, or a fixed value.
-    n_loads : int, default 1
-        How many independent loads a part meets, keeping its strength. The largest decides.
+    n_loads : float, default 1
+        How many independent loads a part meets, keeping its strength. The largest decides. The
+        limits on this and on `n_parts` are those of `fit`.
     n_parts : float, default 1
         How many like parts all meet those loads. It need not be whole if all are needed.
     n_needed : int, optional
@@ -184,7 +197,7 @@ def failure_probability(
     Warns
     -----
     ReliabilityWarning
-        If that accuracy could not be reached.
+        If that accuracy could not be reached. The answer then errs on the safe side.
 
     Examples
     --------

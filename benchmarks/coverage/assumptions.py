@@ -1,6 +1,6 @@
 """Measure the cautious bound and the bound for batches, and write the tables of book/coverage.md.
 
-Usage: python -m benchmarks.coverage.assumptions, which `make coverage` also runs.
+Usage: make assumptions
 """
 
 import multiprocessing
@@ -67,8 +67,8 @@ def _index(draws: int | None = None, **arguments: Any) -> Any:
 
 
 def _cell(indices: Any, reliability: float) -> str:
-    """Write the percentage that are too high, and the median. A missing bound counts as a miss."""
-    missed = ~(indices <= special.ndtri(reliability))
+    """Write the percentage that are too high, and the median. A refused bound is no miss."""
+    missed = indices > special.ndtri(reliability)
     return f"{100 * missed.mean():.1f} ({np.nanmedian(indices):.2f})"
 
 
@@ -142,6 +142,22 @@ def batches_against(kind: str) -> list[str]:
     return cells
 
 
+def spare_parts(sizes: tuple[int, ...]) -> list[str]:
+    """Set systems that need one part of four, all from one new batch, against a fixed load."""
+    cells, rng = [f"{len(sizes)} of {sizes[0]}"], np.random.default_rng(5)
+    offsets = special.ndtri((np.arange(200_000) + 0.5) / 200_000)
+    for share in SHARES:
+
+        def excess(load: float, share: float = share) -> float:
+            each = special.ndtr((load - np.sqrt(share) * offsets) / np.sqrt(1 - share))
+            return np.mean(each**4) - 0.01
+
+        data = {"stress": optimize.brentq(excess, -5, 5), "n_parts": 4, "n_needed": 1}
+        parts = _in_batches(sizes, share, RUNS, rng)
+        cells.append(_cell(_index(1999, **data, strength=parts, model="normal"), 0.99))
+    return cells
+
+
 def _table(
     name: str, header: list[str], row: Callable[[Any], list[str]], cases: Iterable[Any]
 ) -> None:
@@ -160,6 +176,7 @@ def main() -> None:
     _table("cautious-new", ["Population", *sizes], one_side, NEW)
     shares = [f"Share {share:g}" for share in SHARES]
     _table("batches", ["Batches", *shares], batches, BATCHES)
+    _table("batches-spare", ["Batches", *shares], spare_parts, [(10,) * 3, (5,) * 6, (3,) * 20])
     kinds = "15 values", "15 values, half censored", "15 values, in intervals", "5 batches of 3"
     _table("batches-against", ["Loads", *shares], batches_against, ["A known distribution", *kinds])
     _table("cautious-both", ["Loads and strengths", "Weibull", "Cautious"], both_sides, BOTH)

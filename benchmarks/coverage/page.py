@@ -12,9 +12,9 @@ from ssr.show._figures import WIDTH, styled
 from tools.contents import ROOT
 
 FOLDER = ROOT / "book" / "coverage"
-LEAST, MOST = 0.94, 0.98
+LEAST = 0.94
 #: The kinds of 95% limit that are measured, and how many of the lowest of each are run again.
-KINDS = {"lower": 8, "upper": 4, "two-sided": 4}
+KINDS = {"lower": 8, "upper": 8, "two-sided": 4}
 
 
 class Result(NamedTuple):
@@ -28,33 +28,15 @@ class Result(NamedTuple):
         return self.counts[f"{kind} held"] / self.counts[kind]
 
     @property
-    def warns(self) -> bool:
-        """Whether most of the calls warned."""
-        return 2 * self.counts["warned"] > self.counts["lower"]
-
-    def words(self) -> list[str]:
-        """Return the model, the data and R, as cells of a table."""
-        setting, options = self.setting, self.setting.options
-        given = options["model"] if isinstance(options["model"], tuple) else [options["model"]]
-        names = [str(getattr(model, "name", model)) for model in given]
-        extras = [f"{name} {value}" for name, value in options.items() if name != "model"]
-        model = ", ".join([" against ".join(names).replace("_", " "), *extras])
-        known = "fixed" if "fixed" in setting.families else "known"
-        sizes = (f"{n:,}" if n else known for n in setting.sizes)
-        data = [f"{setting.scheme} ({', '.join(sizes)})"]
-        if "ranking" in options or "paired" in options:
-            data.append(f"ρ = {setting.ranking_correlation:g}")
-        if set(setting.families) - {"fixed"} != set(names):
-            data.append(" against ".join(dict.fromkeys(setting.families)).replace("_", " "))
-        return [model, ", ".join(data), f"{setting.reliability:g}"]
+    def refused(self) -> bool:
+        """Whether nearly every call was refused, so that there is no coverage to speak of."""
+        return 20 * min(self.counts[kind] for kind in KINDS) <= self.counts["fitted"]
 
 
 def extremes(results: list[Result], kind: str) -> list[Result]:
-    """Return the lowest results that drew no warning. For lower bounds, add the highest too."""
-    quiet = sorted((r for r in results if not r.warns), key=lambda result: result.coverage(kind))
-    # Few failures and no model make a bound conservative by necessity.
-    modelled = [r for r in quiet if r.setting.group not in ("No model", "Few failures")]
-    return quiet[: KINDS[kind]] + (modelled[-4:] if kind == "lower" else [])
+    """Return the lowest results."""
+    given = (result for result in results if not result.refused)
+    return sorted(given, key=lambda result: result.coverage(kind))[: KINDS[kind]]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -68,14 +50,12 @@ def _figure(groups: dict[str, list[Result]]) -> None:
     with styled():
         figure = Figure((WIDTH, 9.5), layout="constrained")
         ax = figure.subplots()
-        ax.axvspan(LEAST, MOST, color="0.92")
+        ax.axvspan(LEAST, 1, color="0.92")
         ax.axvline(0.95, color="black", ls=":", lw=1)
         for row, (name, results) in enumerate(groups.items()):
             ax.text(left + 0.001, row - 0.42, name, va="center")
-            for warns, marker, color in (False, ".", show.COLORS[0]), (True, "x", show.COLORS[1]):
-                x = [result.coverage() for result in results if result.warns == warns]
-                y = row + rng.uniform(-0.1, 0.26, len(x))
-                ax.plot(x, y, marker, color=color, alpha=1 if warns else 0.5, mew=float(warns))
+            x, y = [r.coverage() for r in results], row + rng.uniform(-0.1, 0.26, len(results))
+            ax.plot(x, y, ".", color=show.COLORS[0], alpha=0.5, mew=0)
         ax.set(xlim=(left, 1.003), ylim=(len(groups) - 0.5, -0.7), yticks=[])
         ax.set(xlabel="share of 95% lower bounds that held")
         ax.spines["left"].set_visible(False)
@@ -83,43 +63,46 @@ def _figure(groups: dict[str, list[Result]]) -> None:
 
 
 def _summary(name: str, results: list[Result]) -> list[str]:
-    quiet = [result for result in results if not result.warns]
-    found = ([result.coverage(kind) for result in quiet] for kind in KINDS)
-    return [name, str(len(quiet)), *(f"{np.mean(each):.3f} ({min(each):.3f})" for each in found)]
+    found = ([result.coverage(kind) for result in results] for kind in KINDS)
+    return [name, str(len(results)), *(f"{np.mean(each):.3f} ({min(each):.3f})" for each in found)]
 
 
 def write(results: list[Result], again: list[Result]) -> None:
     """Write the figure, and a file for each table."""
     FOLDER.mkdir(exist_ok=True)
     names = dict.fromkeys(result.setting.group for result in results)
-    groups = {name: [r for r in results if r.setting.group == name] for name in names}
+    groups = {
+        name: [r for r in results if r.setting.group == name and not r.refused] for name in names
+    }
     _figure(groups)
-    columns, second = ["Model", "Data", "R"], {repr(result.setting): result for result in again}
+    columns, second = ["Model", "Data", "R"], {result.setting.key: result for result in again}
     parts = {
         f"extremes-{kind}": _table(
             [*columns, "First run", "Second run"],
             (
                 [
-                    *one.words(),
+                    *one.setting.words(),
                     f"{one.coverage(kind):.3f}",
-                    f"**{second[repr(one.setting)].coverage(kind):.3f}**",
+                    f"**{second[one.setting.key].coverage(kind):.3f}**",
                 ]
                 for one in extremes(results, kind)
             ),
         )
         for kind in KINDS
     }
-    fitted = sum(result.counts["fitted"] for result in results)
-    lost = [fitted - sum(result.counts[kind] for result in results) for kind in ("lower", "upper")]
+    given = [result.counts for result in results if not result.refused]
+    fitted, lower, upper, contradicted = (
+        sum(counts[name] for counts in given)
+        for name in ("fitted", "lower", "upper", "contradicted")
+    )
     headings = [kind.capitalize() for kind in KINDS]
     parts["groups"] = (
         _table(["Group", "Settings", *headings], (_summary(*group) for group in groups.items()))
-        + f"\nOf the {fitted:,} samples that had an estimate, {lost[0]:,} gave no lower bound and "
-        f"{lost[1]:,} no upper bound, and warned of it.\n"
-    )
-    parts["warnings"] = _table(
-        [*columns, *headings],
-        ([*r.words(), *(f"{r.coverage(kind):.3f}" for kind in KINDS)] for r in results if r.warns),
+        + f"\nThe table leaves out {len(results) - len(given)} settings in which the default is "
+        f"refused. Of the {fitted:,} other samples that had an estimate, {fitted - lower:,} were "
+        f"refused a lower bound and {fitted - upper:,} an upper one. The count contradicted a right "
+        f"model in {contradicted:,} samples, and in no setting in more than "
+        f"{max(counts['contradicted'] for counts in given)} of its 2,000.\n"
     )
     for name, text in parts.items():
         (FOLDER / f"{name}.txt").write_text(text, "utf-8")

@@ -22,7 +22,29 @@ class PowerLindley(stats.rv_continuous):  # type: ignore[misc]
         return 1 - (1 + beta * x**alpha / (beta + 1)) * np.exp(-beta * x**alpha)
 
 
+class Exponentiated(stats.rv_continuous):  # type: ignore[misc]
+    """The exponential distribution function, raised to a power."""
+
+    def _pdf(self, x: Any, alpha: Any, lam: Any) -> Any:
+        return alpha * lam * np.exp(-lam * x) * (-np.expm1(-lam * x)) ** (alpha - 1)
+
+    def _cdf(self, x: Any, alpha: Any, lam: Any) -> Any:
+        return (-np.expm1(-lam * x)) ** alpha
+
+
+class HalfLogistic(stats.rv_continuous):  # type: ignore[misc]
+    """The half-logistic distribution function, raised to a power."""
+
+    def _pdf(self, x: Any, alpha: Any, lam: Any) -> Any:
+        return alpha * lam * np.tanh(lam * x / 2) ** alpha / np.sinh(lam * x)
+
+    def _cdf(self, x: Any, alpha: Any, lam: Any) -> Any:
+        return np.tanh(lam * x / 2) ** alpha
+
+
 power_lindley = PowerLindley(a=0, name="power_lindley")
+exponentiated = Exponentiated(a=0, name="exponentiated_exponential")
+half_logistic = HalfLogistic(a=0, name="exponentiated_half_logistic")
 
 # Each family at a size s, in a wide and a narrow version. A larger s gives larger values.
 _FREE: dict[str, Callable[[float, bool], Any]] = {
@@ -62,7 +84,6 @@ _SHARED: dict[str, Callable[[float, bool], Any]] = {
     "normal": lambda s, _: stats.norm(np.log(s)),
     "lognormal": lambda s, _: stats.lognorm(2, scale=s),
     "loglogistic": lambda s, _: stats.fisk(2, scale=s),
-    "power_lindley": lambda s, _: power_lindley(2, s**-2),
     "gumbel": lambda s, _: stats.gumbel_r(np.log(s)),
     "gamma": lambda s, _: stats.gamma(2, scale=s),
     "nakagami": lambda s, _: stats.nakagami(2, scale=s),
@@ -71,6 +92,15 @@ _SHARED: dict[str, Callable[[float, bool], Any]] = {
     "burr12": lambda s, _: stats.burr12(2, 2 / s),
     "burr3": lambda s, _: stats.burr(2, 2 * s),
     "shifted_exponential": lambda s, _: stats.expon(np.log(s)),
+}
+# For each parameter that a family from SciPy can share, the version that keeps it.
+_KEEPING: dict[tuple[str, str | None], Callable[[float, bool], Any]] = {
+    (power_lindley.name, "alpha"): lambda s, _: power_lindley(2, s**-2),
+    (power_lindley.name, "beta"): lambda s, _: power_lindley(2 / s, 0.001),
+    (exponentiated.name, "alpha"): lambda s, _: exponentiated(1.5, 1 / s),
+    (exponentiated.name, "lam"): lambda s, _: exponentiated(1.5 * s, 1),
+    (half_logistic.name, "alpha"): lambda s, _: half_logistic(1.5, 1 / s),
+    (half_logistic.name, "lam"): lambda s, _: half_logistic(1.5 * s, 1),
 }
 
 
@@ -89,6 +119,8 @@ def populations(
     if shared == "location":
         return stats.expon(1), stats.expon(1, reliability / (1 - reliability))
     families = _SHARED if shared else _FREE
+    if (names[0], shared) in _KEEPING:
+        families = {names[0]: _KEEPING[names[0], shared]}
     if names[0] == "fixed":
         strength = families[names[1]](1, wide[1])
         return float(_deciding("strength", strength, system).isf(np.array(reliability))), strength

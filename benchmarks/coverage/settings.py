@@ -1,6 +1,7 @@
 """The settings that are measured: every cell of the guide's table, and harder cases besides."""
 
 import itertools
+import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ SCHEMES = {
     "records": ["records"],
 }
 FORMS = "gompertz", "burr12", "burr3", "generalized_exponential"
+_UNSAID = "model", "posterior"
 
 
 class Setting(NamedTuple):
@@ -32,6 +34,28 @@ class Setting(NamedTuple):
     reliability: float
     #: Of the ranking with the truth, or of the two sides of a pair.
     ranking_correlation: float = 1.0
+
+    @property
+    def key(self) -> str:
+        """A short name that changes whenever the setting does."""
+        return f"{zlib.crc32(repr(self).encode()):08x}"
+
+    def words(self) -> list[str]:
+        """Return the model, the data and R, as cells of a table."""
+        options = self.options
+        given = options["model"] if isinstance(options["model"], tuple) else [options["model"]]
+        names = [str(getattr(model, "name", model)) for model in given]
+        extras = [f"{name} {value}" for name, value in options.items() if name not in _UNSAID]
+        model = ", ".join([" against ".join(names).replace("_", " "), *extras])
+        model += ", posterior" * ("posterior" in options)
+        known = "fixed" if "fixed" in self.families else "known"
+        sizes = (f"{n:,}" if n else known for n in self.sizes)
+        data = [f"{self.scheme} ({', '.join(sizes)})"]
+        if "ranking" in options or "paired" in options:
+            data.append(f"ρ = {self.ranking_correlation:g}")
+        if set(self.families) - {"fixed"} != set(names):
+            data.append(" against ".join(dict.fromkeys(self.families)).replace("_", " "))
+        return [model, ", ".join(data), f"{self.reliability:g}"]
 
 
 def cells() -> list[tuple[str, dict[str, Any], str]]:
@@ -117,7 +141,7 @@ def _nonparametric() -> Iterator[Setting]:
 
 
 def _extremes() -> Iterator[Setting]:
-    """Go where the likelihood says little, to see that the bound holds or that the call warns."""
+    """Go where the likelihood says little, to see that the bound holds or that it is refused."""
     wide = True, True
     for model, r in itertools.product(("weibull", "normal"), (0.5, 0.99)):
         for scheme, sizes in (

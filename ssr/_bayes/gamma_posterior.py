@@ -19,6 +19,12 @@ from ssr._numerics.order import SINGLE
 # The search for the posterior of log c runs this far from its estimate.
 _REACH = 48.0
 _CELLS = 2**20
+# Half the step in log c over which the default prior is differenced.
+_STEP = 0.01
+
+
+def _stopped_at_limits(estimate: Parametric) -> bool:
+    return any(data.open_share().any() for data in estimate.likelihood.sides)
 
 
 def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
@@ -34,6 +40,11 @@ def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
         reason = f"for this model the samples must be {arguments.listed(schemes)}"
     elif estimate.no_peak:
         reason = estimate.no_peak
+    elif estimate.pair.common and prior == GammaPrior() and _stopped_at_limits(estimate):
+        reason = (
+            "with an unknown shape and censoring at fixed limits, no default prior keeps its "
+            "level. It needs a prior of your own, such as ssr.GammaPrior(shape=(-2, 0))"
+        )
     else:
         return GammaPosterior(estimate, family, prior)
     raise ValueError(f"This fit has no posterior: {reason}. Use confidence_interval.")
@@ -45,9 +56,11 @@ class GammaPosterior(BetaMixture):
     def __init__(self, estimate: Parametric, family: Scored, prior: GammaPrior) -> None:
         self._prior = prior
         likelihood, self._family = estimate.likelihood, family
-        self._shape_prior = prior.shape or self._family.shape_prior
+        # A test that stops at a fixed limit has run past its last failure. Its count is nearly a
+        # Poisson one, to which Jeffreys' prior adds a half.
+        unseen = (prior == GammaPrior()) / 2
         counts = [
-            np.broadcast_to(data.failures + a, likelihood.size)
+            np.broadcast_to(data.failures + a + data.open_share() * unseen, likelihood.size)
             for data, (a, _) in zip(likelihood.sides, (prior.stress, prior.strength), strict=True)
         ]
         a, b = counts if family.standard.sign > 0 else reversed(counts)
@@ -64,16 +77,38 @@ class GammaPosterior(BetaMixture):
         elif not self._integrate(given, fitted - _REACH, fitted + _REACH):
             raise ValueError(
                 f"The posterior of the shape of {self._family.name} does not die away, so it is "
-                f"improper under shape={self._shape_prior}. Give the shape a proper prior, such "
+                "improper under this prior. Give the shape a proper prior, such "
                 "as ssr.GammaPrior(shape=(1, b)) with 1 / b near the value that you expect."
             )
+
+    def _matching(self, likelihood: Likelihood, log_c: Floats) -> Floats:
+        """Return the default prior, as the log density of log c.
+
+        With t for the range of log g within the samples, it is dt / t^3. For the Weibull t is a
+        multiple of c, and under dc / c^3 a credible limit for R is an exact confidence limit.
+        """
+        family = self._family
+        shapes = family.encode(np.exp(log_c + np.array([-_STEP, _STEP])[:, None, None]))
+        low, high = np.sum(
+            [
+                family.stretch(shapes, data.centre, data.v.max(0))
+                - family.stretch(shapes, data.centre, data.v.min(0))
+                for data in likelihood.sides
+            ],
+            axis=0,
+        )
+        return np.log(np.abs(low**-2.0 - high**-2.0))
 
     def _given_shape(self, likelihood: Likelihood, log_c: Floats) -> tuple[Floats, Floats]:
         """Return the log posterior density of log c, and the shift of the log odds there."""
         # Chapter 3, (7): pi(c | data) is proportional to pi(c) prod g'(x; c) / (H_X^k_X H_Y^k_Y),
         # where k = n + a and H = S(c) + b. `rates` has each log H.
         family, sign, rates = self._family, self._family.standard.sign, []
-        total = self._shape_prior[0] * log_c - self._shape_prior[1] * np.exp(log_c)
+        total = np.zeros_like(log_c)
+        if self._prior.shape:
+            total += self._prior.shape[0] * log_c - self._prior.shape[1] * np.exp(log_c)
+        elif likelihood.pair.common:
+            total += self._matching(likelihood, log_c)
         for data, (a, b) in zip(
             likelihood.sides, (self._prior.stress, self._prior.strength), strict=True
         ):

@@ -1,5 +1,6 @@
 """The prior, and what every posterior of R can do, given its distribution function."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,8 +21,9 @@ class GammaPrior:
     r"""Independent gamma priors, each given as ``(a, b)``.
 
     The density of a parameter :math:`t` is proportional to :math:`t^{a-1} e^{-bt}`. The default is
-    flat in the logarithm of each parameter, and gives the same answer in every unit of measurement.
-    Any :math:`b` above zero on a rate ties the prior to a unit.
+    flat in the logarithm of each rate, and gives the same answer in every unit of measurement.
+    For a test that stopped at fixed limits it adds up to half a failure, as Jeffreys' does, and
+    needs a known shape. Any :math:`b` above zero on a rate ties the prior to a unit.
 
     Parameters
     ----------
@@ -34,8 +36,10 @@ class GammaPrior:
         always have a flat prior.
     shape : tuple of float, optional
         The prior on an unknown common shape :math:`c`, or on the Gumbel's common scale. ``(1, 0)``
-        is flat in :math:`c`. The default is ``(0, 0)``, except for the Gompertz model, whose
-        posterior needs ``(1, 0)`` to be proper.
+        is flat in :math:`c`, and ``(0, 0)`` in its logarithm. Here :math:`a` may be negative. The
+        default makes a credible limit keep its level as a confidence limit. For the Weibull that is
+        :math:`c^{-3}`, or ``(-2, 0)``. In general it is :math:`dt/t^3`, where :math:`t` is the
+        range of :math:`\log g` within the samples.
 
     Examples
     --------
@@ -55,7 +59,8 @@ class GammaPrior:
             ("stress", "strength") if self.shape is None else ("stress", "strength", "shape")
         ):
             values = arguments.numeric(name, getattr(self, name))
-            if values.shape != (2,) or not (np.isfinite(values) & (values >= 0)).all():
+            least = -np.inf if name == "shape" else 0, 0
+            if values.shape != (2,) or not (np.isfinite(values) & (values >= least)).all():
                 raise ValueError(
                     f"{name}={getattr(self, name)!r} is not a gamma prior. Give (a, b), two finite "
                     "numbers that are zero or more."
@@ -157,9 +162,8 @@ class Posterior(ABC):
         >>> post.credible_interval()
         Interval(low=0.3585, high=0.6083, method='bayes', confidence_level=0.95)
         """
-        return _interval.interval(
-            self._quantiles, confidence_level, alternative, "bayes", self._stack
-        )
+        limits = self._quantiles(_interval.tails(confidence_level, alternative))
+        return _interval.interval(limits, confidence_level, alternative, "bayes", self._stack)
 
     def sample(self, size: int, rng: Seed = None) -> Floats:
         """Draw independent values of R from the posterior.
@@ -169,7 +173,7 @@ class Posterior(ABC):
         Parameters
         ----------
         size : int
-            The number of draws.
+            The number of draws, up to twenty million for a whole stack.
         rng : int or numpy.random.Generator, optional
             A seed or a generator.
 
@@ -188,7 +192,7 @@ class Posterior(ABC):
         >>> round(float(-np.log(np.exp(-5 * draws).mean()) / 5), 2)
         0.47
         """
-        count = arguments.whole("size", size, 1)
+        count = arguments.whole("size", size, 1, arguments.MOST_VALUES // math.prod(self._stack))
         # A quantile of the log odds is a smooth function of its normal score, so a few will do.
         quantiles = self._quantiles(special.ndtr(_SCORES))[0].T
         scores = np.random.default_rng(rng).standard_normal((len(quantiles), count))

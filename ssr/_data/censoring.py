@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ssr._data.known import Distribution
-from ssr._data.sample import Sample
+from ssr._data.sample import Sample, ends
 from ssr._numerics.arrays import Flags, Floats
 
 # Survivors that are grouped together are about this share of the units still under test, or less.
@@ -61,9 +61,30 @@ def draw_type_two(
     )
 
 
+def may_be_type_one(sample: Sample) -> Flags:
+    """Say which tests seem to end at a failure, but may have run to a fixed limit.
+
+    Failures that are found only at the end of a test are often recorded at its limit. The signs are
+    several failures there, or no other failure.
+    """
+    last = sample.values == sample.values.max(-1, keepdims=True)
+    failed = np.broadcast_to(sample.failed is None or sample.failed, last.shape)
+    found = (last & failed).sum(-1)
+    return (last & ~failed).any(-1) & ((found > 1) | ((found == 1) & (failed.sum(-1) == 1)))
+
+
+def as_type_one(sample: Sample) -> Sample:
+    """Return such tests with their last failures known only to lie below the limit."""
+    if not (rows := may_be_type_one(sample)).any():
+        return sample
+    low, high = ends(sample)
+    found = rows[..., None] & (high == low.max(-1, keepdims=True))
+    return Sample.intervals(low=np.where(found, -np.inf, low), high=high)
+
+
 def spelled_out(sample: Sample) -> Sample:
     """Return a censored sample with a value for each unit, where it had one for each group."""
-    times = counts(sample).astype(np.int64)
+    times = counts(sample).astype(np.intp)
     failed = np.repeat(np.asarray(sample.failed), times)
     return Sample.censored(np.repeat(sample.values, times, axis=-1), failed=failed)
 
@@ -98,7 +119,7 @@ def draw_condensed(
 
     # Samples with fewer failures than the most are padded with survivors that stand for no unit.
     real = np.arange(failures.sum(1).max()) < failures.sum(1)[:, None]
-    reach = np.repeat(np.tile(chances, size), failures.ravel())
+    reach = np.repeat(np.tile(chances, size), failures.ravel().astype(np.intp))
     values = np.full(real.shape, limits[0])
     values[real] = population.from_hazard(-np.log1p(-reach * rng.random(reach.size)))
     return sample._with(

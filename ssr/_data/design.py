@@ -22,6 +22,9 @@ _UNITS_AT_ONCE = 2**20
 class Design:
     """A plan for sampling one side. Make one with `simple`, `ranked`, `records` or `progressive`.
 
+    A design measures up to ten million units, and ranks them in sets of up to 1,000. A stack of
+    samples that is drawn from it can hold twenty million values.
+
     Attributes
     ----------
     kind : str
@@ -117,7 +120,8 @@ class Design:
             percentile = arguments.between("percentile", given, 0, 0.5, "For the 30th, write 0.3.")
         elif percentile is not None:
             raise ValueError(f"percentile is for 'prss' only, not {kind!r}. Leave it out.")
-        m, r = arguments.whole("set_size", set_size, 1), arguments.whole("cycles", cycles, 1)
+        m = arguments.whole("set_size", set_size, 1, arguments.LARGEST_SET)
+        r = arguments.whole("cycles", cycles, 1, arguments.MOST_UNITS // m)
         return cls(kind, m, r, percentile)
 
     @classmethod
@@ -165,7 +169,8 @@ class Design:
         counts = tuple(arguments.whole("Each of withdrawals", count, 0) for count in given)
         if not counts:
             raise ValueError("withdrawals is empty. Give a number, such as 0, for each failure.")
-        return cls("progressive", 1, len(counts) + sum(counts), withdrawals=counts)
+        n = arguments.whole("The number of units on test", len(counts) + sum(counts), 1)
+        return cls("progressive", 1, n, withdrawals=counts)
 
     @property
     def n(self) -> int:
@@ -185,7 +190,8 @@ class Design:
         return np.tile(cycle, self.cycles)
 
     def _shape(self, size: int | None) -> tuple[int, ...]:
-        return (self.n,) if size is None else (arguments.whole("size", size, 1), self.n)
+        most = arguments.MOST_VALUES // self.n
+        return (self.n,) if size is None else (arguments.whole("size", size, 1, most), self.n)
 
     def _sample(self, values: Floats) -> Sample:
         if self.kind == "records":
@@ -230,7 +236,7 @@ class Design:
         array([1, 2, 3, 1, 2, 3])
         """
         population, shape = adapt("distribution", distribution), self._shape(size)
-        rho = arguments.correlation(ranking_correlation)
+        rho = arguments.within("ranking_correlation", ranking_correlation, 0, 1)
         generator = np.random.default_rng(rng)
         if self.withdrawals:
             test = censoring.draw_type_two(
@@ -292,7 +298,7 @@ class Design:
             raise ValueError("A progressive test is drawn from a distribution. Use draw.")
         values = arguments.series("population", population)
         order = values if ranked_by is None else arguments.series("ranked_by", ranked_by)
-        needed = self.n * self.set_size
+        needed = arguments.whole("The number of units that are ranked", self.n * self.set_size, 1)
         if order.size != values.size:
             raise ValueError(
                 f"ranked_by has {order.size} values and population has {values.size}. "

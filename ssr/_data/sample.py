@@ -8,11 +8,8 @@ from numpy.typing import ArrayLike
 
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Flags, Floats, Ints
-from ssr._numerics.warning import warn
 
 SIDES = ("stress", "strength")
-# Counts are spelled out, a value to each unit, and more than this would fill the memory.
-_MOST_UNITS = 10**7
 # An interval narrower than this share of its sample's range is taken as a measurement.
 _NARROWEST = 1e-6
 
@@ -26,12 +23,10 @@ def _measurements(name: str, values: ArrayLike) -> Floats:
     arguments.finite(name, array)
     # A data frame is known by its columns, since no library of them is imported here.
     if array.ndim == 2 and array.shape[1] > 1 and hasattr(values, "columns"):
-        rows, columns = array.shape
-        warn(
-            f"{name} is a data frame, and was taken as a stack of {rows} samples of {columns} "
-            "values, one sample to a row. For one sample, pass one column, as frame['load']. For a "
-            "stack, pass an array: frame.to_numpy() if each row is a sample, and "
-            "frame.to_numpy().T if each column is."
+        raise ValueError(
+            f"{name} is a data frame of {array.shape[1]} columns. For one sample, pass one column, "
+            "as frame['load']. For a stack, pass an array: frame.to_numpy() if each row is a "
+            "sample, and frame.to_numpy().T if each column is."
         )
     array.flags.writeable = False
     return array
@@ -48,12 +43,12 @@ def _units(count: ArrayLike | None, n: int) -> Ints | slice:
         )
     if not counts.any():
         raise ValueError("Every count is 0, so the sample is empty. Give at least one unit.")
-    if counts.sum() > _MOST_UNITS:
+    if counts.sum() > arguments.MOST_UNITS:
         raise ValueError(
-            f"count adds up to {counts.sum():,.0f} units, but a sample holds {_MOST_UNITS:,} at "
-            "most. Check the counts, or give a random part of the units."
+            f"count adds up to {counts.sum():,.0f} units, but a sample holds "
+            f"{arguments.MOST_UNITS:,} at most. Check the counts, or give a random part of them."
         )
-    return np.repeat(np.arange(n), counts.astype(np.int64))
+    return np.repeat(np.arange(n), counts.astype(np.intp))
 
 
 def _checked_ends(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
@@ -74,18 +69,16 @@ def _checked_ends(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _batch_numbers(batch: ArrayLike) -> Ints:
-    """Give each different label a number, in order of first appearance."""
+    """Give each different label a number, in order of first appearance, ignoring case."""
     given = np.asarray(np.ma.filled(np.ma.asarray(batch, dtype=object), np.nan), dtype=object)
     if given.ndim != 1:
         raise ValueError(f"batch has shape {given.shape}. Give a list with a label for each value.")
     numbers: dict[Any, int] = {}
+    labels = [label.strip().casefold() if isinstance(label, str) else label for label in given]
     for place, label in enumerate(given):
         if str(label).strip() in ("", "nan", "None", "<NA>", "NaT"):
             raise ValueError(f"batch[{place}] is missing. Give every value's batch.")
-        numbers.setdefault(label, len(numbers))
-    if len({str(label).strip().casefold() for label in numbers}) < len(numbers):
-        warn("Labels that differ only in letter case or spacing were taken as different batches.")
-    return np.array([numbers[label] for label in given], dtype=np.int64)
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.int64)
 
 
 def midpoints(low: Floats, high: Floats) -> Floats:
@@ -264,13 +257,13 @@ class Sample:
         values : array_like
             The measurements.
         batch : array_like
-            A label for each unit's batch. The batches may differ in size, and a stack of samples
-            shares one list of labels.
+            A label for each unit's batch, whose letter case and outer spaces do not count. The
+            batches may differ in size, and a stack of samples shares one list of labels.
 
         Returns
         -------
         Sample
-            If every batch has one unit, it is a simple sample, and comes with a warning.
+            The batches. There must be at least two, and one of them must hold several units.
 
         Examples
         --------
@@ -291,10 +284,12 @@ class Sample:
                 "three batches or more. For a bound that holds for this batch alone, give the "
                 "values without their batch."
             )
-        if numbers.max() + 1 < numbers.size:
-            return sample._with(scheme="batched", batch=numbers)
-        warn("No two values share a batch, so they were taken as independent. Check the labels.")
-        return sample
+        if numbers.max() + 1 == numbers.size:
+            raise ValueError(
+                "No two values share a batch, so the labels may name the units and not their "
+                "batches. If each really is from a batch of its own, give the values without them."
+            )
+        return sample._with(scheme="batched", batch=numbers)
 
     @classmethod
     def ranked(cls, values: ArrayLike, *, rank: ArrayLike, set_size: ArrayLike) -> "Sample":
@@ -309,7 +304,7 @@ class Sample:
         rank : array_like of int
             Each unit's rank in its set, with 1 for the smallest. A stack shares one list of ranks.
         set_size : int or array_like of int
-            The number of units in every set, or in each unit's set.
+            The number of units in every set, or in each unit's set. It can be up to 1,000.
 
         Returns
         -------
@@ -332,6 +327,8 @@ class Sample:
                     "Give one for each value."
                 )
         arguments.check_order({"values": values, "rank": rank, "set_size": set_size})
+        most = arguments.LARGEST_SET
+        arguments.refuse("set_size", sizes, sizes > most, f"a set holds {most:,} units at most.")
         arguments.refuse("rank", ranks, ranks > sizes, "a rank runs from 1 to its set_size.")
         if (sizes == 1).all():
             return sample
@@ -380,9 +377,9 @@ class Sample:
         Sample
             Its records.
 
-        Warns
-        -----
-        ReliabilityWarning
+        Raises
+        ------
+        ValueError
             If eight or more values are in sorted order, which hides the true records.
 
         Examples
@@ -392,7 +389,7 @@ class Sample:
         array([31., 44., 63.])
         """
         values = arguments.series("series", _measurements("series", series))
-        arguments.warn_if_sorted("series", values, "Its records")
+        arguments.refuse_sorted("series", values, " If these are records, use Sample.records.")
         return cls.records(np.unique(np.maximum.accumulate(values)))
 
     def _subset(self, units: Ints | slice) -> "Sample":
@@ -428,6 +425,19 @@ def ends(sample: Sample) -> tuple[Floats, Floats]:
     if sample.failed is None:
         return sample.values, sample.values
     return sample.values, np.where(sample.failed, sample.values, np.inf)
+
+
+def unrounded(sample: Sample) -> tuple[Floats, Floats]:
+    """Return the `ends`, with each measurement half a step wide if ties show that it was rounded.
+
+    The step is taken as the smallest gap between measurements, since it can be no larger.
+    """
+    low, high = ends(sample)
+    exact = low == high
+    gaps = np.diff(np.sort(np.where(exact, low, np.nan)))
+    step = np.min(gaps, -1, where=gaps > 0, initial=np.inf, keepdims=True)
+    half = np.where(exact & (gaps == 0).any(-1, keepdims=True) & (step < np.inf), step / 2, 0)
+    return low - half, high + half
 
 
 def finite_range(sample: Sample) -> tuple[float, float]:

@@ -146,6 +146,15 @@ class Stack(NamedTuple):
         last_failure = np.maximum.accumulate(np.where(failed, v, -np.inf))
         return np.asarray(survived.any(0) & ~(survived & (v > last_failure)).any(0))
 
+    def open_share(self) -> Floats:
+        """Return the share of the units that were left open at limits that were set beforehand."""
+        if self.cells is not None:
+            units = self.failures + self.cells.weight.sum(0)
+            return 2 - np.add(*self.bracketed) / units
+        if self.e is None or self.b is None:
+            return np.zeros(self.centre.size)
+        return self.b.sum(0) / (self.e + self.b).sum(0) * ~self.ends_at_failures()
+
     def withdrawals(self) -> tuple[int, ...]:
         """Return how many units left the test at each failure, if it was censored by Type II.
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssr._data.design import Design
+from ssr._data.schemes import balanced
 from ssr._estimates.parametric import Model
 from ssr._fitting.fit import fit
 from ssr._numerics import arguments
@@ -69,7 +70,8 @@ def _per_side(name: str, given: PerSide) -> list[float]:
 def _schemes(kinds: Iterable[str], set_sizes: Iterable[int]) -> list[Design]:
     """Return one cycle of each design, without those that measure the same ranks as another."""
     schemes = {(1,): Design.simple(1)}
-    for kind, m in itertools.product([kinds] if isinstance(kinds, str) else kinds, set_sizes):
+    sizes = [arguments.whole("set_size", m, 1, arguments.LARGEST_SET) for m in set_sizes]
+    for kind, m in itertools.product([kinds] if isinstance(kinds, str) else kinds, sizes):
         design = Design.ranked(kind, set_size=m)
         schemes.setdefault(tuple(design.ranks.tolist()), design)
     return list(schemes.values())
@@ -94,10 +96,11 @@ def plan(
     strength: Any,
     model: Model | tuple[Model, Model],
     common: str | None = None,
+    ranking: str = "imperfect",
     budget: float,
     measuring_cost: PerSide,
     ranking_cost: PerSide,
-    ranking_correlation: PerSide = 1.0,
+    ranking_correlation: PerSide = 0.7,
     kinds: Iterable[str] = ("rss",),
     set_sizes: Iterable[int] = (2, 3, 4, 5, 6),
     shares: Sequence[float] = (0.3, 0.4, 0.6, 0.7),
@@ -109,21 +112,21 @@ def plan(
 
     Simple random sampling is always among them. Each design is tried with equal effort on the two
     sides, and with the budget divided unequally. A cycle with sets of :math:`m` units ranks
-    :math:`m^2` of them and measures :math:`m`. The fits take the ranks at face value, so poor
-    ranking shows up as bias.
+    :math:`m^2` of them and measures :math:`m`.
 
     Parameters
     ----------
     stress, strength : SciPy distribution
         Your best guess at the truth, such as the distributions fitted to a pilot study.
-    model, common
-        How the data will be analysed, as for `fit`.
+    model, common, ranking
+        How the data will be analysed, as for `fit`. An unbalanced design can only be analysed as
+        perfectly ranked, so there poor ranking shows up as bias.
     budget : float
         The most that may be spent.
     measuring_cost, ranking_cost : float or tuple of float
         The cost of measuring one unit, and of ranking one. A pair is for stress and for strength.
-    ranking_correlation : float or tuple of float, default 1
-        The quality of the ranking, as for `Design.draw`.
+    ranking_correlation : float or tuple of float, default 0.7
+        The quality of the ranking, as for `Design.draw`. The default is a modest one.
     kinds : iterable of str, optional
         The kinds of ranked design to try, as for `Design.ranked`.
     set_sizes : iterable of int, optional
@@ -131,7 +134,7 @@ def plan(
     shares : sequence of float, optional
         The unequal shares of the budget to try spending on stress.
     size : int, default 2000
-        The number of simulated studies for each design.
+        The number of simulated studies for each design, up to twenty million values a side.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
     progress : callable, optional
@@ -174,13 +177,11 @@ def plan(
     funds = Fraction(
         str(arguments.between("budget", budget, 0, math.inf, "Give the most to spend."))
     )
-    measuring, ranking = (
+    measuring, sorting = (
         [Fraction(str(cost)) for cost in _per_side(name, given)]
         for name, given in (("measuring_cost", measuring_cost), ("ranking_cost", ranking_cost))
     )
-    qualities = [
-        arguments.correlation(c) for c in _per_side("ranking_correlation", ranking_correlation)
-    ]
+    qualities = _per_side("ranking_correlation", ranking_correlation)
     shares = [arguments.between("shares", share, 0, 1, "For 30%, write 0.3.") for share in shares]
     if min(measuring) * _MOST < funds / 2:
         raise ValueError(
@@ -198,7 +199,7 @@ def plan(
     for scheme in _schemes(kinds, set_sizes):
         m = scheme.set_size
         ranked = m * m if m > 1 else 0
-        x, y = (m * one + ranked * other for one, other in zip(measuring, ranking, strict=True))
+        x, y = (m * one + ranked * other for one, other in zip(measuring, sorting, strict=True))
         for cycles in _splits(funds, x, y, math.ceil(_FEWEST / m), shares):
             one, other = (Design(scheme.kind, m, r, scheme.percentile) for r in cycles)
             designs[one, other] = float(cycles[0] * x + cycles[1] * y)
@@ -211,9 +212,10 @@ def plan(
                 (one, other), (stress, strength), qualities, strict=True
             )
         )
+        ranks = ranking if balanced(a) and balanced(b) else "perfect"
         with collected():
-            errors = fit(stress=a, strength=b, model=model, common=common).reliability - truth
-        errors = errors[np.isfinite(errors)]
+            studies = fit(stress=a, strength=b, model=model, common=common, ranking=ranks)
+        errors = studies.reliability[np.isfinite(studies.reliability)] - truth
         summary = [math.inf] * 3
         if errors.size > 1:
             summary = [

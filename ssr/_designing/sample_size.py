@@ -25,7 +25,7 @@ from ssr._intervals import methods
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed
 from ssr._numerics.order import SINGLE, System
-from ssr._numerics.warning import collected, warn
+from ssr._numerics.warning import collected
 from ssr._reliability import failure_probability
 
 # A larger size is not simulated, but found from large-sample theory where there is one.
@@ -100,10 +100,8 @@ class _Plan:
     def _simulated(self, n: int, *, thorough: bool) -> float:
         """Return the index that enough simulated bounds exceed to show the power, with a margin."""
         estimate = self._studies(n, 2, 0)._estimate
-        method, quick = methods.default(estimate), methods.is_quick(estimate)
-        if method == "rstar" and n < methods.FEWEST:
-            return -LARGEST_INDEX
-        most = min(_MOST_QUICK_STUDIES if quick else _MOST_STUDIES, _MOST_VALUES // n)
+        most = _MOST_QUICK_STUDIES if methods.is_quick(estimate) else _MOST_STUDIES
+        most = min(most, _MOST_VALUES // n)
         bounds = np.empty(0)
         while (size := min(max(bounds.size, _FIRST_STUDIES), most - bounds.size)) > 0:
             if methods.integrates_pivots(estimate):
@@ -207,7 +205,7 @@ def sample_size(
     known: str | None = None,
     common: str | None = None,
     shape: float | None = None,
-    n_loads: int = 1,
+    n_loads: float = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
     rng: Seed = None,
@@ -246,12 +244,8 @@ def sample_size(
     Raises
     ------
     ValueError
-        If no number can, because the true R is not above the target.
-
-    Warns
-    -----
-    ReliabilityWarning
-        If the model does not describe the distributions that you gave.
+        If no number can, because the true R is not above the target. Also if the model would put
+        R too high for the distributions that you gave.
 
     Examples
     --------
@@ -300,10 +294,10 @@ def sample_size(
             f"No number of specimens can demonstrate a reliability of {target:g} with this model: "
             f"{settles}. Use the model that describes these distributions."
         )
-    if abs(min(limit, 37) - min(truth, 37)) > 0.02 * max(abs(truth), 1):
-        warn(
-            f"The model does not describe these distributions: {settles}, and not at "
-            f"{describe(1 - failure)}. A study of this size would pass, but on a wrong model."
+    if min(limit, 37) - min(truth, 37) > 0.02 * max(abs(truth), 1):
+        raise ValueError(
+            f"The model flatters these distributions: {settles}, and not at "
+            f"{describe(1 - failure)}. Use the model that describes them."
         )
     with collected():
         # The quantiles of the endless study scatter a little less than the truth does.

@@ -8,14 +8,15 @@ import numpy as np
 from scipy import optimize, special
 
 from ssr._data.known import adapt, is_known
-from ssr._data.sample import Sample, as_sample, check_scheme, ends, has_failure
+from ssr._data.sample import Sample, as_sample, check_scheme, has_failure, unrounded
 from ssr._estimates import nonparametric
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Options
 from ssr._estimates.parametric import Model
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit, system_of
-from ssr._interval import LARGEST_INDEX
+from ssr._interval import LARGEST_INDEX, Request, index
+from ssr._intervals import default
 from ssr._numerics import arguments
 from ssr._numerics.arrays import shaped
 from ssr._numerics.order import System
@@ -32,7 +33,7 @@ def _order_statistic(side: str, sample: Sample, share: float, level: float) -> f
     the time, if each survived with the probability `share`.
     """
     check_scheme(side, sample, ("simple", "censored", "interval"), "nonparametric", "Use a model.")
-    (low, high), n = ends(sample), sample.values.size
+    (low, high), n = unrounded(sample), sample.values.size
     borne = int(np.count_nonzero(special.bdtr(np.arange(n), n, 1 - share) <= 1 - level))
     if not borne:
         needed = math.ceil(math.log1p(-level) / math.log(share)) if share < 1 else math.inf
@@ -40,20 +41,12 @@ def _order_statistic(side: str, sample: Sample, share: float, level: float) -> f
             f"With no model, this reliability and confidence need at least {needed:,} values of "
             f"{side}, and there are {n:,}. Measure more, or use a model, such as 'weibull'."
         )
-    # A censored unit counts at the worst value that it could have.
+    # A censored or rounded unit counts at the worst value that it could have.
     found = np.sort(low)[borne - 1] if side == "strength" else np.sort(high)[-borne]
     if np.isinf(found):
         raise ValueError(
             f"With no model there is no bound, because too many values of {side} are censored in "
             "the tail that matters. Use a model, such as 'weibull'."
-        )
-    if (tied := np.count_nonzero((low == found) & (high == found))) > 1:
-        move = "lower" if side == "strength" else "raise"
-        warn(
-            f"The bound is the value {found:.15g}, at which {tied:,} values of {side} are tied. If "
-            "they were rounded, it is unsafe far more often than its level allows. Unless you have "
-            f"allowed for that already, {move} it by the largest error of rounding, which is "
-            "usually half a step, or give each value's two ends to ssr.Sample.intervals."
         )
     return float(found)
 
@@ -85,15 +78,13 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     # Chapter 9, (3): K = t_0.95(n - 1, sqrt(n) Phi^-1(R)) / sqrt(n). The search needs no such K.
     def excess(steps: float) -> float:
         value = float(back(start + steps * step))
-        with collected() as doubts:
-            bound = first.refit(**{other: value}).confidence_interval(level, alternative="greater")
-        if np.isnan(bound.low):
-            raise ValueError(
-                f"The search stopped at a fixed {other} of {value:.4g}, where there is no bound on "
-                f"R. {' '.join(dict.fromkeys(doubts))}"
-            )
-        index = np.clip(bound.reliability_index[0], -LARGEST_INDEX, LARGEST_INDEX)
-        return index - special.ndtri(reliability)
+        # Only the last value is held against the data, since the search may pass through others.
+        trial = first.refit(**{other: value})
+        bound = default.limits(trial._estimate, Request(np.array([1 - level]), None, 0))[0][0, 0]
+        if np.isnan(bound):
+            # That refusal names the cause.
+            trial.confidence_interval(level, alternative="greater")
+        return np.clip(index(bound), -LARGEST_INDEX, LARGEST_INDEX) - special.ndtri(reliability)
 
     with np.errstate(all="ignore"):
         near, far = 0.0, 1.0 if excess(0) < 0 else -1.0
@@ -127,18 +118,15 @@ def _one(
     # The parameters do not depend on the fixed value, so any will do for a start.
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
-    if isinstance(first._estimate, Cautious):
-        with collected():
-            found = [
-                _one(side, own, reliability, level, {**options, "model": model})
-                for model, own in first._estimate.families(0).items()
-            ]
-        value = min(found) if side == "strength" else max(found)
-    else:
-        value = _search(first, side, reliability, level)
-    # This bound is made for its warnings alone.
     with collected():
+        fits = [first]
+        if isinstance(first._estimate, Cautious):
+            kept = first._estimate.families(0).items()
+            fits = [fit(**{**data, **options, side: own, "model": m}) for m, own in kept]
+        found = [_search(each, side, reliability, level) for each in fits]
+        value = min(found) if side == "strength" else max(found)
         last = first.refit(**{other: value})
+    # The design value is refused if its bound is.
     last.confidence_interval(level, alternative="greater")
     return value
 
@@ -151,8 +139,8 @@ def tolerance_bound(
     reliability: float,
     confidence_level: float = 0.95,
     shape: float | None = None,
-    ranking: str = "perfect",
-    n_loads: int = 1,
+    ranking: str = "imperfect",
+    n_loads: float = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
 ) -> Any:
@@ -169,13 +157,14 @@ def tolerance_bound(
     stress, strength : array_like or Sample
         Measurements of one of the two. Leave out the other.
     model, shape, ranking, n_loads, n_parts, n_needed
-        As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, and holds
-        for any fixed value on its safe side. With ``"cautious"`` it is the safest of the plausible
-        families' answers.
+        As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, moved half
+        a step to the safe side if ties show that they were rounded. It holds for any fixed value
+        on its safe side. With ``"cautious"`` it is the safest of the plausible families' answers.
     reliability : float
         The target for R.
     confidence_level : float, default 0.95
-        How often such a value should meet the target.
+        How often such a value should meet the target. Below one half, the answer is the other end
+        of an interval for the true value, and is not one to design to.
 
     Returns
     -------
@@ -186,13 +175,13 @@ def tolerance_bound(
     Raises
     ------
     ValueError
-        If the data cannot support the target at any fixed value.
+        If the data cannot support the target at any fixed value, or the bound at the answer is
+        refused, as it is when the values themselves contradict it.
 
     Warns
     -----
     ReliabilityWarning
-        As `Fit.confidence_interval` does. Also if positive strengths are rated for a load that is
-        not positive, or if with no model the answer is a tied value, as rounding makes it.
+        If positive strengths are rated for a load that is not positive, and so is needlessly low.
 
     Examples
     --------

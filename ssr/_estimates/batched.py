@@ -4,26 +4,75 @@ On the family's axis, a value is mu + (its batch's offset) + (its own error), an
 normal. R is for a new part from a new batch, whose variance is the sum of the two variances.
 """
 
-from collections.abc import Iterator
+import dataclasses
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates import parametric
 from ssr._estimates.estimate import Estimate, Options
 from ssr._estimates.parametric import Parametric, admitted
-from ssr._families.variable import Curve
+from ssr._families.variable import Curve, Variable
 from ssr._likelihood import target
-from ssr._numerics.arrays import Flags, Floats, Ints, shaped
+from ssr._likelihood.pair import Pair
+from ssr._numerics.arrays import Floats, Ints, shaped
+from ssr._numerics.order import Order, System
+from ssr._numerics.quadrature import log_sum
 
 MODELS = "normal", "lognormal"
 _REMEDY = (
     "Use 'normal', 'lognormal' or 'cautious' for that side, with a pair of models if the other "
     "side needs its own. To keep this model, give it one value from each batch."
 )
+
+
+# The deciding part's own error is made of normal pieces with this standard deviation, as a normal
+# score. They lie at these scores, and have these weights.
+_PIECE, _SCORES = 0.3, np.linspace(-8, 8, 33)
+_LOG_WEIGHTS = special.log_softmax(-(_SCORES**2) / 2)
+
+
+class OneBatch(Variable):
+    """The strength that decides for a system whose parts all come from one new batch.
+
+    It is the batch's offset, plus an order statistic of the parts' own errors. Each normal piece
+    of that plus the offset is normal too. A curve holds the two standard deviations, of an error
+    and of the offset, then the mean and the centre.
+    """
+
+    linear = False
+
+    def __init__(self, order: Order, *, logarithmic: bool) -> None:
+        self._order, self.logarithmic = order, logarithmic
+
+    def scored(self) -> None:
+        return None
+
+    def _pieces(self, curve: Curve, v: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return each piece's log weight, the score of v in it, and its standard deviation."""
+        u = _SCORES * np.sqrt(1 - _PIECE**2)
+        errors = -special.ndtri_exp(-self._order.hazard_of_one(*special.log_ndtr([u, -u])))
+        pieces = np.array([_LOG_WEIGHTS, errors, _PIECE * np.gradient(errors, u)])
+        weights, middles, widths = pieces.reshape(3, -1, *[1] * v.ndim)
+        spread = np.hypot(curve[0] * widths, curve[1])
+        return weights, (v - curve.shift - curve[0] * middles) / spread, spread
+
+    def log_density(self, curve: Curve, v: Floats) -> Floats:
+        weights, z, spread = self._pieces(curve, v)
+        return log_sum(weights - z**2 / 2 - np.log(spread * np.sqrt(2 * np.pi)))
+
+    def log_tail(self, curve: Curve, v: Floats, *, upper: bool) -> Floats:
+        weights, z, _ = self._pieces(curve, v)
+        return log_sum(weights + special.log_ndtr(-z if upper else z))
+
+    def middle(self, curve: Curve) -> tuple[Floats, Floats]:
+        _, z, spread = (part[_SCORES.size // 2] for part in self._pieces(curve, curve.shift))
+        width = np.hypot(np.sqrt(np.abs(spread**2 - curve[1] ** 2)) / _PIECE, curve[1])
+        return curve.shift - z * spread, width
 
 
 class Batches(NamedTuple):
@@ -127,9 +176,29 @@ class Batched(Estimate):
         # A batched side has a mean and two variances.
         self.n_parameters = sum(3 if isinstance(s, Batches) else s.n_parameters for s in self.sides)
 
+    def readings(self, curves: list[Curve], offset: Floats) -> list[tuple[Pair, list[Curve]]]:
+        """Return the model of a system from many batches, and of one from a single batch.
+
+        Parts from one batch tend to fail together, which helps a chain and takes from a spare
+        part's worth. `offset` is the variance of a batch's offset, if the strength has batches.
+        """
+        pair, system = self.pair, self.options.system
+        last = self.options.measured[-1], self.samples[-1].scheme
+        if last != ("strength", "batched") or not system.label("strength"):
+            return [(pair, curves)]
+        one = OneBatch(system.order("strength"), logarithmic=pair.families[-1].logarithmic)
+        families: Any = (*pair.families[:-1], one)
+        shape, shift, centre = curves[-1]
+        own = np.sqrt(np.maximum(shape**-2.0 - offset, 0))
+        together = [*curves[:-1], Curve(own, np.sqrt(offset), shift / shape, centre)]
+        alone = dataclasses.replace(pair, families=families, system=System(system.n_loads))
+        return [(pair, curves), (alone, together)]
+
     @cached_property
     def log_odds(self) -> Floats:
-        return target.of_curves(self.pair, self.curves)
+        last = self.sides[-1]
+        offset = last.variances()[0] if isinstance(last, Batches) else np.zeros(1)
+        return np.min([target.of_curves(*each) for each in self.readings(self.curves, offset)], 0)
 
     def standard_error(self) -> Floats:
         raise ValueError(
@@ -148,9 +217,6 @@ class Batched(Estimate):
     def distribution(self, side: int) -> Any:
         curve = Curve(*(shaped(part, self.stack) for part in self.curves[side]))
         return self.pair.families[side].distribution(curve)
-
-    def doubts(self) -> Iterator[tuple[Flags, str]]:
-        return (doubt for s in self.sides if isinstance(s, Parametric) for doubt in s.doubts())
 
     def failures(self) -> tuple[int, str]:
         for name, side, curve in zip(self.options.measured, self.sides, self.curves, strict=True):

@@ -19,7 +19,7 @@ from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates.estimate import Estimate, Options
 from ssr._numerics.arguments import NotPositiveError
-from ssr._numerics.arrays import Flags, Floats, Ints
+from ssr._numerics.arrays import Floats, Ints
 
 NAME, WITHIN = "cautious", 6.0
 #: The first of each side's families is the one that is always kept.
@@ -213,10 +213,6 @@ class Cautious(Estimate):
                 "distribution. Fit one sample at a time, or name a model."
             )
         return self._best[0][1].distribution(side)
-
-    def doubts(self) -> Iterator[tuple[Flags, str]]:
-        for rows, best in self._best:
-            yield from ((np.isin(self._rows, rows[own]), text) for own, text in best.doubts())
 
     def failures(self) -> tuple[int, str]:
         return self._rows.size - sum(rows.size for rows, _ in self._best), self._reason

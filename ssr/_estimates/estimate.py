@@ -2,13 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssr._data.known import Known
 from ssr._data.sample import SIDES, Sample
+from ssr._interval import Refusal
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import SINGLE, System
 
@@ -20,7 +20,7 @@ class Options(NamedTuple):
     common: str | None = None
     shape: float | None = None
     method: str = "ml"
-    ranking: str = "perfect"
+    ranking: str = "imperfect"
     known: Known | None = None
     system: System = SINGLE
 
@@ -46,13 +46,26 @@ class Estimate(ABC):
     n_parameters: int
     #: Why the large-sample theory of the likelihood does not hold, or None if it does.
     irregular: str | None
-    #: Whether ranked samples were taken as simple ones, with no credit for their ranks.
-    ranks_ignored = False
 
     @property
     def unfailed(self) -> Flags:
         """Which samples of each side have no failure, and so a bound but no fitted distribution."""
         return np.zeros((len(self.samples), math.prod(self.stack)), dtype=bool)
+
+    def repeated(self) -> Refusal:
+        """Say where one of two measured sides is one value repeated, as a fixed one would be."""
+        rows, reason = np.zeros(self.stack, dtype=bool), ""
+        for name, sample in zip(SIDES, () if self.options.known else self.samples, strict=False):
+            values = sample.values
+            alike = (values == values[..., :1]).all(-1)
+            if sample.scheme == "simple" and values.shape[-1] > 1 and alike.any():
+                rows, value = rows | alike, values[alike].flat[0]
+                reason = reason or (
+                    f"{name} has no spread, so it cannot be fitted as a sample. If it is fixed, "
+                    f"give it as one number: {name}={value:.15g}. If it was measured, give at "
+                    "least two different values."
+                )
+        return Refusal(rows.ravel(), reason)
 
     @property
     def units(self) -> int:
@@ -80,10 +93,6 @@ class Estimate(ABC):
     @abstractmethod
     def distribution(self, side: int) -> Any:
         """Return the SciPy distribution of the side in this place."""
-
-    def doubts(self) -> Iterator[tuple[Flags, str]]:
-        """Yield which samples have an estimate that may be an accident, and why."""
-        yield from ()
 
     @abstractmethod
     def failures(self) -> tuple[int, str]:

@@ -61,11 +61,8 @@ class Paired(Estimate):
     ) -> None:
         _check(options, samples)
         self.options, self.samples, self.stack = options, samples, stack
-        kind: Any = (
-            Parametric.from_samples
-            if options.model != nonparametric.NAME
-            else nonparametric.estimate_for
-        )
+        counted = options.model == nonparametric.NAME
+        kind: Any = nonparametric.Nonparametric if counted else Parametric.from_samples
         self.apart: Estimate = kind(Options(options.model), samples, stack)
         self._ratio = options.model == "lognormal"
         margins = Sample(_margins(samples[0].values, samples[1].values, ratio=self._ratio))

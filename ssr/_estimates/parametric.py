@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Self, cast
 
@@ -135,15 +135,6 @@ def pair_for(options: Options) -> Pair:
 # Saying why some data have no estimate.
 
 
-def how_to_fix(side: str, sample: Sample) -> str:
-    """Say how to give a fixed value, if a sample looks like one that was typed again and again."""
-    values = sample.values
-    if sample.scheme != "simple" or values.flat[0] != values.flat[-1] or np.ptp(values):
-        return ""
-    kind = "load" if side == "stress" else side
-    return f"If it is a fixed {kind}, give it as one number: {side}={values.flat[0]:.15g}."
-
-
 def _too_alike(pair: Pair, flat: dict[str, Sample], shape: str) -> str:
     """Say that these sides have too few different values to show a shape."""
     who, verb = " and ".join(flat), "has" if len(flat) == 1 else "have"
@@ -162,8 +153,6 @@ def _too_alike(pair: Pair, flat: dict[str, Sample], shape: str) -> str:
     remedy = "Give at least two different values, or use a model with a known shape."
     if len(flat) == 1 and not pair.known:
         remedy = f"Give at least two different values, or share the {shape} with common={shape!r}."
-        if advice := how_to_fix(who, flat[who]):
-            remedy = f"{advice} If it was measured, give at least two different values."
     return f"{who} {verb} no spread, {cause} {remedy}"
 
 
@@ -289,7 +278,11 @@ class Parametric(Estimate):
             admitted(name, sample, family, pair.method)
             for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
-        return cls(options, pair, tuple(kept), stack)
+        estimate = cls(options, pair, tuple(kept), stack)
+        if (rows := estimate.repeated().rows).any():
+            estimate.theta[:, rows] = np.nan
+            estimate.curves = estimate.likelihood.curves(estimate.theta)
+        return estimate
 
     def about(self, interest: Callable[[Sequence[Curve]], Floats]) -> Self:
         """Return the same fit, with another function of its distributions in place of R."""
@@ -298,16 +291,6 @@ class Parametric(Estimate):
         for name in "log_odds", "log_odds_se", "_design_effect":
             vars(other).pop(name, None)
         return other
-
-    @property
-    def weak_pivot(self) -> BaseFamily | None:
-        """A family whose pivot is too rough for its sample, if there is one."""
-        pair = self.pair
-        for family, shape, sample in zip(pair.families, pair.shapes, self.samples, strict=True):
-            few = not pair.common and sample.values.shape[-1] < family.fewest_for_pivot
-            if shape is None and (few or sample.scheme in family.weak_pivot):
-                return family
-        return None
 
     @cached_property
     def withdrawals(self) -> list[tuple[int, ...]]:
@@ -384,11 +367,8 @@ class Parametric(Estimate):
         failed = np.flatnonzero(np.isnan(self.theta[0]) & ~self.unfailed.any(0))
         if not failed.size:
             return 0, ""
+        if (repeated := self.repeated()).rows[failed[0]]:
+            return failed.size, repeated.reason
         samples = dict(zip(self.options.measured, self.samples, strict=True))
         causes = [found and found.cause(int(failed[0])) for found in self.peaks]
         return failed.size, why_none(self.likelihood.take(failed[:1]), samples, causes)
-
-    def doubts(self) -> Iterator[tuple[Flags, str]]:
-        for name, found in zip(self.options.measured, self.peaks, strict=True):
-            if found:
-                yield from found.doubts(name)

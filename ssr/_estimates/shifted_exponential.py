@@ -86,7 +86,7 @@ class ShiftedExponential(Estimate):
         self.name, self.n_parameters = (f"{NAME}, common {common}", 3) if common else (NAME, 4)
         self.samples, self.stack = samples, stack
         self.sides = Summary.from_sample(samples[0], stack), Summary.from_sample(samples[1], stack)
-        self._found = _estimate(*self.sides, common)
+        self._found = np.where(self.repeated().rows, np.nan, _estimate(*self.sides, common))
 
     @property
     def log_odds(self) -> Floats:
@@ -119,6 +119,8 @@ class ShiftedExponential(Estimate):
         failed = np.flatnonzero(np.isnan(self._found[0, 0]))
         if not failed.size:
             return 0, ""
+        if (repeated := self.repeated()).rows[failed[0]]:
+            return failed.size, repeated.reason
         flat = [i for i, side in enumerate(self.sides) if not side.excess[failed[0]] > 0]
         if self.common == "location":
             least = [side.least[failed[0]] for side in self.sides]

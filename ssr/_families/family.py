@@ -130,9 +130,6 @@ class ShapeShift(BaseFamily):
     every unit.
     """
 
-    #: The default prior on an unknown shape, as the (a, b) of a gamma density.
-    shape_prior = (0.0, 0.0)
-
     @abstractmethod
     def encode(self, shape: Any) -> Any:
         """Return the solver's parameter for a shape as users know it."""

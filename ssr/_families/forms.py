@@ -189,7 +189,7 @@ class Burr12(_Burr):
 
     name, standard = "burr12", MINIMUM
     uninformed = MappingProxyType(
-        {"records": "the upper tail of burr12 shows only the product of its two parameters"}
+        {"records": "Records show only the product of the two parameters of burr12"}
     )
 
     def _in_scipy(self, c: Floats, log_rate: Floats) -> Any:
@@ -214,9 +214,6 @@ class Gompertz(Form):
     """g = (exp(c x) - 1) / c."""
 
     name, standard = "gompertz", MINIMUM
-    # The likelihood levels off as c falls to 0, so a prior flat in log c would leave the posterior
-    # improper. One flat in c is free of the unit too.
-    shape_prior = (1.0, 0.0)
 
     def _log_g(self, log_x: Floats, log_c: Floats) -> Floats:
         w = np.exp(log_x + log_c)

@@ -34,7 +34,8 @@ class Family:
     Every parameter that you do not fix is estimated, and that includes ``loc`` and ``scale``. So
     a distribution that starts at zero needs ``loc=0``, or its threshold will be estimated too.
     The estimate is the highest smooth peak that searches from several starts find, and the default
-    bound is :math:`r^*`. With three parameters or more, its correction is used only to widen.
+    bound is :math:`r^*`. With three parameters or more, or fewer than ten failures, its
+    correction is used only to widen. There is no default bound if another peak rivals the highest.
 
     Parameters
     ----------

@@ -1,34 +1,23 @@
 """Fitting a model to stress and strength."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ssr._data import schemes
 from ssr._data.known import Known, as_side
 from ssr._data.sample import SIDES, Sample
-from ssr._estimates import cautious, nonparametric, parametric, shifted_exponential
-from ssr._estimates.batched import Batched
 from ssr._estimates.estimate import Estimate, Options
-from ssr._estimates.imperfect_ranking import Stratified
+from ssr._estimates.kinds import estimate_for
 from ssr._estimates.paired import Paired
-from ssr._estimates.parametric import Model, Parametric, how_to_fix
+from ssr._estimates.parametric import Model
 from ssr._fitting.result import Fit
 from ssr._numerics import arguments
 from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
-# The models that are not a family for each side.
-_WHOLE: dict[str, Callable[..., Estimate]] = {
-    shifted_exponential.NAME: shifted_exponential.ShiftedExponential,
-    nonparametric.NAME: nonparametric.estimate_for,
-}
 _SMALLEST, _POSITIVE = np.finfo(float).tiny, ("shape", "scale", "rate")
-# Rounding can make this many measurements equal.
-_ALIKE = 4
 BOTH_KNOWN = (
     "stress and strength are both known, so there is nothing to estimate. Use "
     "ssr.reliability(stress=..., strength=...), or give measurements for one side."
@@ -43,8 +32,8 @@ def fit(
     common: str | None = None,
     shape: float | None = None,
     method: str = "ml",
-    ranking: str = "perfect",
-    n_loads: int = 1,
+    ranking: str = "imperfect",
+    n_loads: float = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
     paired: bool = False,
@@ -104,18 +93,21 @@ def fit(
         Maximum likelihood, or Tiku's modified form of it, which is explicit. The modified estimate
         is for simple and ranked samples. It takes the ranks as given, and is not consistent as the
         number of cycles grows.
-    ranking : {"perfect", "imperfect"}
-        Whether the ranks of a ranked sample are true. ``"imperfect"`` gives approximate intervals
-        that allow for any quality of ranking. It needs a balanced design, in which every rank is
-        measured equally often.
-    n_loads : int, default 1
+    ranking : {"imperfect", "perfect"}
+        Whether the ranks of a ranked sample are true. By default they need not be, and the
+        intervals allow for any quality of ranking. That needs a balanced design, in which every
+        rank is measured equally often, so any other design must say ``"perfect"``.
+    n_loads : float, default 1
         How many independent loads a part meets in its life, keeping its strength. R is then the
-        chance that it survives the largest. The stress that you give is that of one load.
+        chance that it survives the largest. The stress that you give is that of one load. The
+        number need not be whole, and can be from 1 to 1e30.
     n_parts : float, default 1
         How many like parts, with independent strengths, all meet the same loads. R is then that of
         the system, and the strength that you give is that of one part. A part that fails passes
         none of its load to the others. If all are needed, the number need not be whole: a brittle
-        part with 37.5 times the volume of a specimen is a chain of 37.5 specimens.
+        part with 37.5 times the volume of a specimen is a chain of 37.5 specimens. It can be from
+        1e-6 to 1e30, or to a million if some are spare. Parts in batches may come from one batch or
+        from many, and the estimate and each limit take the safer of the two cases.
     n_needed : int, optional
         How many of the parts must hold. By default, all of them.
     paired : bool, default False
@@ -133,14 +125,13 @@ def fit(
     ------
     ValueError
         If a value is missing, infinite or outside the model's range, or the data have no finite
-        estimate.
+        estimate, or one of two measured sides is a single value repeated.
 
     Warns
     -----
     ReliabilityWarning
-        If some samples of a stack have no estimate. Their results are NaN. Also if a side is a
-        whole data frame or one value repeated, a parameter is too large or too small for
-        floating point, or the likelihood of a `Family` has a rival to its peak.
+        If some samples of a stack have no estimate. Their results are NaN. Also if a parameter is
+        too large or too small for floating point, which does not affect R.
 
     Examples
     --------
@@ -162,7 +153,7 @@ def fit(
         raise ValueError(f"ranking={ranking!r} is not known. Use 'perfect' or 'imperfect'.")
     if paired:
         arguments.check_order(dict(zip(options.measured, samples, strict=True)))
-    estimate = (Paired if paired else _estimate)(options, samples, stack)
+    estimate = (Paired if paired else estimate_for)(options, samples, stack)
     estimate.name = ", ".join(filter(None, [estimate.name, *map(system.label, SIDES)]))
     count, reason = estimate.failures()
     if count and not stack:
@@ -172,12 +163,7 @@ def fit(
             f"{count:,} of {math.prod(stack):,} samples have no estimate, and their results are "
             f"NaN. For the first: {reason}"
         )
-    for rows, doubt in estimate.doubts():
-        if cases := np.count_nonzero(rows & ~np.isnan(estimate.log_odds)):
-            warn(f"In {cases:,} of {rows.size:,} samples, the {doubt}" if stack else f"The {doubt}")
     _warn_of_overflow(estimate)
-    if not known:
-        _warn_of_repeats(estimate)
     return _result(estimate, samples)
 
 
@@ -206,43 +192,6 @@ def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
         return Fit(estimate, partial(fit, **call))
     margin = _result(estimate.margin, estimate.margin.samples)
     return Fit(estimate, partial(fit, **call, paired=True), margin)
-
-
-def _estimate(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Estimate:
-    """Fit the kind of model that the options name."""
-    if cautious.is_named(options.model):
-        return cautious.Cautious(options, samples, stack, _estimate)
-    whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
-    if any(sample.scheme == "batched" for sample in samples):
-        whole = Batched
-    if options.ranking == "perfect" or all(sample.rank is None for sample in samples):
-        return (whole or Parametric.from_samples)(options, samples, stack)
-    for name, sample in zip(options.measured, samples, strict=True):
-        if not schemes.balanced(sample):
-            raise ValueError(
-                f"ranking='imperfect' is not offered for an unbalanced design, such as {name}: "
-                "unless every rank is measured equally often, the values are not a fair sample of "
-                "the population. Use ranking='perfect' if the ranks can be trusted."
-            )
-    if whole or parametric.pair_for(options).irregular:
-        simple = tuple(map(schemes.unranked, samples))
-        estimate = (whole or Parametric.from_samples)(options, simple, stack)
-        estimate.ranks_ignored = True
-    else:
-        estimate = Stratified.from_samples(options, samples, stack)
-    estimate.name += ", imperfect ranking"
-    return estimate
-
-
-def _warn_of_repeats(estimate: Estimate) -> None:
-    """Warn of a side that looks like a fixed value, and has been given a distribution."""
-    for side, sample in zip(estimate.options.measured, estimate.samples, strict=True):
-        several = sample.values.shape[-1] > _ALIKE
-        if estimate.n_parameters and several and (advice := how_to_fix(side, sample)):
-            warn(
-                f"Every value of {side} is the same, but it was fitted as a sample that scatters, "
-                f"which can put the bound far too high. {advice}"
-            )
 
 
 def _warn_of_overflow(estimate: Estimate) -> None:

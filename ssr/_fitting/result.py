@@ -1,8 +1,7 @@
 """The result of a fit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +12,20 @@ from ssr._bayes.posterior import GammaPrior, Posterior
 from ssr._data.sample import SIDES, Sample
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
-from ssr._interval import Interval, Request, describe, index, interval
-from ssr._intervals import methods, parameters
+from ssr._interval import Interval, Refusal, Request, describe, index, interval, tails
+from ssr._intervals import default, methods, parameters
 from ssr._intervals.cautious import Widest
 from ssr._numerics import arguments
-from ssr._numerics.arrays import Seed, shaped
+from ssr._numerics.arrays import Floats, Seed, shaped
 from ssr._numerics.order import System
 from ssr._numerics.warning import warn
 
-_EDGE = "That can happen if a parameter reaches the edge of its allowed range on the way"
-_LOST = f"has a limit that could not be computed, and is NaN. {_EDGE}"
-_ENDLESS = f"has an infinite limit, because the search found no finite one. {_EDGE}"
+_MOST_RESAMPLES = 10**6
+_LOST = (
+    "The limit could not be computed. That happens when a parameter reaches the edge of its range "
+    "on the way, or the likelihood loses its smooth peak. Fix a parameter, or choose a simpler "
+    "model."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +88,7 @@ class Fit:
         return {side: {m: self._shaped(aic) for m, aic in kept.items()} for side, kept in sides}
 
     @property
-    def n_loads(self) -> int:
+    def n_loads(self) -> float:
         """The number of loads that a part must survive."""
         return self._estimate.options.system.n_loads
 
@@ -197,11 +199,9 @@ class Fit:
         confidence_level : float, default 0.95
             How often such an interval should contain R.
         method : str, optional
-            By default ``"pivotal"`` where the model has a pivot, and otherwise ``"rstar"``. That is
-            also the default for a `Family`, for a general form of unknown shape, for more than
-            1,000 failures with a common shape or censoring, for gamma or Nakagami records, for
-            a gamma or Nakagami side that has its own shape and fewer than 10 values, and against a
-            known side unless the pivot is exact. The result says which was used.
+            By default ``"pivotal"`` where the pivot is exact, ``"rstar"`` where there is none or
+            it would be slow, and otherwise the wider of the two. The result says which was used.
+            A default limit keeps its level or is refused. A method that you name is not checked.
 
             - ``"pivotal"``: the generalized interval. For the Weibull and its kin it is exact if
               the shape is common or known, or one side is fixed. Censored data have it only if
@@ -221,7 +221,8 @@ class Fit:
             ``"weibayes"``. Its bound is where the survival of every unit becomes too unlikely.
 
             The nonparametric model has ``"binomial"``, which is Clopper and Pearson's interval at
-            an effective sample size.
+            an effective sample size. If ties show that values were rounded, each is moved half a
+            step to the safe side.
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 
@@ -229,15 +230,14 @@ class Fit:
             the widest limits. Batches have only ``"pivotal"``.
 
             Ranked data are resampled within ranks. A test that withdrew its survivors at failures
-            is drawn again from its fitted distribution, with the same withdrawals. A fit with
-            ``ranking="imperfect"`` has no pivot and no bootstrap.
+            is drawn again from its fitted distribution, with the same withdrawals. Ranked data
+            have a pivot and a bootstrap only with ``ranking="perfect"``.
         alternative : {"two-sided", "greater", "less"}
             ``"greater"`` gives a lower bound on R, with 1 as the upper limit, and ``"less"`` an
-            upper bound. With a shape for each side and small samples, the ``"pivotal"`` limit on
-            the side away from one half is a little too close: at 95% it can cover 0.92.
+            upper bound.
         n_resamples : int, optional
             The number of resamples, by default 9,999, or of simulated pivots, by default from
-            10,000 to 100,000.
+            10,000 to 100,000. It can be up to a million.
         rng : int or numpy.random.Generator, optional
             The source of resamples and pivots. By default a fixed seed, so that the same data
             always give the same interval.
@@ -247,12 +247,17 @@ class Fit:
         Interval
             ``(low, high)``, inside [0, 1].
 
+        Raises
+        ------
+        ValueError
+            If a limit cannot be computed. With the default method, also if the values themselves
+            contradict the limit, or it is known not to keep its level on such data. In a stack
+            that limit is NaN, and one `ReliabilityWarning` gives the count.
+
         Warns
         -----
         ReliabilityWarning
-            If the method is known to miss its level on such data, as :math:`r^*` does with very few
-            failures, or a bound with no model on rounded values. Also if some resamples had no
-            estimate, or the interval has zero width.
+            If a method that you named has resamples with no estimate, or gives zero width.
 
         Examples
         --------
@@ -267,43 +272,45 @@ class Fit:
             return self.margin.confidence_interval(
                 confidence_level, method, alternative=alternative, **options
             )
-        count, seed = _draws(n_resamples, rng)
-        if isinstance(self._estimate, Cautious):
-            widest, stack = Widest(self._estimate, method, alternative), self._estimate.stack
-            limits = partial(widest.limits, count=count, rng=seed)
-            result = interval(limits, confidence_level, alternative, "", stack)
-            result.method, result.model = widest.method, widest.models.reshape(stack)[()]
-            self._warn_of_faults(result, ((rows, text) for text, rows in widest.cautions.items()))
-            return result
-        chosen = methods.choose(self._estimate, method)
-        result = interval(
-            lambda probabilities: chosen.limits(
-                self._estimate, Request(probabilities, count, seed)
-            ),
-            confidence_level,
-            alternative,
-            chosen.name,
-            self._estimate.stack,
-        )
-        self._warn_of_faults(result, methods.cautions(self._estimate, chosen.name, alternative))
-        return result
-
-    def _warn_of_faults(self, result: Interval, known: Iterable[tuple[Any, str]]) -> None:
+        estimate, probabilities = self._estimate, tails(confidence_level, alternative)
+        request, degenerate, models = Request(probabilities, *_draws(n_resamples, rng)), 0, None
+        if isinstance(estimate, Cautious):
+            widest = Widest(estimate, method, alternative)
+            found, degenerate = widest.limits(request)
+            name, models = widest.method, widest.models.reshape(estimate.stack)[()]
+        elif method is None:
+            found, name = default.limits(estimate, request)
+        else:
+            name = method
+            found, degenerate = methods.choose(estimate, method).limits(estimate, request)
+        refusals = [
+            [*(() if method else default.refusals(estimate, p, limit)), _lost(limit)]
+            for p, limit in zip(probabilities, found, strict=True)
+        ]
+        found = self._unless_refused(found, refusals)
+        result = interval((found, degenerate), confidence_level, alternative, name, estimate.stack)
+        result.model = models
         (low, high), (least, most) = result, result.failure_probability
         flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
-        faults = (
-            (np.isnan(low + high), "could not be computed and is NaN. Try another method"),
-            (flat, "has zero width, which is not credible. Try another method"),
-        )
-        self._warn(f"{result.method} interval", (*faults, *known))
+        if method and (cases := np.count_nonzero(flat)):
+            some = f"For {cases:,} of {np.size(flat):,} samples, the" if estimate.stack else "The"
+            warn(f"{some} {name} interval has zero width, which is not credible.")
+        return result
 
-    def _warn(self, subject: str, faults: Iterable[tuple[Any, str]]) -> None:
-        """Warn of each fault that some sample with an estimate has."""
-        fitted = ~np.isnan(self._estimate.log_odds)
-        for faulty, fault in faults:
-            if cases := np.count_nonzero(np.ravel(faulty) & fitted):
-                some = f"For {cases:,} of {fitted.size:,} samples, the"
-                warn(f"{some if self._estimate.stack else 'The'} {subject} {fault}.")
+    def _unless_refused(self, limits: Floats, refusals: list[list[Refusal]]) -> Floats:
+        """Raise an error if a limit is refused. In a stack, make it NaN and give one warning."""
+        fitted, reasons = ~np.isnan(self._estimate.log_odds), []
+        refused = np.zeros(limits.shape, dtype=bool)
+        for flags, own in zip(refused, refusals, strict=True):
+            for rows, reason in own:
+                flags |= rows & fitted
+                reasons += [reason] if (rows & fitted).any() else []
+        if reasons and not self._estimate.stack:
+            raise ValueError(reasons[0])
+        if reasons:
+            count = f"{refused.any(0).sum():,} of {fitted.size:,} samples"
+            warn(f"{count} have a limit that is NaN. For one of them: {reasons[0]}")
+        return np.where(refused, np.nan, limits)
 
     def parameter_intervals(
         self, confidence_level: float = 0.95, *, n_resamples: int | None = None, rng: Seed = None
@@ -331,11 +338,11 @@ class Fit:
             Nested as `params` is, with ``(low, high)`` for each parameter. One that was known has
             its own value as both.
 
-        Warns
-        -----
-        ReliabilityWarning
-            If the intervals are approximate and there are very few failures, or a limit is NaN or
-            infinite.
+        Raises
+        ------
+        ValueError
+            If a limit cannot be computed, or another peak of the likelihood rivals the highest.
+            In a stack that limit is NaN. A limit that the data do not confine is 0 or infinite.
 
         Examples
         --------
@@ -347,17 +354,15 @@ class Fit:
         >>> round(low, 1), round(high, 1)
         (1.0, 1.7)
         """
-        tail = (1 - arguments.level(confidence_level)) / 2
-        request = Request(np.array([tail, 1 - tail]), *_draws(n_resamples, rng))
-        found = dict(zip(self.samples, parameters.limits(self._estimate, request), strict=True))
+        request = Request(tails(confidence_level, "two-sided"), *_draws(n_resamples, rng))
+        found = parameters.limits(self._estimate, request)
+        every = np.concatenate([limits for side in found for limits in side.values()])
+        rivals = list(default.rivals(self._estimate, request.probabilities[0]))
+        kept = iter(self._unless_refused(every, [[*rivals, _lost(limit)] for limit in every]))
         result: dict[str, dict[str, tuple[Any, Any]]] = {side: {} for side in SIDES}
-        for side, own in found.items():
-            for name, (low, high) in own.items():
-                result[side][name] = self._shaped(low), self._shaped(high)
-                lost = np.isnan(low) | np.isnan(high), _LOST
-                endless = np.isinf(low) | np.isinf(high), _ENDLESS
-                self._warn(f"interval for the {name} of {side}", [lost, endless])
-        self._warn("interval for each parameter", methods.parameter_cautions(self._estimate))
+        for side, own in zip(self.samples, found, strict=True):
+            for name in own:
+                result[side][name] = self._shaped(next(kept)), self._shaped(next(kept))
         return result
 
     def posterior(self, prior: GammaPrior | None = None) -> Posterior:
@@ -370,8 +375,8 @@ class Fit:
         Parameters
         ----------
         prior : GammaPrior, optional
-            By default, flat in the logarithm of every parameter, which does not depend on the unit
-            of measurement.
+            By default, one that does not depend on the unit of measurement, and whose credible
+            limits keep their level as confidence limits.
 
         Returns
         -------
@@ -392,8 +397,13 @@ class Fit:
 
 def _draws(n_resamples: int | None, rng: Seed) -> tuple[int | None, Any]:
     """Return a valid number of draws, if one was given, and their source."""
-    count = None if n_resamples is None else arguments.whole("n_resamples", n_resamples, 2)
-    return count, 0 if rng is None else rng
+    if n_resamples is not None:
+        n_resamples = arguments.whole("n_resamples", n_resamples, 2, _MOST_RESAMPLES)
+    return n_resamples, 0 if rng is None else rng
+
+
+def _lost(limits: Floats) -> Refusal:
+    return Refusal(np.isnan(limits), _LOST)
 
 
 def system_of(fit: Fit) -> System:

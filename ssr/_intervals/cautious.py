@@ -1,6 +1,5 @@
 """The limits of the cautious model: the widest that any plausible pair of families gives."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -8,20 +7,21 @@ import numpy as np
 from ssr._estimates.cautious import Cautious, as_argument
 from ssr._interval import Limits, Request
 from ssr._intervals import methods
-from ssr._numerics.arrays import Flags, Floats
-from ssr._numerics.warning import collected
+from ssr._numerics.arrays import Floats
+from ssr._numerics.warning import collected, warn
 
 # A pair is passed over if, in this many draws, even its limit for a tail this much smaller is
 # inside the widest so far. If it was really outside, that happens less than once in 10,000 times.
 _TAIL_SHARE, _DRAWS_IN_TAIL = 0.25, 6
 _FEW_FAMILIES = (
-    "may be too narrow, because {} has values that are not positive, and so the families with the "
-    "heaviest tails could not be tried. If such values are idle readings or codes, leave them out"
+    "The cautious interval may be too narrow, because {} has values that are not positive, and so "
+    "the families with the heaviest tails could not be tried. If such values are idle readings or "
+    "codes, leave them out."
 )
 
 
 class Widest:
-    """Finds the limits, and remembers which models set them and what doubts there are."""
+    """Finds the limits, and remembers which models set them."""
 
     def __init__(self, estimate: Cautious, method: str | None, alternative: str) -> None:
         self._estimate, self._method, self._alternative = estimate, method, alternative
@@ -29,9 +29,9 @@ class Widest:
         #: For each sample, the `model` that gave its first limit.
         self.models = np.full(size, None, dtype=object)
         self.method = method or ""
-        self.cautions: dict[str, Flags] = defaultdict(lambda: np.zeros(size, dtype=bool))
         for side, rows in zip(estimate.options.measured, estimate.not_positive, strict=True):
-            self.cautions[_FEW_FAMILIES.format(side)] |= rows
+            if rows.any():
+                warn(_FEW_FAMILIES.format(side))
 
     def _reach(self, member: Any, request: Request, outwards: Floats) -> Floats:
         """Return limits, signed to grow outwards, that the member's own are sure to be within."""
@@ -46,11 +46,10 @@ class Widest:
             found, _ = chosen.limits(member, Request(wider, count, request.rng, tables=False))
         return outwards * found
 
-    def limits(self, probabilities: Floats, count: int | None, rng: Any) -> Limits:
+    def limits(self, request: Request) -> Limits:
         """Return the lowest lower limit and the highest upper one."""
-        estimate, request = self._estimate, Request(probabilities, count, rng)
-        request = request._replace(rng=request.seed())
-        lower = np.arange(probabilities.size) == 0 if self._alternative != "less" else [False]
+        estimate, request = self._estimate, request._replace(rng=request.seed())
+        lower = np.arange(request.lower.size) == 0 if self._alternative != "less" else [False]
         outwards = np.where(lower, -1.0, 1.0)[:, None]
         widest = np.where(np.isnan(estimate.log_odds), np.nan, -np.inf * np.abs(outwards))
         pairs = []
@@ -69,6 +68,4 @@ class Widest:
             # A limit that could not be computed might have been the widest, so NaN spreads.
             widest[:, rows] = np.maximum(widest[:, rows], outwards * found)
             degenerate[rows] = np.maximum(degenerate[rows], failed)
-            for faulty, fault in methods.cautions(member, chosen.name, self._alternative):
-                self.cautions[fault][rows] |= np.ravel(faulty)
         return outwards * widest, degenerate

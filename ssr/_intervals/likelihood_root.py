@@ -1,6 +1,7 @@
 """Limits from the likelihood root r, which are the profile's, and from its modified form r*."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +16,7 @@ from ssr._likelihood.canonical import Canonical
 from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.target import asinh_log_odds, log_odds
 from ssr._numerics import newton
-from ssr._numerics.arrays import Floats, Ints
-from ssr._numerics.warning import warn
+from ssr._numerics.arrays import Flags, Floats, Ints
 
 Corrector = Callable[[Likelihood, Floats], Correction]
 
@@ -29,9 +29,10 @@ def profile(
     request: Request,
     corrector: Corrector | None = None,
     tether: float = 0.0,
+    margin: Floats | float = 0.0,
 ) -> Limits:
     """Invert the likelihood-ratio test, with its root corrected if a way to do so is given."""
-    scores = estimate.critical_values(request.probabilities)
+    scores = np.abs(estimate.critical_values(request.probabilities)) + margin
     limits = np.tile(estimate.log_odds, (len(scores), 1))
     with np.errstate(all="ignore"):
         for rows, part in estimate.likelihood.chunks():
@@ -40,7 +41,7 @@ def profile(
             for limit, z, probability in zip(limits, scores, request.probabilities, strict=True):
                 if side := np.sign(probability - 0.5):
                     search = Search(part, theta, se, side, tether)
-                    goals = np.abs(z[rows])
+                    goals = z[rows]
                     limit[rows] = search.limits(goals, correction)
                     if any(estimate.peaks) and not part.interest:
                         _rescue(limit[rows], part, theta, side, goals, corrector, tether)
@@ -62,11 +63,6 @@ def _rescue(
         some, own = likelihood.take(rows), theta[:, rows]
         correction = corrector(some, own) if corrector else None
         limits[rows] = search.beyond_the_range(some, own, side, goals[rows], correction, tether)
-    if count := np.count_nonzero(lost & np.isnan(limits)):
-        warn(
-            f"For {count:,} of the limits, the likelihood loses its smooth peak on the way to the "
-            "limit, so no method can be trusted. Fix a parameter, or choose a simpler model."
-        )
 
 
 # Limits from Barndorff-Nielsen's (1986) modified likelihood root, r* = r + log(u / r) / r.
@@ -86,6 +82,10 @@ _SMALLEST_ROOT = 0.05
 _TETHER = 0.01
 # Nothing is known of a family from SciPy, so a correction above this is taken for a failure.
 _WILD = 1.0
+# Its second derivatives are differences, whose error swamps a curvature far below this.
+_FLAT = 1e-2
+# With fewer failures than this, the correction can overshoot if the likelihood is not concave.
+_STEADY = 10
 
 
 def _det(matrix: Floats) -> Floats:
@@ -101,12 +101,13 @@ def _bordered(matrix: Floats, column: Floats, row: Floats) -> Floats:
 class _Correction:
     """log(u / r) / |r|, for a stack of fits."""
 
-    def __init__(self, likelihood: Likelihood, theta: Floats) -> None:
+    def __init__(self, likelihood: Likelihood, theta: Floats, *, widening: bool) -> None:
         self._likelihood, k = likelihood, range(len(theta))
         sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
         self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
         own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
-        self._most = np.inf if own else _WILD
+        self._most, self._flat = (np.inf, -np.inf) if own else (_WILD, _FLAT)
+        self._widening = widening | _is_unsteady(likelihood)
         information = likelihood.derivatives(theta)[2]
         # Parameters are counted in standard errors, so that no determinant overflows.
         self._unit = information[k, k] ** -0.5
@@ -125,14 +126,10 @@ class _Correction:
         gradient = np.einsum("ik,ijb,jl->klb", matrix, blocks, matrix)
         return matrix.T @ value * unit, gradient * unit * unit[:, None]
 
-    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
+    def __call__(self, rows: Ints, theta: Floats, root: Floats, multiplier: Floats) -> Floats:
         part, unit, k = self._likelihood.take(rows), self._unit[:, rows], range(len(theta))
         _, gradient, information = part.derivatives(theta)
         _, slope, bend = asinh_log_odds(part, theta, information, curvature=True)
-        # The multiplier of the constraint is read from the shifts, which have no tether. But a
-        # constraint on a parameter may involve no shift.
-        shifts = (~part.pair.is_shape[:, None] | bool(part.interest)) * unit**2
-        multiplier = (shifts * gradient * slope).sum(0) / (shifts * slope**2).sum(0)
         along = information - multiplier * bend
         if (longest := part.pair.longest) is not None:
             # Taking off the tether's force gives the curvature in c, or in 1 / c, and not in log c.
@@ -141,33 +138,58 @@ class _Correction:
         a = slope * unit
         u = _bordered(jacobian, self._fitted[:, rows] - value, a) * self._factor[rows]
         curvature = _bordered(along * unit * unit[:, None], a, a)
-        # At the edge of the parameters J need not be positive. S' I^-1 S then stands in for it.
+        # At the edge of the parameters J need not be positive, and differences can lose it in
+        # rounding error. S' I^-1 S then stands in for it.
         solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
-        expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
-        u /= np.sqrt(np.where(curvature > 0, curvature, _bordered(expected, a, a)))
+        expected = _bordered(np.einsum("ikb,lib->klb", jacobian, np.array(solved)), a, a)
+        seen = (curvature > 0) & (expected > self._flat * (a**2).sum(0))
+        u /= np.sqrt(np.where(seen, curvature, expected))
         # Chapter 11, (4): r* = r + log(u / r) / r. This is how far its size exceeds that of r.
         extra = np.log(u / root) / np.abs(root)
-        return np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
+        extra = np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)
+        return np.where(self._widening[rows], np.minimum(extra, 0), extra)
 
 
-class _Widening(_Correction):
-    """The correction where it widens the interval, and none where it would narrow it.
+def _is_unsteady(likelihood: Likelihood) -> Flags:
+    """Say where the correction swings too widely to be trusted to make a limit bolder.
 
-    It removes the bias of a simple sample. A ranked sample has anything from all of that bias to
-    little of it, according to how well it was ranked, so each limit allows for the worse case.
-
-    It also serves a family of three parameters or more. Their information can be nearly singular,
-    and the correction then swings widely, so it is not trusted to make a bound bolder.
+    That is with three parameters or more, whose information can be nearly singular, and with few
+    failures if a shape can run to the edge of its family.
     """
+    pair, found = likelihood.pair, np.zeros(likelihood.size, dtype=bool)
+    for family, shape, data in zip(pair.families, pair.shapes, likelihood.sides, strict=True):
+        free = shape is None and not (family.concave or pair.common)
+        found |= (family.size > 2) | (free & (np.minimum(*data.bracketed) < _STEADY))
+    return found
 
-    def __call__(self, rows: Ints, theta: Floats, root: Floats) -> Floats:
-        return np.minimum(super().__call__(rows, theta, root), 0)
+
+def _half_a_failure(estimate: Parametric) -> Floats:
+    """Return the correction for continuity, as a change in the size of the root.
+
+    If few units fail before a fixed limit, the estimate may rest on their number alone, and moves
+    in steps. With r failures, half a step is 1 / (2 sqrt(r)) standard errors. The correction fades
+    as the share of open-ended units falls, and as other sources of error blur the steps.
+    """
+    pair, found = estimate.pair, np.zeros(estimate.likelihood.size)
+    if all(data.e is None for data in estimate.likelihood.sides):
+        return found
+    information = estimate.likelihood.derivatives(estimate.theta)[2]
+    slope = asinh_log_odds(estimate.likelihood, estimate.theta, information, curvature=False)[1]
+    variance = (slope * newton.solve(information, slope)).sum(0)
+    for own, data in zip(pair.places, estimate.likelihood.sides, strict=True):
+        i, r = pair.free.index(own.stop - 1), np.minimum(*data.bracketed)
+        # Other errors, with this variance in steps squared, damp a lattice by exp(-2 pi^2 blur).
+        blur = r * (variance * information[i, i] / slope[i] ** 2 - 1)
+        found += np.nan_to_num(data.open_share() * np.exp(-2 * np.pi**2 * blur) / (2 * np.sqrt(r)))
+    return found
 
 
 def rstar(estimate: Parametric, request: Request) -> Limits:
     """Invert the test that takes r* to be standard normal."""
-    flexible = max(family.size for family in estimate.pair.families) > 2
-    correction = _Widening if flexible or isinstance(estimate, Stratified) else _Correction
-    limits = profile(estimate, request, correction, _TETHER)[0]
+    # The correction removes the bias of a simple sample. A ranked one has anything from all of that
+    # bias to little of it, according to how well it was ranked, so a limit allows for the worse.
+    correction = partial(_Correction, widening=isinstance(estimate, Stratified))
+    with np.errstate(all="ignore"):
+        limits = profile(estimate, request, correction, _TETHER, _half_a_failure(estimate))[0]
     # A stack can hold a few samples with no failure, and each gets the bound that it would alone.
     return np.where(estimate.unfailed.any(0), weibayes(estimate, request)[0], limits), 0

@@ -17,7 +17,7 @@ from ssr._estimates.parametric import Parametric
 from ssr._estimates.shifted_exponential import ShiftedExponential
 from ssr._families.variable import Curve
 from ssr._interval import Request
-from ssr._intervals import batches, pivotal
+from ssr._intervals import batches, default, pivotal
 from ssr._intervals.likelihood_root import rstar
 from ssr._numerics.arrays import Floats
 
@@ -27,7 +27,7 @@ Values = list[dict[str, Floats]]
 _DRAWS = 100_000
 
 
-def has_exact_pivot(estimate: Parametric) -> bool:
+def _has_exact_pivot(estimate: Parametric) -> bool:
     """Say whether the errors of a fit have a distribution that involves no parameter."""
     if isinstance(estimate, Stratified) or pivotal.by_spacings(estimate):
         return False
@@ -112,9 +112,15 @@ def limits(estimate: Estimate, request: Request) -> Values:
     if reason := next(filter(None, _obstacles(estimate)), None):
         raise ValueError(f"This fit has no intervals for its parameters: {reason}.")
     with np.errstate(all="ignore"):
-        if not isinstance(estimate, Parametric) or has_exact_pivot(estimate):
-            return _by_pivots(estimate, request)
-        return [
-            {name: _by_rstar(estimate, request, side, name) for name in own}
-            for side, own in enumerate(estimate.parameters)
-        ]
+        if not isinstance(estimate, Parametric) or _has_exact_pivot(estimate):
+            found = _by_pivots(estimate, request)
+        else:
+            found = [
+                {name: _by_rstar(estimate, request, side, name) for name in own}
+                for side, own in enumerate(estimate.parameters)
+            ]
+    for rows, other in default.other_readings(estimate):
+        for own, more in zip(found, limits(other, request), strict=True):
+            for name, each in own.items():
+                each[:, rows] = request.widest(each[:, rows], more[name])
+    return found

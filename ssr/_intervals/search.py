@@ -6,7 +6,6 @@ constraint needs solving: Newton's method moves the target, inside a bracket, un
 has dropped by the right amount.
 """
 
-import contextlib
 import itertools
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from ssr._likelihood.likelihood import Likelihood
 from ssr._likelihood.target import asinh_log_odds, log_odds
 from ssr._numerics import newton
 from ssr._numerics.arrays import Flags, Floats, Ints
-from ssr._numerics.warning import collected, warn
 
 # The pull towards a target, in units of the information about the log odds.
 _PULL = 4.0
@@ -37,8 +35,9 @@ _FAR = 30.0
 # not, so with inspections the search adds this small multiple of it.
 _BARRIER = 0.003
 
-# What to add to the size of the root for some rows, given their parameters and signed roots.
-Correction = Callable[[Ints, Floats, Floats], Floats]
+# What to add to the size of the root for some rows, given their parameters, their signed roots, and
+# the multipliers of their constraints.
+Correction = Callable[[Ints, Floats, Floats, Floats], Floats]
 
 
 class _Point(NamedTuple):
@@ -157,7 +156,8 @@ class Search:
     def _follow(self, rows: Ints, at: _Point, goals: Floats, correction: Correction | None) -> None:
         """Move these rows of a point along the profile, in place, until they reach their goals."""
         bracket = _Bracket(rows.size)
-        last_root, last_extra = np.full(rows.size, np.nan), np.zeros(rows.size)
+        last_root = np.full(rows.size, np.nan)
+        last_extra: Floats = np.zeros(rows.size)
         for _ in range(_MOST_TARGETS):
             if not rows.size:
                 break
@@ -165,7 +165,9 @@ class Search:
             found = self._pulled(rows, at.theta[:, rows], target)
             root, reached = self._drop(rows, found)
             at.theta[:, rows] = np.where(np.isfinite(root), found, at.theta[:, rows])
-            extra = correction(rows, found, -self._side * root) if correction else last_extra
+            force, extra = _PULL * (target - reached), last_extra
+            if correction:
+                extra = correction(rows, found, -self._side * root, -force / unit)
             at.corrected[rows] |= np.isfinite(extra)
             # Where the correction cannot be computed, the nearest one that could serves.
             extra = np.where(np.isfinite(extra), extra, last_extra)
@@ -173,7 +175,7 @@ class Search:
             # Newton's step. The likelihood has dropped by root^2 / 2, and falls at the rate of the
             # force, so the root grows at the rate force / root.
             rate = np.nan_to_num(1 + (extra - last_extra) / (root - last_root), nan=1).clip(0.3, 3)
-            change, force = (goal - root - extra) / rate, _PULL * (target - reached)
+            change = (goal - root - extra) / rate
             wanted, close = reached + change * root / force, np.abs(change) < _TOLERANCE
             # A target that failed was too ambitious, which on the way back is too near the origin.
             short = (change > 0) | (self._returning & np.isnan(root))
@@ -251,22 +253,12 @@ class Search:
         theta = self._theta.copy() if start is None else start
         # A limit that is all but at the estimate has no need of a correction.
         at = _Point(theta, first, np.full_like(goals, np.nan), goals < 0.1)
-        # On the way, an integral over a rough tail may lack digits that the search does not need.
-        with collected() if self._can_end else contextlib.nullcontext():
-            self._follow(
-                np.flatnonzero(np.isfinite(1 / self._unit + first + theta[0])),
-                at,
-                goals,
-                correction,
-            )
-            if not (pair.tied or pair.common or pair.known or self._likelihood.interest):
-                self._follow(self._higher_peak(at), at, goals, correction)
-        if plain := np.count_nonzero(np.isfinite(at.limit) & ~at.corrected):
-            warn(
-                f"The correction for small samples could not be computed for {plain:,} of the "
-                "limits. They are those of the profile likelihood, and may be too narrow."
-            )
-        return at.limit
+        rows = np.flatnonzero(np.isfinite(1 / self._unit + first + theta[0]))
+        self._follow(rows, at, goals, correction)
+        if not (pair.tied or pair.common or pair.known or self._likelihood.interest):
+            self._follow(self._higher_peak(at), at, goals, correction)
+        # A limit whose correction could never be computed is the profile's, and too narrow.
+        return np.where(at.corrected | np.isinf(at.limit), at.limit, np.nan)
 
 
 # Limits when a fitted range ends short of the other side, so that the estimate of R is 0 or 1.

@@ -16,17 +16,13 @@ from ssr._bayes.beta_mixture import BetaMixture
 from ssr._data.stack import Stack
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
-from ssr._likelihood import target
 from ssr._numerics.arrays import Flags, Floats
-from ssr._numerics.warning import warn
 
 # The candidates for log c lie at these multiples of its standard error from its estimate.
 _GRID = np.sinh(np.linspace(-4.5, 4.5, 361))[:, None]
 _CELLS = 2**20
 # W may turn back over this much of the candidates' weight before it is said not to be monotone.
 _SLACK = 0.005
-# A limit whose probability is this far from one half is expected on its own side of the estimate.
-_OUTER = 0.44
 
 
 def _statistic(family: Scored, data: Stack, shape: Floats) -> tuple[Floats, Floats]:
@@ -75,7 +71,7 @@ class _Candidates(BetaMixture):
         )
         super().__init__(a, b, estimate.stack)
         self._weights, self._shifts = np.empty((2, len(_GRID), likelihood.size))
-        step, turning = max(_CELLS // (len(_GRID) * sum(sizes)), 1), 0
+        step = max(_CELLS // (len(_GRID) * sum(sizes)), 1)
         for start in range(0, likelihood.size, step):
             rows = slice(start, start + step)
             part, theta = likelihood.take(rows), estimate.theta[:, rows]
@@ -83,25 +79,11 @@ class _Candidates(BetaMixture):
             x, y = (_statistic(family, side, shape) for side in part.sides)
             chances = special.chdtr(2 * sum(sizes) - 4, x[0] + y[0])
             self._weights[:, rows], turns = _weights(chances)
-            self._shifts[:, rows] = _held(sign * (y[1] - x[1]))
-            turning += int(turns.sum())
-        if turning:
-            warn(
-                f"The pivot of {family.name} does not move in one direction with its shape, so "
-                "these limits may be too narrow. Compare them with method='rstar'."
-            )
+            # A pivot that does not move in one direction with the shape gives no limits.
+            self._shifts[:, rows] = np.where(turns, np.nan, _held(sign * (y[1] - x[1])))
 
 
 def limits(estimate: Parametric, probabilities: Floats) -> Floats:
     """Return quantiles of the candidates' gap. They are summed over a grid, and not drawn."""
     with np.errstate(all="ignore"):
-        gaps = _Candidates(estimate)._quantiles(probabilities)[0]
-    outer = np.abs(probabilities - 0.5) > _OUTER
-    beyond = (gaps - target.gap(estimate.pair, estimate.curves)) * (probabilities[:, None] - 0.5)
-    if (beyond[outer] < 0).any():
-        warn(
-            "The pivotal interval does not contain the estimate. Its pivot is exact only under the "
-            f"{estimate.pair.families[0].name} model, which may be a poor fit. Check the fit, and "
-            "prefer the default method."
-        )
-    return gaps
+        return _Candidates(estimate)._quantiles(probabilities)[0]

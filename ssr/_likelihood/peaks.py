@@ -5,7 +5,6 @@ without limit as the threshold nears the data, so the estimate is its highest sm
 1985). Searches from several starts find that peak, and show whether anything else rivals it.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from ssr._data.stack import Stack
 from ssr._families.from_scipy import FromScipy
 from ssr._families.variable import Curve
+from ssr._interval import Refusal
 from ssr._likelihood import inspections
 from ssr._likelihood.likelihood import Likelihood
 from ssr._numerics import newton
@@ -20,8 +20,8 @@ from ssr._numerics.arrays import Flags, Floats, Ints
 
 # Each search starts from the best of its own seeds.
 _SEARCHES, _SEEDS, _MOST_STEPS = 4, 8, 60
-# Another point rivals the peak if its log-likelihood is less than this much lower.
-_RIVAL = 2.0
+# About how far the correction for small samples may move a root.
+_CORRECTION = 0.35
 # An end of the range has run to the data if it is within this many standard deviations of a value.
 _TOUCHING = 0.05
 # A peak is tested for smoothness by steps of this many standard errors.
@@ -29,9 +29,8 @@ _PROBE = 0.2
 # No peak is believed at which a shape has a larger standard error than this.
 _RUNAWAY = 30.0
 # Beyond the first of these logarithms, a shape that acts as a scale may stall a search. Beyond the
-# second, the differences that r* needs are wrong by a percent or so.
+# second, the differences that r* needs are wrong by a percent or so, and no peak is believed.
 _STALLING, _INEXACT = 50.0, 100.0
-_RESTATE = "Restate the data in a unit in which they lie near 1."
 
 
 class Peaks(NamedTuple):
@@ -41,9 +40,9 @@ class Peaks(NamedTuple):
     data: Stack
     #: The highest smooth peak, or NaN if there is none.
     theta: Floats
-    #: The highest point that a search ended at away from that peak, and whether it is a rival.
+    #: The highest point that a search ended at away from that peak, and how much lower it is.
     other: Floats
-    rivalled: Flags
+    drop: Floats
 
     def _touching(self) -> Flags:
         """Say where the range ends at a value, under the `other` parameters."""
@@ -80,7 +79,8 @@ class Peaks(NamedTuple):
         if self.family.log_sizes(self.other)[:, row].max() > _STALLING:
             return (
                 f"the search ended near {where}. With no free scale, so extreme a parameter may "
-                f"come from the unit of the data. {_RESTATE} Or else choose another model."
+                "come from the unit of the data. Restate them in a unit in which they lie near 1, "
+                "or choose another model."
             )
         return (
             f"the search ended near {where}, on a slope, a ridge or a corner. The data may be "
@@ -89,25 +89,16 @@ class Peaks(NamedTuple):
             "parameter never has such a peak. Fix a parameter, or choose another model."
         )
 
-    def doubts(self, side: str) -> Iterator[tuple[Flags, str]]:
-        """Yield which samples have a doubtful peak, and what to say of it."""
-        extreme = self.family.log_sizes(self.theta).max(0) > _INEXACT
-        yield (
-            extreme,
-            f"estimate for {side} has a parameter beyond 1e±43, because {self.family.name} has no "
-            f"free scale. The search is not reliable there, so a bound may be too high. {_RESTATE}",
-        )
-        start = f"estimate for {side} is only a local peak of the likelihood of {self.family.name}"
-        touching = self._touching()
-        yield (
-            self.rivalled & touching,
-            f"{start}, which is about as high, or higher, where the end of the range runs to the "
-            f"data. So no bound can be trusted. Fix {self._threshold()}.",
-        )
-        yield (
-            self.rivalled & ~touching & ~extreme,
-            f"{start}, which is about as high, or higher, at quite different parameters. The bound "
-            "allows for this peak alone. Fix a parameter, or choose another model.",
+    def rivalled(self, side: str, root: float) -> Refusal:
+        """Say where a limit that lies this root of the likelihood ratio away may miss a rival."""
+        rows = self.drop < (root + _CORRECTION) ** 2 / 2
+        remedy = "at quite different parameters. Fix a parameter, or choose another model."
+        if rows.any() and self._touching()[rows.argmax()]:
+            remedy = f"where the end of the range runs to the data. Fix {self._threshold()}."
+        return Refusal(
+            rows,
+            f"The likelihood of {side} under {self.family.name} has a rival to its peak: it is "
+            f"about as high, or higher, {remedy}",
         )
 
 
@@ -133,7 +124,7 @@ def _height(family: FromScipy, theta: Floats, data: Stack) -> Floats:
 def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
     """Say where the likelihood falls away as its curvature says, as it does not at a corner."""
     value, _, information = inspections.derivatives(family, theta, data)
-    smooth = np.isfinite(value)
+    smooth = np.isfinite(value) & (family.log_sizes(theta).max(0) < _INEXACT)
     for i, unit in enumerate(np.eye(family.size)):
         along = newton.solve(information, np.broadcast_to(unit[:, None], theta.shape))
         error = np.sqrt(along[i])
@@ -144,7 +135,7 @@ def _is_smooth(family: FromScipy, data: Stack, theta: Floats) -> Flags:
     return smooth
 
 
-def _explore(family: FromScipy, data: Stack) -> tuple[Floats, Floats, Flags]:
+def _explore(family: FromScipy, data: Stack) -> tuple[Floats, Floats, Floats]:
     """Return the fields of `Peaks` for a stack that fits in memory."""
     size, longest = data.centre.size, np.where(family.shapes, 1, np.inf)[:, None]
     starts = np.hstack([_start(family, data, search) for search in range(_SEARCHES)])
@@ -166,7 +157,7 @@ def _explore(family: FromScipy, data: Stack) -> tuple[Floats, Floats, Flags]:
     same = np.einsum("isb,ijb,jsb->sb", move, information, move) < 1
     elsewhere = np.where(same, -np.inf, heights)
     other = np.where(elsewhere.max(0) > -np.inf, ends[:, elsewhere.argmax(0), rows], np.nan)
-    return theta, other, smooth.any(0) & (elsewhere.max(0) > heights[best, rows] - _RIVAL)
+    return theta, other, np.where(smooth.any(0), heights[best, rows] - elsewhere.max(0), np.inf)
 
 
 def explore(likelihood: Likelihood) -> list[Peaks | None]:

@@ -10,7 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssr._numerics.arrays import Flags, Floats
-from ssr._numerics.warning import warn
+
+#: The most units in a sample, which is also the limit on any count that has none of its own.
+MOST_UNITS = 10**7
+#: The most values that one call may simulate and hold, and the most units in a ranked set.
+MOST_VALUES, LARGEST_SET = 2 * 10**7, 1000
 
 
 class NotPositiveError(ValueError):
@@ -32,7 +36,7 @@ def between(name: str, value: float, low: float, high: float, example: str) -> f
     """Return `value` as a float if it lies strictly between `low` and `high`."""
     if isinstance(value, list | tuple | np.ndarray):
         raise ValueError(f"{name} must be a single number, not {value!r}. Give one at a time.")
-    if not _is_number(value) or not low < float(value) < high:
+    if not _is_number(value) or not low < numeric(name, value) < high:
         shown = value if _is_number(value) else repr(value)
         raise ValueError(
             f"{name} must be a number strictly between {low} and {high}, not {shown}. {example}"
@@ -42,30 +46,21 @@ def between(name: str, value: float, low: float, high: float, example: str) -> f
 
 def level(value: float) -> float:
     """Return a valid confidence level."""
-    value = between("confidence_level", value, 0, 1, "For 95%, write 0.95.")
-    if value < 0.5:
-        warn(
-            f"confidence_level={value:g} asks for an interval that is usually wrong. If that is "
-            f"the error rate, write {1 - value:g}."
-        )
-    return value
+    return between("confidence_level", value, 0, 1, "For 95%, write 0.95.")
 
 
-def correlation(value: float) -> float:
-    """Return a valid quality of ranking."""
-    if not _is_number(value) or not 0 <= value <= 1:
-        raise ValueError(
-            f"ranking_correlation must be from 0, for guessing, to 1, for perfect, not {value!r}."
-        )
-    return float(value)
-
-
-def whole(name: str, value: float, least: int) -> int:
-    """Return `value` as an int if it is a whole number of at least `least`."""
-    if not _is_number(value) or not float(value).is_integer() or value < least:
+def within(name: str, value: float, least: float, most: float, kind: str = "number") -> float:
+    """Return `value` as a float if it lies from `least` to `most`."""
+    number = float(numeric(name, value)) if _is_number(value) else np.nan
+    if not least <= number <= most or (kind != "number" and not number.is_integer()):
         shown = value if _is_number(value) else repr(value)
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {shown}.")
-    return int(value)
+        raise ValueError(f"{name} must be a {kind} from {least:g} to {most:,.15g}, not {shown}.")
+    return number
+
+
+def whole(name: str, value: float, least: int, most: int = MOST_UNITS) -> int:
+    """Return `value` as an int if it is a whole number from `least` to `most`."""
+    return int(within(name, value, least, most, "whole number"))
 
 
 def numeric(name: str, values: ArrayLike) -> Floats:
@@ -86,7 +81,10 @@ def numeric(name: str, values: ArrayLike) -> Floats:
                     f"{position(name, index)} is {value!r}, which is not a number. "
                     "Give a list or an array of numbers."
                 )
-    result = array.astype(float)
+    try:
+        result = array.astype(float)
+    except OverflowError:
+        raise ValueError(f"{name} is too large for floating point. Check the entry.") from None
     if np.ma.isMaskedArray(values):
         result[np.ma.getmaskarray(values)] = np.nan
     return result
@@ -156,14 +154,14 @@ def series(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def warn_if_sorted(name: str, values: Floats, result: str) -> None:
-    """Warn if values that should be in the order of measurement look sorted."""
+def refuse_sorted(name: str, values: Floats, remedy: str = "") -> None:
+    """Raise an error if values that must be in the order of measurement look sorted."""
     steps = np.diff(values)
     # Eight values fall in order by chance once in 20,160 times.
     if np.count_nonzero(steps) >= 7 and ((steps >= 0).all() or (steps <= 0).all()):
-        warn(
-            f"{name} is sorted. {result} will be misleading unless the values are in the order in "
-            "which they were measured."
+        raise ValueError(
+            f"{name} is sorted, or has a steady trend. Give independent values, in the order in "
+            f"which they were measured.{remedy}"
         )
 
 
@@ -181,8 +179,8 @@ def axes(given: Any) -> tuple[Any, ...]:
 def check_order(given: dict[str, Any], *, may_be_offset: bool = False) -> None:
     """Refuse arguments that describe the same units, if their labels put them in different orders.
 
-    Labels that only overlap draw a warning, since rows may have been dropped from each column
-    separately. The two ends of some bins overlap in that way by design, and `may_be_offset`.
+    That includes labels that only overlap, as when rows were dropped from each column separately.
+    The two ends of some bins overlap in that way by design, and `may_be_offset`.
     """
     for one, other in itertools.combinations(given, 2):
         for first, second in zip(axes(given[one]), axes(given[other]), strict=False):
@@ -194,24 +192,12 @@ def check_order(given: dict[str, Any], *, may_be_offset: bool = False) -> None:
                 for place, (a, b) in enumerate(zip(first, second, strict=True))
                 if a != b and (a in shared or b in shared)
             ]
-            if not moved:
-                continue
-            place, a, b = moved[0]
-            evidence = (
-                f"at position {place}, {one} has the label {a!r} and {other} has {b!r}. Entries "
-                "are matched by position"
-            )
-            remedy = (
-                "Sort or filter the whole data frame, and then take both columns from it. If the "
-                "positions are right as they stand, drop the labels with .to_numpy()."
-            )
-            if len(shared) == len({*first, *second}):
+            if moved and (not may_be_offset or len(shared) == len({*first, *second})):
+                place, a, b = moved[0]
                 raise ValueError(
-                    f"{one} and {other} have the same pandas labels in different orders: "
-                    f"{evidence}, so different units would be joined. {remedy}"
-                )
-            if not may_be_offset:
-                warn(
-                    f"{one} and {other} share only some of their pandas labels: {evidence}, so "
-                    f"different units may have been joined. {remedy}"
+                    f"{one} and {other} have their pandas labels in different orders: at position "
+                    f"{place}, {one} has the label {a!r} and {other} has {b!r}. Entries are "
+                    "matched by position, so different units would be joined. Sort or filter the "
+                    "whole data frame, and then take both columns from it. If the positions are "
+                    "right as they stand, drop the labels with .to_numpy()."
                 )

@@ -16,7 +16,8 @@ from ssr._numerics.arrays import Floats
 
 # Below this logarithm a probability is near underflow, and the first term of its series serves.
 _LOG_TINY = -600.0
-_MOST = 1e30
+# The limits on loads and parts, and on the parts of a system that has spare ones.
+_FEWEST_PARTS, _MOST, _MOST_WITH_SPARES = 1e-6, 1e30, 10**6
 
 
 def _exact(own: Floats, other: Floats) -> Floats:
@@ -75,32 +76,25 @@ class Order(NamedTuple):
 class System(NamedTuple):
     """How many loads like parts meet together, how many parts there are, and how many must hold."""
 
-    n_loads: int = 1
+    n_loads: float = 1
     n_parts: float = 1
     n_needed: float = 1
 
     @staticmethod
-    def checked(n_loads: int, n_parts: float = 1, n_needed: float | None = None) -> "System":
+    def checked(n_loads: float, n_parts: float = 1, n_needed: float | None = None) -> "System":
         """Return the system that a user's arguments describe, or raise an error."""
-        loads = arguments.whole("n_loads", n_loads, 1)
-        parts = arguments.between("n_parts", n_parts, 0, np.inf, "For a single part, write 1.")
-        for name, count in ("n_loads", loads), ("n_parts", parts):
-            if count > _MOST:
-                raise ValueError(f"{name} must be at most 1e30, not {count:.3g}. Check the entry.")
-        parts = int(parts) if parts.is_integer() else parts
+        loads = arguments.within("n_loads", n_loads, 1, _MOST)
+        parts = arguments.within("n_parts", n_parts, _FEWEST_PARTS, _MOST)
+        loads, parts = (int(count) if count.is_integer() else count for count in (loads, parts))
         if n_needed is None or (arguments.is_scalar(n_needed) and n_needed == parts):
             return System(loads, parts, parts)
-        needed = arguments.whole("n_needed", n_needed, 1)
+        needed = arguments.whole("n_needed", n_needed, 1, _MOST_WITH_SPARES)
         if needed > parts:
             raise ValueError(
                 f"n_needed={needed} is more than n_parts={parts:g}. Give the number of parts that "
                 "there are, and the number of them that must hold."
             )
-        if isinstance(parts, float):
-            raise ValueError(
-                f"n_parts={parts:g} must be a whole number unless every part is needed. Round it, "
-                "or leave out n_needed."
-            )
+        arguments.whole("Unless every part is needed, n_parts", parts, 1, _MOST_WITH_SPARES)
         return System(loads, parts, needed)
 
     def order(self, side: str) -> Order:
@@ -117,7 +111,7 @@ class System(NamedTuple):
         if self.order(side) == Order():
             return ""
         if side == "stress":
-            return f"{self.n_loads:,} loads"
+            return f"{self.n_loads:,.15g} loads"
         needed = "all" if self.n_needed == self.n_parts else f"{self.n_needed:,}"
         return f"{needed} of {self.n_parts:,.15g} parts"
 

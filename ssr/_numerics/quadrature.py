@@ -13,7 +13,6 @@ import numpy as np
 from scipy import special
 
 from ssr._numerics.arrays import Floats, Ints
-from ssr._numerics.warning import warn
 
 # The logarithm of the listed problems' integrands, at points of shape (nodes, problems).
 LogIntegrand = Callable[[Ints, Floats], Floats]
@@ -22,7 +21,8 @@ LogIntegrand = Callable[[Ints, Floats], Floats]
 _DEPTH = 32.0
 _LOOK = np.linspace(0, 1, 33)[:, None]
 _MOST_LOOKS = 30
-_MOST_NODES = 2**14
+# An integral that still changes by this much with the most nodes is NaN.
+_MOST_NODES, _UNSETTLED = 2**14, 1e-3
 
 
 @cache
@@ -61,13 +61,6 @@ def locate(integrand: LogIntegrand, low: Floats, high: Floats) -> tuple[Floats, 
     return low, high
 
 
-def _unsettled(count: int, total: int) -> None:
-    warn(
-        f"An integral did not settle in {count} of {total} cases, so the result may have fewer "
-        "correct digits than usual."
-    )
-
-
 class Rule(NamedTuple):
     """The logarithms of some integrals, and for each a range and a number of steps that will do."""
 
@@ -90,14 +83,13 @@ def log_integral(integrand: LogIntegrand, low: Floats, high: Floats, change: flo
         with np.errstate(all="ignore"):
             result[rows] = np.logaddexp(old - np.log(2), log_sum(logs) + np.log(width / count))
             # The error is about the square of the change.
-            rows = rows[
-                np.abs(result[rows] - old) > change * np.maximum(1, np.abs(result[rows]) / 50)
-            ]
+            moved = np.abs(result[rows] - old) / np.maximum(1, np.abs(result[rows]) / 50)
+        rows, moved = rows[moved > change], moved[moved > change]
         steps[rows] = count
         count *= 2
         fractions = np.arange(1, count, 2) / count
-        if rows.size and count > _MOST_NODES:
-            _unsettled(rows.size, low.size)
+        if count > _MOST_NODES:
+            result[rows[moved > _UNSETTLED]] = np.nan
             break
     return Rule(result, low, high, steps)
 
@@ -128,10 +120,11 @@ def _tanh_sinh(
             values = integrand(rows[going], low[going] + width[going] * share)
         old = result[going]
         result[going] = old / 2 + (weights * values).sum(0) * width[going]
-        going = going[(np.abs(result[going] - old) > 1e-7) | (count == 16)]
+        moved = np.abs(result[going] - old)
+        if count == _MOST_NODES:
+            result[going[moved > _UNSETTLED]] = np.nan
+            break
+        going = going[(moved > 1e-7) | (count == 16)]
         count *= 2
         t = np.linspace(-2.8, 2.8, count + 1)[1::2, None]
-        if going.size and count > _MOST_NODES:
-            _unsettled(going.size, low.size)
-            break
     return result

@@ -1,5 +1,6 @@
 """How much the answer depends on the model."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -16,7 +17,6 @@ from ssr._fitting.result import Fit, system_of
 from ssr._interval import Interval
 from ssr._numerics import arguments
 from ssr._numerics.order import SINGLE, System
-from ssr._numerics.warning import collected
 from ssr._reliability import exceeds
 from ssr.checks._residuals import best_model, checked, is_checkable
 
@@ -66,7 +66,7 @@ class ModelSummary(NamedTuple):
     lower_bound, failure_bound : float
         The default lower bound on R, and the same bound as an upper one on :math:`1 - R`.
     note : str
-        Why the model could not be fitted, or why its bound is in doubt. It "rests on extrapolation"
+        Why the model could not be fitted, or why it has no bound. It "rests on extrapolation"
         if its risk comes from beyond the data, and a plausible rival allows twice that risk.
 
     Examples
@@ -102,9 +102,7 @@ def _failing_between(fit: Fit, low: float, high: float) -> float:
     low, high = max(low, x.low), min(high, x.high)
     if low >= high:
         return 0.0
-    # A few digits are enough for a share.
-    with collected():
-        return exceeds(x._replace(low=low, high=high), y._replace(cdf=lambda v: y.cdf(v) - unseen))
+    return exceeds(x._replace(low=low, high=high), y._replace(cdf=lambda v: y.cdf(v) - unseen))[0]
 
 
 def extrapolation(fit: Fit) -> float:
@@ -151,12 +149,13 @@ class Analyses:
         level: float,
         system: System = SINGLE,
         paired: bool = False,
+        ranking: str = "imperfect",
     ) -> None:
         sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
         self.samples = {name: side for name, side in sides.items() if isinstance(side, Sample)}
         self.data: dict[str, Any] = {"stress": stress, "strength": strength} | self.samples
         self.level = arguments.level(level)
-        self._shared: dict[str, Any] = {**system._asdict(), "paired": paired}
+        self._shared: dict[str, Any] = {**system._asdict(), "paired": paired, "ranking": ranking}
         if not self.samples:
             raise ValueError(BOTH_KNOWN)
         if any(sample.values.ndim > 1 for sample in self.samples.values()):
@@ -165,9 +164,9 @@ class Analyses:
             arguments.check_order({"stress": stress, "strength": strength})
         # A model need not be hashable, so this is a list.
         self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
-        self._bounds: dict[Fit, tuple[Interval, list[str]]] = {}
+        self._bounds: dict[Fit, Interval] = {}
 
-    def usual(self, **ranking: str) -> dict[str, dict[str, Any]]:
+    def usual(self) -> dict[str, dict[str, Any]]:
         """Return the models that are compared by default, less those that such data rule out."""
         if self._shared["paired"]:
             return {name: {"model": name} for name in PAIRED_MODELS}
@@ -177,11 +176,11 @@ class Analyses:
         if "strength" not in self.samples or self._shared["n_loads"] > 1:
             models["Gumbel"] = {"model": "gumbel"}
         # Of all the pairs of families, two matter: the one that fits best, and the most cautious.
-        if isinstance(wide := self.attempt({"model": cautious.NAME, **ranking}), Fit):
-            for model in best_model(wide), self.bound(wide)[0].model:
-                if model is not None:
-                    models[spelled(model)] = {"model": model}
-        return {name: {**options, **ranking} for name, options in models.items()}
+        with contextlib.suppress(ValueError):
+            wide = self.fit({"model": cautious.NAME})
+            for model in best_model(wide), self.bound(wide).model:
+                models[spelled(model)] = {"model": model}
+        return models
 
     def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
         """Return the fit with these arguments, or the error that refuses it."""
@@ -202,33 +201,31 @@ class Analyses:
             raise outcome
         return outcome
 
-    def bound(self, fit: Fit) -> tuple[Interval, list[str]]:
-        """Return the default lower bound of a fit, and any doubts about it."""
+    def bound(self, fit: Fit) -> Interval:
+        """Return the default lower bound of a fit."""
         if fit not in self._bounds:
-            with collected() as doubts:
-                bound = fit.confidence_interval(self.level, alternative="greater")
-            self._bounds[fit] = bound, doubts
+            self._bounds[fit] = fit.confidence_interval(self.level, alternative="greater")
         return self._bounds[fit]
 
     def _summary(self, name: str, options: Mapping[str, Any]) -> ModelSummary:
-        try:
-            fit = self.fit(options)
-            bound, doubts = self.bound(fit)
-        except ValueError as error:
-            return ModelSummary(name, note=str(error))
-        aic, notes = math.nan, list(doubts)
+        if isinstance(fit := self.attempt(options), ValueError):
+            return ModelSummary(name, note=str(fit))
+        row = ModelSummary(name, math.nan, fit.reliability, fit.failure_probability)
         if is_checkable(fit):
-            aic = 2 * fit.n_parameters - 2 * fit.log_likelihood
+            row = row._replace(aic=2 * fit.n_parameters - 2 * fit.log_likelihood)
         elif fit.n_parameters:
-            notes.insert(0, "No unit failed, so the model is assumed and cannot be checked.")
-        answers = fit.reliability, fit.failure_probability, bound.low, bound.failure_probability[1]
-        return ModelSummary(name, aic, *answers, " ".join(notes))
+            row = row._replace(note="No unit failed, so the model cannot be checked.")
+        try:
+            bound = self.bound(fit)
+        except ValueError as error:
+            return row._replace(note=str(error))
+        return row._replace(lower_bound=bound.low, failure_bound=bound.failure_probability[1])
 
     def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
         """Return a row for each model, in order of AIC, with those that gave no answer last."""
         rows = [self._summary(name, options) for name, options in models.items()]
         limit = np.fmin.reduce([math.nan, *(row.aic for row in rows)]) + cautious.WITHIN
-        most = max((row.failure_bound for row in rows if row.aic <= limit), default=0.0)
+        most = np.fmax.reduce([0.0, *(row.failure_bound for row in rows if row.aic <= limit)])
         for place, (row, options) in enumerate(zip(rows, models.values(), strict=True)):
             matters = not math.isnan(row.aic) and most > MATTERS * row.failure_bound
             if matters and extrapolation(self.fit(options)) > MOSTLY:
@@ -244,7 +241,8 @@ def compare_models(
     strength: Any,
     models: Mapping[str, Mapping[str, Any]] | Iterable[str | tuple[str, str]] | None = None,
     confidence_level: float = 0.95,
-    n_loads: int = 1,
+    ranking: str = "imperfect",
+    n_loads: float = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
     paired: bool = False,
@@ -253,9 +251,8 @@ def compare_models(
 
     Parameters
     ----------
-    stress, strength, n_loads, n_parts, n_needed, paired
-        As for `fit`, with no stack. Ranks are taken as true, as they are by `fit`, unless a
-        model's arguments include ``ranking="imperfect"``.
+    stress, strength, ranking, n_loads, n_parts, n_needed, paired
+        As for `fit`, with no stack.
     models : mapping or iterable, optional
         Names of models, pairs of names such as ``("gumbel", "weibull")`` for the stress and the
         strength, or a mapping from a label to the arguments of `fit`. By default the Weibull
@@ -279,7 +276,7 @@ def compare_models(
     [('weibull', 819.4), ('exponential', 828.0)]
     """
     system = System.checked(n_loads, n_parts, n_needed)
-    analyses = Analyses(stress, strength, confidence_level, system, paired)
+    analyses = Analyses(stress, strength, confidence_level, system, paired, ranking)
     if models is None:
         models = analyses.usual()
     elif not isinstance(models, Mapping):

@@ -42,7 +42,10 @@ def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
         return margin, {"strength": "margin"}
     if fit.plausible:
         data: dict[str, Any] = {"stress": fit.stress, "strength": fit.strength} | fit.samples
-        fit = fit_model(**data, model=best_model(fit), **system_of(fit)._asdict())
+        # Ranks that are not trusted have already been taken off the samples.
+        fit = fit_model(
+            **data, model=best_model(fit), ranking="perfect", **system_of(fit)._asdict()
+        )
     return fit, {side: side for side in fit.samples}
 
 

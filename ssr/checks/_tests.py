@@ -1,5 +1,6 @@
 """Tests of a model, of independence, and of a ranking."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,14 +78,18 @@ def _draw(sample: Sample, population: Distribution, size: int, rng: np.random.Ge
     return schemes.draw(sample, population, (size,), rng)
 
 
+def _checked_size(n_resamples: int, units: int) -> int:
+    """Return a number of simulated samples that is enough for a test, and fits in memory."""
+    return arguments.whole("n_resamples", n_resamples, 19, arguments.MOST_VALUES // 2 // units)
+
+
 def _simulate(fit: Fit, n_resamples: int, rng: Seed) -> tuple[Fit, Fit]:
     """Return the fit, to samples that can be simulated, and its fits to simulated data."""
-    size = arguments.whole("n_resamples", n_resamples, 19)
-    generator = np.random.default_rng(0 if rng is None else rng)
-    samples = {}
+    generator, samples = np.random.default_rng(0 if rng is None else rng), {}
     for side, sample in _independent(fit).items():
         placed = censoring.completed(sample, adapt(side, getattr(fit, side)), generator)
         samples[side] = _thinned(placed, MOST, generator)
+    size = _checked_size(n_resamples, sum(sample.values.size for sample in samples.values()))
     # Simulated samples with no estimate are counted in the result.
     with collected():
         if samples != _independent(fit):
@@ -120,7 +125,7 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
         A parametric fit to one pair of samples. For the cautious model, the families that fit
         best are tested.
     n_resamples : int, default 999
-        The number of simulated samples.
+        The number of simulated samples, up to ten million values in all.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
 
@@ -160,6 +165,7 @@ def common_shape_test(
     strength: Sample | ArrayLike,
     model: Model,
     common: str = "shape",
+    ranking: str = "imperfect",
     n_resamples: int = 999,
     rng: Seed = None,
 ) -> TestResult:
@@ -169,12 +175,12 @@ def common_shape_test(
 
     Parameters
     ----------
-    stress, strength, model
+    stress, strength, model, ranking
         As for `fit`. For the normal and the Gumbel, the test is of a common scale.
     common : str, default "shape"
         For a `Family` with several shapes, the name of the one to test.
     n_resamples : int, default 999
-        The number of simulated samples.
+        The number of simulated samples, up to ten million values in all.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
 
@@ -191,9 +197,8 @@ def common_shape_test(
     """
     if is_known(stress) or is_known(strength):
         raise ValueError("A known side has no shape to test. Give measurements for both sides.")
-    shared = single(fit_model(stress=stress, strength=strength, model=model, common=common))
-    x, y = shared.samples.values()
-    separate = fit_model(stress=x, strength=y, model=model)
+    fitted = partial(fit_model, stress=stress, strength=strength, model=model, ranking=ranking)
+    shared, separate = single(fitted(common=common)), fitted()
     if separate.n_parameters == shared.n_parameters:
         raise ValueError(f"The {shared.name} model has no shape to test. Use model='weibull'.")
     return likelihood_ratio_test(shared, separate, n_resamples, rng)
@@ -267,8 +272,9 @@ def _agreement(sample: Sample) -> Floats:
     return scipy_stats().rankdata(sample.values, axis=-1) @ stated
 
 
-def _test(sample: Sample, size: int, rng: np.random.Generator) -> TestResult:
+def _test(sample: Sample, n_resamples: int, rng: np.random.Generator) -> TestResult:
     sample = _thinned(sample, MOST, rng)
+    size = _checked_size(n_resamples, sample.values.size)
     drawn = schemes.draw(sample, adapt("uniform", scipy_stats().uniform()), (size,), rng)
     # Ties weaken the agreement, so the simulated samples are given the real one's values.
     places = drawn.values.argsort().argsort()
@@ -289,7 +295,7 @@ def ranking_test(
 
     The statistic is the sum over the units of the stated rank times the rank among all the
     measured values, and a small one counts against the ranking. The test is too weak to show that
-    ranking was perfect, so pass ``ranking="imperfect"`` to `fit` whenever the design allows. If
+    ranking was perfect, so passing it is no reason to give ``ranking="perfect"`` to `fit`. If
     every unit has the same rank, the test can show nothing, and the p-value is 1.
 
     Parameters
@@ -297,7 +303,7 @@ def ranking_test(
     stress, strength
         As for `fit`, with no stack, and at least one of them ranked.
     n_resamples : int, default 999
-        The number of simulated samples.
+        The number of simulated samples, up to ten million values in all.
     rng : int or numpy.random.Generator, optional
         By default a fixed seed.
 
@@ -314,7 +320,6 @@ def ranking_test(
     >>> ssr.checks.ranking_test(stress=backwards, strength=[291, 334])["stress"].pvalue < 0.01
     True
     """
-    size = arguments.whole("n_resamples", n_resamples, 19)
     generator = np.random.default_rng(0 if rng is None else rng)
     sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
     ranked = {name: s for name, s in sides.items() if isinstance(s, Sample) and s.rank is not None}
@@ -322,4 +327,4 @@ def ranking_test(
         raise ValueError("Neither side is ranked. Give the ranks with ssr.Sample.ranked.")
     if any(sample.values.ndim > 1 for sample in ranked.values()):
         raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
-    return {side: _test(sample, size, generator) for side, sample in ranked.items()}
+    return {side: _test(sample, n_resamples, generator) for side, sample in ranked.items()}

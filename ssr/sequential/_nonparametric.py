@@ -104,12 +104,7 @@ class Nonparametric:
         Raises
         ------
         ValueError
-            If a value is missing, infinite or not a number.
-
-        Warns
-        -----
-        ReliabilityWarning
-            If eight or more values are in sorted order.
+            If a value is missing, infinite or not a number, or eight or more are in sorted order.
 
         Examples
         --------

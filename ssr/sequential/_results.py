@@ -150,7 +150,7 @@ def measurements(name: str, values: Sample | ArrayLike, *, positive: bool = Fals
     series = arguments.series(name, values)
     if positive:
         arguments.positive(name, series, "this model")
-    arguments.warn_if_sorted(name, series, "A sequential rule's answer")
+    arguments.refuse_sorted(name, series)
     return series
 
 

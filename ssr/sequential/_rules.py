@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ssr._data.sample import Sample
+from ssr._estimates.estimate import Options
+from ssr._estimates.nonparametric import Counts
+from ssr._intervals.no_model import contradicted
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed
 from ssr.sequential import _two_stage
@@ -82,12 +85,8 @@ class _Rule(ABC):
         Raises
         ------
         ValueError
-            If a value is missing, infinite, zero, negative or not a number.
-
-        Warns
-        -----
-        ReliabilityWarning
-            If eight or more values are in sorted order.
+            If a value is missing, infinite, zero, negative or not a number, or eight or more are
+            in sorted order. Also if the pairs, counted with no model, contradict the interval.
 
         Examples
         --------
@@ -107,7 +106,13 @@ class _Rule(ABC):
         size, forecast = self._size(log_odds) if pairs >= self.pilot else (self.pilot, False)
         n = min(size, pairs)
         estimate = float(special.expit(log_odds[n - 1])) if n else None
-        return decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
+        decision = decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
+        if decision.interval:
+            counts = Counts(Options("exponential"), (Sample(x), Sample(y)), ())
+            for limit, lower in zip(special.logit(decision.interval), (True, False), strict=True):
+                if (wrong := contradicted(counts, np.array([limit]), lower=lower)).rows.any():
+                    raise ValueError(f"{wrong.reason} Use ssr.sequential.Nonparametric.")
+        return decision
 
     def characteristics(self, reliability: float) -> Characteristics:
         """Compute the rule's long-run behaviour by numerical integration, without simulation.
@@ -155,7 +160,7 @@ class _Rule(ABC):
         reliability : float
             The true R, strictly between 0 and 1.
         size : int, default 10_000
-            The number of runs.
+            The number of runs, up to ten million.
         rng : int or numpy.random.Generator, optional
             A seed or a generator, for results that repeat.
 

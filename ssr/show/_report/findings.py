@@ -69,8 +69,8 @@ def of_ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
     """Yield sentences on what is assumed of the ranks, and on whether the data agree."""
     if trusted:
         yield (
-            "The analysis assumes perfect ranking, because the design does not measure every rank "
-            "equally often. If the ranking made mistakes, the estimate and the bound are biased."
+            "The analysis assumes perfect ranking, as it was told to. If the ranking made "
+            "mistakes, the estimate and the bound are biased."
         )
     else:
         yield "The analysis allows for imperfect ranking, so the ranks need not be true."
@@ -146,11 +146,13 @@ def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterat
         yield f"The {side} is taken as exactly known. The bound allows for no error in it."
     if fit.n_loads > 1:
         yield (
-            f"The {fit.n_loads:,} loads are taken to be independent and alike, and to leave the "
-            "strength as it was."
+            f"The {fit.n_loads:,.15g} loads are taken to be independent and alike, and to leave "
+            "the strength as it was."
         )
     if parts := system_of(fit).label("strength"):
+        batched = getattr(fit.samples.get("strength"), "batch", None) is not None
+        how = "come from one batch or many, whichever is worse" if batched else "be independent"
         yield (
-            f"R is the chance that {parts} hold. Their strengths are taken to be independent and "
-            "alike, and a part that fails to pass none of its load to the others."
+            f"R is the chance that {parts} hold. They are taken to be alike and to {how}, and a "
+            "part that fails to pass none of its load to the others."
         )

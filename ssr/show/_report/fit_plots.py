@@ -125,7 +125,7 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
             ax.plot(x, curves[side].pdf(x), color=_COLORS[name], label=label)
     system = system_of(fit)
     for side in filter(system.label, curves):
-        label = f"largest of {fit.n_loads:,}" if side == "stress" else system.label(side)
+        label = f"largest of {fit.n_loads:,.15g}" if side == "stress" else system.label(side)
         deciding = curves[side].ordered(system.order(side))
         ax.plot(x, deciding.pdf(x), "--", color=_COLORS[side], label=label)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, handlelength=1.2)

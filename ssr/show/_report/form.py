@@ -152,6 +152,8 @@ _ARGUMENTS = {
     r"\b(n_parts|n_needed)=([\d.]*\d)": r"\1 (\2)",
     r"\bn_parts\b": "Parts under one load",
     r"\bn_needed\b": "Parts that must hold",
+    r"use ranking='perfect'": "set Ranking, under More options, to perfect",
+    r", which ssr\.checks\.[^.]*": "",
     r"common='shape'": "A common shape",
     r"^model=": "The model ",
     r"\bmodel=": "the model ",
@@ -209,12 +211,13 @@ class Workbench:
         self.n_parts = field("Parts under one load", "1")
         self.n_needed = field("Parts that must hold", hint="all")
         self.paired = ipywidgets.Checkbox(description="Each row is one unit (paired)")
+        self.ranking = menu("Ranking", ["imperfect", "perfect"])
         self.model = menu("Model", list(_MODELS))
         self.level = menu("Confidence", {"90%": 0.9, "95%": 0.95, "99%": 0.99})
         self.level.value = 0.95
         self.button = ipywidgets.Button(description="Analyse", button_style="primary")
-        rare = ipywidgets.VBox([*self.choices.rare, self.paired, self.n_parts, self.n_needed])
-        self.more = ipywidgets.Accordion([rare], titles=["More options"])
+        rare = [*self.choices.rare, self.ranking, self.paired, self.n_parts, self.n_needed]
+        self.more = ipywidgets.Accordion([ipywidgets.VBox(rare)], titles=["More options"])
         self.box = ipywidgets.VBox(
             [
                 *(self.intake.box, self.file_message, *self.choices.common, self.more),
@@ -223,7 +226,7 @@ class Workbench:
             ]
         )
         system = self.n_loads, self.n_parts, self.n_needed
-        for control in *system, self.paired, self.model, self.level:
+        for control in *system, self.ranking, self.paired, self.model, self.level:
             control.observe(lambda _: self._forget(), "value")
         self.button.on_click(lambda _: self._analyse())
 
@@ -236,7 +239,8 @@ class Workbench:
         self._files = []
         self.choices.offer([])
         self.n_loads.value, self.n_parts.value, self.n_needed.value = "1", "1", ""
-        self.paired.value, self.model.index, self.level.value = False, 0, 0.95
+        self.paired.value, self.level.value = False, 0.95
+        self.model.index = self.ranking.index = 0
         with _reporting(self.file_message):
             if given := files():
                 self.choices.offer(sheet.sheets(given))
@@ -312,7 +316,8 @@ class Workbench:
         with _reporting(self.model_message):
             data = self._data()
             options = {**_MODELS[self.model.value], "paired": self.paired.value}
-            options |= {"n_loads": count(self.n_loads), "n_parts": number(self.n_parts)}
+            options["ranking"] = self.ranking.value
+            options |= {"n_loads": number(self.n_loads), "n_parts": number(self.n_parts)}
             if self.n_needed.value.strip():
                 options["n_needed"] = count(self.n_needed)
             if self.paired.value and self._reading and not self._reading.in_pairs:

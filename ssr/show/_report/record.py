@@ -19,6 +19,7 @@ _LONGEST_PASTED = 2000
 #: The defaults of `fit`, which the Python leaves out.
 USUAL: dict[str, Any] = {
     "common": None,
+    "ranking": "imperfect",
     "paired": False,
     "n_loads": 1,
     "n_parts": 1,

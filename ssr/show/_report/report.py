@@ -7,7 +7,6 @@ from math import isnan
 from typing import Any
 
 from ssr._data.sample import SIDES
-from ssr._data.schemes import balanced
 from ssr._estimates import cautious
 from ssr._fitting.result import Fit
 from ssr._interval import Interval
@@ -22,6 +21,7 @@ from ssr.show._report import findings, record
 from ssr.show._report.fit_plots import picture
 from ssr.show._report.record import Origin
 
+_SHARED = *System._fields, "paired", "ranking"
 _EVIDENCE = (
     "Sign the cautious bound, unless you have evidence from outside these data for the model's "
     "tails: the physics of the failure, a standard that prescribes the family, or a long record "
@@ -98,8 +98,8 @@ def _cells(row: ModelSummary) -> dict[str, str]:
     }
 
 
-def _table(analyses: Analyses, ranking: Mapping[str, str], chosen: Mapping[str, Any]) -> str:
-    models = analyses.usual(**ranking)
+def _table(analyses: Analyses, chosen: Mapping[str, Any]) -> str:
+    models = analyses.usual()
     # A model of the user's own is not among the usual ones, and should be compared with them.
     given = chosen["model"] if isinstance(chosen["model"], tuple | list) else [chosen["model"]]
     if not all(isinstance(model, str) for model in given):
@@ -126,16 +126,16 @@ def _table(analyses: Analyses, ranking: Mapping[str, str], chosen: Mapping[str, 
     return table + "".join(f"<p>{escape(about)}. {escape(note)}</p>" for about, note in said)
 
 
-def _beside(
-    fit: Fit, named: Fit, analyses: Analyses, ranking: Mapping[str, str]
-) -> tuple[str, str]:
+def _beside(fit: Fit, named: Fit, analyses: Analyses) -> tuple[str, str]:
     """Return the HTML that sets a model's bound beside the cautious one, and a line on it."""
     if not fit.n_parameters:
         return "", ""
-    wide = fit if fit.plausible else analyses.attempt({"model": cautious.NAME, **ranking})
-    if isinstance(wide, ValueError) or isnan(analyses.bound(wide)[0].low):
-        return "", " That is if the model is right. These data have no cautious bound."
-    bound, safe = analyses.bound(named)[0], analyses.bound(wide)[0]
+    try:
+        wide = fit if fit.plausible else analyses.fit({"model": cautious.NAME})
+        bound, safe = analyses.bound(named), analyses.bound(wide)
+    except ValueError:
+        alone = " That is if the model is right. These data have no cautious bound."
+        return "", "" if fit.plausible else alone
     kept = (side for side, families in (wide.plausible or {}).items() if len(families) > 1)
     sides = " and the ".join(kept)
     line = f" That allows for doubt about the family of the {sides}." if sides else ""
@@ -154,48 +154,34 @@ def compose(
 ) -> tuple[str, str]:
     """Return the report as HTML, and its headline as text."""
     own = dict(options)
-    shared = {name: own.pop(name) for name in (*System._fields, "paired") if name in own}
-    counts = (shared.get(name, record.USUAL[name]) for name in System._fields)
+    shared = {name: own.pop(name) for name in _SHARED if name in own}
+    *counts, paired, ranking = (shared.get(name, record.USUAL[name]) for name in _SHARED)
     with collected() as doubts:
-        analyses = Analyses(
-            data["stress"],
-            data["strength"],
-            level,
-            System.checked(*counts),
-            shared.get("paired", False),
-        )
-        ranked = [sample for sample in analyses.samples.values() if sample.rank is not None]
-        robust = bool(ranked) and all(map(balanced, ranked))
-        ranking = {"ranking": "imperfect"} if robust else {}
-        own |= ranking
+        system = System.checked(*counts)
+        analyses = Analyses(data["stress"], data["strength"], level, system, paired, ranking)
         fit = analyses.fit(own)
-        bound, cautions = analyses.bound(fit)
-        if isnan(bound.low):
-            raise ValueError("No bound could be computed with this model. Choose another.")
+        bound = analyses.bound(fit)
         # A cautious fit is checked through the model that fits best.
-        options = {"model": best_model(fit), **ranking} if fit.plausible else own
+        options = {"model": best_model(fit)} if fit.plausible else own
         named = analyses.fit(options)
         sentences = list(findings.of_model(named, options, analyses))
         decides, called = unwrapped(named)
         for side, sample in (decides.samples if fit.margin else analyses.samples).items():
             sentences += findings.of_order(called[side], sample)
-        if ranked:
-            sentences += findings.of_ranking(analyses, trusted=not robust)
+        if any(sample.rank is not None for sample in analyses.samples.values()):
+            sentences += findings.of_ranking(analyses, trusted=ranking == "perfect")
     # A doubt about another model must not be taken for one about this.
     with collected():
-        table, (both, caveat) = (
-            _table(analyses, ranking, own),
-            _beside(fit, named, analyses, ranking),
-        )
-    if bound.method == "rstar":
+        table, (both, caveat) = _table(analyses, own), _beside(fit, named, analyses)
+    if "rstar" in str(bound.method):
         sentences.append("The bound is approximate, with a correction for the size of the samples.")
-    sentences += dict.fromkeys([*cautions, *doubts])
+    sentences += dict.fromkeys(doubts)
     failure, most = fit.failure_probability, bound.failure_probability[1]
     headline = (
         f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
         f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}.{caveat}"
     )
-    if cautions or any(findings.DEPENDENT in finding for finding in sentences):
+    if doubts or any(findings.DEPENDENT in finding for finding in sentences):
         headline += " Read the warning below before you rely on it."
     model = spelled(own["model"]) if fit.plausible else fit.name
     sides = map(record.described, SIDES, names, analyses.data.values())
@@ -217,9 +203,10 @@ def report(
     strength: Any,
     model: Any,
     common: str | None = None,
+    ranking: str = "imperfect",
     confidence_level: float = 0.95,
     names: tuple[str, str] = ("", ""),
-    n_loads: int = 1,
+    n_loads: float = 1,
     n_parts: float = 1,
     n_needed: int | None = None,
     paired: bool = False,
@@ -230,11 +217,9 @@ def report(
     With ``model="cautious"``, the first is that of the families that fit best. The values of each
     side are tested for independence, so give them in the order of measurement.
 
-    Ranked samples are analysed with ``ranking="imperfect"`` if their design allows it.
-
     Parameters
     ----------
-    stress, strength, model, common, n_loads, n_parts, n_needed, paired
+    stress, strength, model, common, ranking, n_loads, n_parts, n_needed, paired
         As for `fit`.
     confidence_level : float, default 0.95
         The level of the bounds.
@@ -248,5 +233,5 @@ def report(
     {...R is estimated at 0.48...does not fit the stress...}
     """
     options = {"model": model, "common": common, "n_loads": n_loads, "paired": paired}
-    options |= {"n_parts": n_parts, "n_needed": n_needed}
+    options |= {"n_parts": n_parts, "n_needed": n_needed, "ranking": ranking}
     emit(*compose({"stress": stress, "strength": strength}, options, confidence_level, names))
