@@ -82,8 +82,8 @@ _SMALLEST_ROOT = 0.05
 _TETHER = 0.01
 # Nothing is known of a family from SciPy, so a correction above this is taken for a failure.
 _WILD = 1.0
-# Its second derivatives are differences, whose error swamps a curvature far below this.
-_FLAT = 1e-2
+# Its derivatives are differences, which lose the curvature of a shape with so large an error.
+_FLAT = 3.0
 # With fewer failures than this, the correction can overshoot if the likelihood is not concave.
 _STEADY = 10
 
@@ -106,7 +106,7 @@ class _Correction:
         sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
         self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
         own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
-        self._most, self._flat = (np.inf, -np.inf) if own else (_WILD, _FLAT)
+        self._most, self._flat = (np.inf, np.inf) if own else (_WILD, _FLAT)
         self._widening = widening | _is_unsteady(likelihood)
         information = likelihood.derivatives(theta)[2]
         # Parameters are counted in standard errors, so that no determinant overflows.
@@ -141,9 +141,12 @@ class _Correction:
         # At the edge of the parameters J need not be positive, and differences can lose it in
         # rounding error. S' I^-1 S then stands in for it.
         solved = [newton.solve(self._gradient[..., rows], jacobian[:, i]) for i in k]
-        expected = _bordered(np.einsum("ikb,lib->klb", jacobian, np.array(solved)), a, a)
-        seen = (curvature > 0) & (expected > self._flat * (a**2).sum(0))
-        u /= np.sqrt(np.where(seen, curvature, expected))
+        expected = np.einsum("ikb,lib->klb", jacobian, np.array(solved))
+        seen = curvature > 0
+        for i in np.flatnonzero(part.pair.is_shape):
+            alone = np.broadcast_to(np.eye(len(k))[i][:, None], a.shape)
+            seen &= ~(newton.solve(expected, alone)[i] * unit[i] ** 2 > self._flat**2)
+        u /= np.sqrt(np.where(seen, curvature, _bordered(expected, a, a)))
         # Chapter 11, (4): r* = r + log(u / r) / r. This is how far its size exceeds that of r.
         extra = np.log(u / root) / np.abs(root)
         extra = np.where((np.abs(root) < _SMALLEST_ROOT) | (extra > self._most), np.nan, extra)

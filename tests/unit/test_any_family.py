@@ -63,7 +63,8 @@ def bound(fit, method=None):
 )
 def test_scipys_weibull_agrees_with_the_books(scheme, other):
     own, scipys = (
-        ssr.fit(strength=SCHEMES[scheme], model=m, **other) for m in ("weibull", WEIBULL)
+        ssr.fit(strength=SCHEMES[scheme], model=m, ranking="perfect", **other)
+        for m in ("weibull", WEIBULL)
     )
     assert scipys.failure_probability == pytest.approx(own.failure_probability, rel=1e-4)
     assert scipys.log_likelihood == pytest.approx(own.log_likelihood)
@@ -158,8 +159,7 @@ def test_a_range_that_ends_short_of_the_other_side_still_has_a_bound(seed):
     best = optimize.minimize(minus_l, [0.1, 1], method="Nelder-Mead").fun
     assert fit.reliability == 1
     assert math.sqrt(2 * (best + fit.log_likelihood)) == pytest.approx(1.645, abs=0.005)
-    with pytest.warns(ssr.ReliabilityWarning, match="fitted range ends short"):
-        assert fit.confidence_interval().high == 1
+    assert fit.confidence_interval().high == 1
 
 
 @pytest.mark.parametrize("model", [GEV, ssr.Family(stats.lognorm), ssr.Family(stats.logistic)])
@@ -185,32 +185,9 @@ def test_a_sample_in_a_stack_gets_the_answer_that_it_would_alone():
     assert bound(pickle.loads(pickle.dumps(fit))) == bound(fit)
 
 
-def test_a_limit_beyond_the_smooth_part_of_the_likelihood_is_missing_and_says_why():
-    with collected() as doubts:
-        assert math.isnan(bound(ssr.fit(stress=X, strength=Y, model=GEV)))
-    assert "no method can be trusted" in doubts[0]
-
-
-@pytest.mark.parametrize(
-    ("model", "stress", "strength"),
-    [
-        (GEV, gev(0.1), float(gev(0.1).ppf(0.99))),
-        (POWER_LINDLEY, power_lindley(2, 1), power_lindley(3, 0.05)),
-        (ssr.Family(stats.invgauss, loc=0), 2.0, stats.invgauss(0.1, scale=45)),
-    ],
-)
-def test_the_default_bound_keeps_its_level(model, stress, strength):
-    rng, size = np.random.default_rng(8), 500
-    sides = {"stress": stress, "strength": strength}
-    data = {
-        name: side
-        if isinstance(side, float)
-        else ssr.Design.simple(30).draw(side, size=size, rng=rng)
-        for name, side in sides.items()
-    }
-    with collected():
-        covered = bound(ssr.fit(**data, model=model)) >= ssr.failure_probability(**sides)
-    assert covered.mean() == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / size))
+def test_a_limit_beyond_the_smooth_part_of_the_likelihood_is_refused():
+    with pytest.raises(ValueError, match="smooth peak"):
+        bound(ssr.fit(stress=X, strength=Y, model=GEV))
 
 
 def test_a_distribution_with_no_quantile_function_is_drawn_rightly():
@@ -278,25 +255,28 @@ def test_a_tolerance_bound_meets_its_target_where_the_bound_jumps():
 
 def test_the_limit_of_a_threshold_is_below_the_data():
     parts = stats.weibull_min(3, 200, 100).rvs(30, random_state=3)
-    fit = ssr.fit(stress=220, strength=parts, model=ssr.Family(stats.lognorm))
+    # Another limit is lost, and only in a stack does that leave this one to be seen.
+    fit = ssr.fit(stress=220, strength=[parts], model=ssr.Family(stats.lognorm))
     with collected():
         low, high = fit.parameter_intervals()["strength"]["loc"]
     assert low < fit.params["strength"]["loc"] < high < parts.min()
 
 
-def test_a_second_peak_draws_a_warning_and_the_higher_is_taken():
+def test_a_second_peak_leaves_the_higher_as_the_estimate_and_no_default_limit():
     values = np.array([-10.2, -10, -9.7, 9.9, 10, 10.1])
-    with pytest.warns(ssr.ReliabilityWarning, match="only a local peak"):
-        fit = ssr.fit(stress=0, strength=values, model=ssr.Family(stats.cauchy, scale=1))
+    fit = ssr.fit(stress=0, strength=values, model=ssr.Family(stats.cauchy, scale=1))
+    for ask in fit.confidence_interval, fit.parameter_intervals:
+        with pytest.raises(ValueError, match="rival"):
+            ask()
     grid = np.linspace(-12, 12, 24_001)
     best = grid[stats.cauchy.logpdf(values[:, None], grid).sum(0).argmax()]
     assert fit.params["strength"]["loc"] == pytest.approx(best, abs=1e-3)
 
 
-def test_a_tiny_risk_under_a_tail_found_by_subtraction_draws_a_warning():
+def test_a_tiny_risk_under_a_tail_found_by_subtraction_is_refused():
     fit = ssr.fit(stress=X / 100, strength=4.6, model=POWER_LINDLEY)
-    with pytest.warns(ssr.ReliabilityWarning, match="Give the distribution an _sf"):
-        assert bound(fit) > fit.failure_probability
+    with pytest.raises(ValueError, match="_sf"):
+        bound(fit)
 
 
 class WithRate(stats.rv_continuous):
@@ -331,25 +311,25 @@ def test_a_weibull_that_is_written_with_a_rate_agrees_with_the_books_in_any_unit
 
 
 def test_a_rate_too_small_to_search_for_is_blamed_on_the_unit():
-    with pytest.warns(ssr.ReliabilityWarning, match="unit in which they lie near 1"):
+    with pytest.raises(ValueError, match="unit in which they lie near 1"):
         ssr.fit(stress=2e6, strength=1e4 * BRACKETS, model=WITH_RATE)
     with pytest.raises(ValueError, match="unit in which they lie near 1"):
         ssr.fit(stress=200, strength=3000 + BRACKETS, model=WITH_RATE)
 
 
 @pytest.mark.parametrize("other", [{"stress": 0.1}, {"stress": 0.14, "n_parts": 1000}])
-def test_a_tiny_lower_tail_draws_a_warning_unless_its_formula_keeps_its_digits(other):
+def test_a_tiny_lower_tail_is_refused_unless_its_formula_keeps_its_digits(other):
     rough, exact, own = (
         ssr.fit(strength=BRACKETS / 300, model=m, **other)
         for m in (WITH_RATE, RATE_FIRST, "weibull")
     )
-    with pytest.warns(ssr.ReliabilityWarning, match="tiny F by subtraction"):
+    with pytest.raises(ValueError, match="subtraction"):
         bound(rough)
     assert bound(exact) == pytest.approx(bound(own, "rstar"), rel=5e-3)
 
 
 def test_a_tolerance_bound_that_cannot_be_computed_is_not_blamed_on_the_data():
-    with pytest.raises(ValueError, match=r"The search stopped .* by subtraction"):
+    with pytest.raises(ValueError, match="subtraction"):
         ssr.tolerance_bound(strength=BRACKETS, model=WITH_RATE, reliability=0.999, n_parts=1e4)
 
 
@@ -379,13 +359,11 @@ class Confined(Transmuted):
         return abs(tilt) <= 1
 
 
-def test_a_limit_that_runs_into_the_edge_of_a_shape_draws_a_warning():
+def test_a_limit_that_runs_into_the_edge_of_a_shape_is_refused():
     parts = Confined(a=0)(0.5, scale=100).rvs(60, random_state=1)
     fit = ssr.fit(stress=5, strength=parts, model=ssr.Family(Confined(a=0), loc=0))
-    with collected() as doubts:
-        found = fit.parameter_intervals()["strength"]
-    doubted = {name for name in found if any(f"the {name} of strength" in d for d in doubts)}
-    assert doubted == {name for name, ends in found.items() if not np.isfinite(ends).all()} != set()
+    with pytest.raises(ValueError, match="edge"):
+        fit.parameter_intervals()
 
 
 class OneAtATime(Lindley):

@@ -108,10 +108,11 @@ def test_giving_the_batches_cannot_lose_the_cautious_model_its_weibull():
     assert found == pytest.approx(ssr.tolerance_bound(strength=values, **goal))
 
 
-@pytest.mark.parametrize("labels", ["ABCD", ["A", "a ", "B", "B"]])
-def test_labels_that_may_invent_batches_give_a_warning(labels):
-    with pytest.warns(ssr.ReliabilityWarning, match="share a batch|letter case"):
-        ssr.Sample.batched([1.0, 2.0, 4.0, 3.0], batch=list(labels))
+def test_labels_cannot_invent_batches():
+    values = [1.0, 2.0, 4.0, 3.0]
+    assert list(ssr.Sample.batched(values, batch=["A", "a ", "B", " b"]).batch) == [0, 0, 1, 1]
+    with pytest.raises(ValueError, match="share a batch"):
+        ssr.Sample.batched(values, batch=list("ABCD"))
 
 
 @pytest.mark.parametrize("label", ["B mean", "Average B", "B Total", "?", "unknown", '""""'])

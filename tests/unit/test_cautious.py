@@ -75,7 +75,7 @@ def test_the_limits_are_the_widest_against_a_known_side(data, alternative):
 def test_each_sample_of_a_stack_gets_its_own_families_and_bound():
     stack = stats.lognorm(0.5, scale=100).rvs((6, 40), random_state=3)
     stack[2, 0] = -5
-    with pytest.warns(ssr.ReliabilityWarning, match="For 1 of 6 samples.*not positive"):
+    with pytest.warns(ssr.ReliabilityWarning, match="not positive"):
         together = lower(stress=stack, strength=400, model="cautious")
     with pytest.warns(ssr.ReliabilityWarning, match="heaviest tails could not be tried"):
         alone = [lower(stress=row, strength=400, model="cautious") for row in stack]

@@ -20,7 +20,7 @@ def test_a_ranked_value_is_judged_by_its_order_statistic_and_a_record_by_its_ste
         "stress": ssr.Sample.ranked(x, rank=rank, set_size=4),
         "strength": ssr.Sample.records(y),
     }
-    fit = ssr.fit(**samples, model="weibull")
+    fit = ssr.fit(**samples, model="weibull", ranking="perfect")
     tests = ssr.checks.goodness_of_fit(fit, n_resamples=19)
     ranked = stats.binom.sf(rank - 1, 4, fit.stress.cdf(x))
     steps = 1 - fit.strength.sf(y) / fit.strength.sf(np.append(0, y[:-1]))

@@ -64,13 +64,9 @@ def test_each_sample_of_a_batch_gets_the_bound_of_its_own_scheme():
     assert found.tolist() == alone
 
 
-def test_doubts_are_given_once():
+def test_a_negative_load_for_positive_strengths_is_pointed_out():
     with pytest.warns(ssr.ReliabilityWarning, match="not positive"):
         assert ssr.tolerance_bound(strength=[1, 5, 9], model="normal", reliability=0.99) < 0
-    few = ssr.Sample.censored([3, 4, 5, 5], failed=[1, 1, 0, 0])
-    with pytest.warns(ssr.ReliabilityWarning, match="fewer than 3") as caught:
-        ssr.tolerance_bound(strength=few, model="weibull", reliability=0.5)
-    assert len(caught) == 1
 
 
 @pytest.mark.parametrize(

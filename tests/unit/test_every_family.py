@@ -49,11 +49,12 @@ CASES = [(model, scheme) for model in FAMILIES for scheme in SCHEMES if offered(
 def answers(model, sample, stress):
     """Return the figures of the first sample of a batch, or of the only one."""
     with collected():
-        fit = ssr.fit(stress=stress, strength=sample, model=model)
+        fit = ssr.fit(stress=stress, strength=sample, model=model, ranking="perfect")
         found = [fit.reliability, fit.log_likelihood, *fit.params["strength"].values()]
-        # The power model has no interval under Type I censoring.
+        # The power model has no interval under Type I censoring, nor burr12 a default for records.
+        method = "rstar" if model == "burr12" else None
         with contextlib.suppress(ValueError) if model == "power" else contextlib.nullcontext():
-            found += fit.confidence_interval(0.9, n_resamples=199)
+            found += fit.confidence_interval(0.9, method, n_resamples=199)
     return [np.ravel(figure)[0] for figure in found]
 
 
@@ -155,8 +156,14 @@ def test_a_pivot_draws_from_the_distribution_that_it_claims(model):
 
 @pytest.mark.parametrize("common", [None, "shape"])
 @pytest.mark.parametrize("model", [name for name in FAMILIES if name != "power"])
-def test_the_default_interval_contains_its_estimate_when_the_model_is_wrong(model, common):
+def test_the_default_interval_contains_its_estimate_unless_the_model_is_plainly_wrong(
+    model, common
+):
     x = stats.lognorm(0.2).ppf((np.arange(400) + 0.5) / 400)
     fit = ssr.fit(stress=x, strength=1.25 * x, model=model, common=common)
-    low, high = fit.confidence_interval(n_resamples=499)
-    assert low < fit.reliability < high
+    try:
+        low, high = fit.confidence_interval(n_resamples=499)
+    except ValueError:
+        assert abs(fit.reliability - np.mean(x[:, None] < 1.25 * x)) > 0.05
+    else:
+        assert low < fit.reliability < high

@@ -116,7 +116,9 @@ def test_a_rising_change_of_axis_gives_the_twin_family(data, model, change, twin
 def test_the_new_pivots_are_exact(options, stress, strength, scheme):
     rng, r = np.random.default_rng(0), ssr.reliability(stress=stress, strength=strength)
     x, y = (DESIGNS[scheme].draw(law, size=1500, rng=rng) for law in (stress, strength))
-    low, high = ssr.fit(stress=x, strength=y, **options).confidence_interval(0.8, n_resamples=1500)
+    low, high = ssr.fit(stress=x, strength=y, **options, ranking="perfect").confidence_interval(
+        0.8, n_resamples=1500
+    )
     # The samples and the pivots are equally many, and each bring this error.
     error = np.sqrt(2 * 0.1 * 0.9 / 1500)
     assert [np.mean(low > r), np.mean(high < r)] == pytest.approx([0.1, 0.1], abs=4 * error)

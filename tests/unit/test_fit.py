@@ -78,7 +78,7 @@ SCHEMES = {
 )
 def test_the_estimate_maximises_the_likelihood(data, model, common, scheme):
     samples = {side: SCHEMES[scheme](values) for side, values in data.items()}
-    fit = ssr.fit(**samples, model=model, common=common)
+    fit = ssr.fit(**samples, model=model, common=common, ranking="perfect")
 
     def total(logs):
         p = np.exp(logs)

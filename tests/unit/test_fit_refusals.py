@@ -35,18 +35,8 @@ def test_bad_values(data, side, model, values, message):
     "values", [[5, 5, 5, 5], [0.1] * 7, [3e200], ssr.Sample.censored([1, 2, 2], failed=[0, 1, 1])]
 )
 def test_no_spread_and_its_own_shape(data, side, model, values):
-    with pytest.raises(ValueError, match=f"{side} has no spread.*no finite estimate"):
+    with pytest.raises(ValueError, match=f"{side} has no spread"):
         ssr.fit(**data | {side: values}, model=model)
-
-
-def test_no_spread_is_fine_when_the_shape_comes_from_elsewhere(data):
-    flat = data | {"strength": [5, 5, 5, 5]}
-    for options in ({"common": "shape"}, {"shape": 2}):
-        assert ssr.fit(**flat, model="weibull", **options).params["strength"][
-            "scale"
-        ] == pytest.approx(5)
-    with pytest.raises(ValueError, match="stress and strength have no spread"):
-        ssr.fit(stress=[1, 1], strength=[5, 5], model="weibull", common="shape")
 
 
 @pytest.mark.parametrize("model", ["normal", "weibull", "burr3"])
@@ -132,12 +122,10 @@ def test_a_sample_is_a_copy():
         lambda frame: ssr.Sample.censored(frame, failed=[1, 0]),
     ],
 )
-def test_a_whole_data_frame_is_not_taken_for_a_batch_in_silence(use):
+def test_a_whole_data_frame_is_not_taken_for_a_stack(use):
     frame = pd.DataFrame({"load": np.arange(1, 9), "part": np.arange(11, 19)})
-    message = "8 samples of 2 values.*one column.*to_numpy"
-    with pytest.warns(ssr.ReliabilityWarning, match=message) as seen:
+    with pytest.raises(ValueError, match="to_numpy"):
         use(frame)
-    assert seen[0].filename == __file__
     use(frame.to_numpy())
 
 

@@ -102,8 +102,7 @@ def test_models_with_no_regular_likelihood_take_the_values_as_simple():
 
     one, two = intervals("nonparametric")
     assert one == two
-    with pytest.warns(ssr.ReliabilityWarning, match="no credit for the ranks"):
-        one, two = intervals("power")
+    one, two = intervals("power")
     assert one == two
 
 
@@ -118,11 +117,11 @@ def test_what_is_not_offered_is_refused():
     for call, message in [
         (
             lambda: robust.refit(**RANKED | {"stress": extremes}),
-            "unbalanced design, such as stress",
+            "stress is unbalanced",
         ),
         (lambda: ssr.fit(**RANKED, **WEIBULL, ranking=0.7), "Use 'perfect' or 'imperfect'"),
-        (lambda: robust.confidence_interval(method="pivotal"), "imperfect.*Choose from 'rstar'"),
-        (lambda: robust.confidence_interval(method="basic"), "imperfect"),
+        (lambda: robust.confidence_interval(method="pivotal"), "ranking='perfect'"),
+        (lambda: robust.confidence_interval(method="basic"), "ranking='perfect'"),
         (robust.posterior, "no posterior"),
         (lambda: ssr.checks.ranking_test(**VALUES), "Neither side is ranked"),
     ]:

@@ -120,7 +120,7 @@ def test_a_batch_gives_what_its_samples_give_and_units_change_nothing():
         assert fit.confidence_interval().low == pytest.approx(low, abs=1e-5)
 
 
-@pytest.mark.filterwarnings("ignore:.*(no estimate|seen to fail)")
+@pytest.mark.filterwarnings("ignore:.*no estimate")
 @pytest.mark.parametrize("times", [[0.5, 0.7, 0.9, 1.1, 1.3], None])
 def test_the_bound_keeps_its_level(times):
     rng = np.random.default_rng(0)

@@ -141,7 +141,7 @@ def test_the_pivot_is_exact_under_every_scheme(model, scheme, options):
             sides.append(ssr.Sample.records(law.isf(rng.random((10_000, n)).cumprod(1))))
         else:
             sides.append(law.rvs((10_000, n), random_state=rng))
-    fit = ssr.fit(stress=sides[0], strength=sides[1], model=model, **options)
+    fit = ssr.fit(stress=sides[0], strength=sides[1], model=model, **options, ranking="perfect")
     for alternative in ("greater", "less"):
         assert (
             0.94
@@ -251,7 +251,7 @@ def test_degenerate_resamples_are_counted(data, method):
 
 
 def test_an_interval_of_zero_width_gets_a_warning():
-    fit = ssr.fit(stress=[1, 1], strength=[2, 2], model="exponential")
+    fit = ssr.fit(stress=1, strength=[2, 2], model="exponential")
     with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
         fit.confidence_interval(method="percentile")
 

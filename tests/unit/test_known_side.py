@@ -221,7 +221,7 @@ def test_the_checks_take_a_known_side():
     ("options", "message"),
     [
         ({"strength": stats.norm()}, r"both known.*ssr\.reliability"),
-        ({"stress": [250] * 8}, "fixed load, give it as one number: stress=250"),
+        ({"stress": [250] * 8}, "stress=250"),
         ({"stress": np.nan}, "finite number"),
         ({"stress": True}, "not a number"),
         ({"stress": 0}, "always positive"),
@@ -242,11 +242,6 @@ def test_the_checks_take_a_known_side():
 def test_what_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         ssr.fit(**{"stress": 250, "strength": PARTS, "model": "weibull"} | options)
-
-
-def test_a_repeated_value_that_can_be_fitted_is_still_pointed_out():
-    with pytest.warns(ssr.ReliabilityWarning, match="as one number: stress=250"):
-        ssr.fit(stress=[250] * 8, strength=PARTS, model="weibull", common="shape")
 
 
 def test_there_is_no_posterior():

@@ -35,21 +35,21 @@ CALLS = {
 @pytest.mark.parametrize("name", CALLS)
 def test_another_order_is_refused_and_both_remedies_work(name, labels):
     call, table = CALLS[name], TABLE.set_axis(labels)
-    with pytest.raises(ValueError, match=r"same pandas labels in different orders.*to_numpy"):
+    with pytest.raises(ValueError, match=r"labels.*to_numpy"):
         call(table.strength.sort_values(), table)
     whole = table.sort_values("strength")
     assert repr(call(whole.strength, whole)) == repr(call(whole.strength.to_numpy(), whole))
 
 
-def test_the_rows_and_the_columns_of_data_frames_are_checked():
+def test_data_frames_in_different_orders_are_refused():
     values = pd.DataFrame([[1, 2, 3], [4, 5, 6.0]])
     for failed in (values < 5).iloc[::-1], (values < 5).iloc[:, ::-1]:
-        with pytest.warns(ssr.ReliabilityWarning), pytest.raises(ValueError, match="labels"):
+        with pytest.raises(ValueError, match="to_numpy"):
             ssr.Sample.censored(values, failed=failed)
 
 
-def test_rows_that_were_dropped_from_each_column_separately_draw_a_warning():
-    with pytest.warns(ssr.ReliabilityWarning, match="at position 1, stress has the label 2 and"):
+def test_rows_that_were_dropped_from_each_column_separately_are_refused():
+    with pytest.raises(ValueError, match="position 1"):
         CALLS["paired"](TABLE.strength.drop(4), TABLE.drop(1))
 
 

@@ -119,7 +119,9 @@ def test_general_forms_and_mixed_pairs(options, stress, strength):
 def test_ranked_samples_with_no_pivot():
     rng, design = np.random.default_rng(0), ssr.Design.ranked("mrss", set_size=3, cycles=3)
     x, y = (design.draw(stats.burr12(2, rate), size=2000, rng=rng) for rate in (99, 1))
-    assert_keeps_its_level(ssr.fit(stress=x, strength=y, model="burr12", common="shape"), 0.99)
+    assert_keeps_its_level(
+        ssr.fit(stress=x, strength=y, model="burr12", common="shape", ranking="perfect"), 0.99
+    )
 
 
 def test_gamma_records():
@@ -142,7 +144,7 @@ def test_no_model_when_the_smaller_sample_is_the_more_scattered(sizes, r, swappe
 
 @pytest.mark.parametrize("wins", [0, 7, 10])
 def test_no_model_gives_the_binomial_interval_when_each_part_wins_or_loses_outright(wins):
-    parts = np.where(np.arange(10) < wins, 2000, -1)
+    parts = np.where(np.arange(10) < wins, 2000, -20) + np.arange(10)
     fit = ssr.fit(stress=np.arange(1000), strength=parts, model="nonparametric")
     assert fit.confidence_interval() == pytest.approx(stats.binomtest(wins, 10).proportion_ci())
 
@@ -165,33 +167,35 @@ def ended(values, limit):
 @pytest.mark.parametrize(
     ("strength", "model", "message"),
     [
-        (ended([1, 2, 3, 4, 5, 6], 2.5), "weibull", "strength has fewer than 3 uncensored"),
-        (ended([1, 2, 3, 4, 5, 6], 4), "weibull", "ended at a failure before the 5th"),
-        (ssr.Sample.records([0.6, 0.9, 2, 5, 30]), "burr12", "too wide.*product"),
+        (ended([1, 2, 3, 4, 5, 6], 4), "gamma", "ended at a failure"),
+        (ssr.Sample.records([0.6, 0.9, 2, 5, 30]), "burr12", "product"),
     ],
 )
-def test_where_the_level_is_out_of_reach_the_call_warns(data, strength, model, message):
+def test_where_the_level_is_out_of_reach_the_default_is_refused(data, strength, model, message):
     fit = ssr.fit(stress=data["stress"], strength=strength, model=model)
-    with pytest.warns(ssr.ReliabilityWarning, match=message) as seen:
+    with pytest.raises(ValueError, match=message) as seen:
         fit.confidence_interval()
-    assert (len(seen), seen[0].filename) == (1, __file__)
+    assert fit.confidence_interval(method="rstar").low < fit.reliability
     (row,) = ssr.checks.compare_models(**fit.samples, models=model)
-    assert str(seen[0].message) in row.note
+    assert (row.note, row.reliability) == (str(seen.value), fit.reliability)
+    assert np.isnan(row.lower_bound)
 
 
 @pytest.mark.parametrize("records", [True, False])
-def test_a_rough_pivot_with_nothing_better_warns(data, records):
+def test_a_rough_pivot_with_nothing_better_is_refused(data, records):
     waves = ssr.Sample.records(data["stress"]) if records else data["stress"][:9]
     fit = ssr.fit(stress=waves, strength=data["strength"], model=("nakagami", "power"))
-    with pytest.warns(ssr.ReliabilityWarning, match="pivot of nakagami is rough"):
+    with pytest.raises(ValueError, match="nakagami"):
         fit.confidence_interval(n_resamples=99)
 
 
-def test_a_batch_counts_the_samples_that_are_in_doubt(data):
-    batch = ended([[1, 2, 3, 4], [1, 2, 2.5, 2.8], [1, 2, 2.5, 4]], 2.9)
-    fit = ssr.fit(stress=data["stress"], strength=batch, model="weibull")
-    with pytest.warns(ssr.ReliabilityWarning, match="For 1 of 3 samples"):
-        fit.confidence_interval()
+def test_a_stack_loses_only_the_samples_that_are_refused(data):
+    stack = ended([[1, 2, 3, 4], [1, 2, 2.5, 2.8], [1, 2, 2.5, 4]], 3)
+    fit = ssr.fit(stress=data["stress"], strength=stack, model="gamma")
+    with pytest.warns(ssr.ReliabilityWarning, match="1 of 3 samples") as seen:
+        low = fit.confidence_interval().low
+    assert list(np.isnan(low)) == [True, False, False]
+    assert (len(seen), seen[0].filename) == (1, __file__)
 
 
 @pytest.mark.parametrize("model", ["weibull", "power"])

@@ -93,7 +93,7 @@ def test_what_needs_a_failure_says_so():
 )
 def test_what_has_no_bound_is_refused(stress, strength, options, message):
     with pytest.raises(ValueError, match=message):
-        ssr.fit(stress=stress, strength=strength, **options)
+        ssr.fit(stress=stress, strength=strength, **options, ranking="perfect")
 
 
 def test_the_report_gives_the_bound_and_says_that_it_is_unchecked(shown):

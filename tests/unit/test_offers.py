@@ -9,11 +9,10 @@ from scipy import stats
 
 import ssr
 from ssr._families.catalogue import FAMILIES
+from ssr._intervals.methods import defaults
 from tools.offers import SCHEMES, read_table
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:.* resamples had no finite estimate", "ignore:.* upper tail of burr12"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:.* resamples had no finite estimate")
 
 GROUPS = {
     "likelihood": {"wald", "logit", "profile", "rstar"},
@@ -57,7 +56,7 @@ def fitted(model, option, schemes, like=None):
     name, _, value = option.partition("=")
     x, y = map(typical, POPULATIONS.get(like or model, WEIBULLS), schemes)
     options = {name: ast.literal_eval(value)} if option else {}
-    return ssr.fit(stress=x, strength=y, model=model, **options)
+    return ssr.fit(stress=x, strength=y, model=model, **options, ranking="perfect")
 
 
 def offered(cell):
@@ -73,7 +72,7 @@ def check(fit, expected):
 
         def ask(method=method):
             if method == "posterior":
-                return fit.posterior().credible_interval(0.9)
+                return fit.posterior(ssr.GammaPrior(shape=(1, 0))).credible_interval(0.9)
             return fit.confidence_interval(0.9, method, n_resamples=99)
 
         if method in expected:
@@ -99,7 +98,7 @@ def test_a_cell_offers_what_it_says_and_refuses_the_rest(model, option, scheme):
     fit = fitted(model, option, [scheme] * 2)
     check(fit, offered(cell))
     if offered(cell):
-        assert fit.confidence_interval(0.9, n_resamples=99).method == cell.split()[0]
+        assert defaults(fit._estimate)[0] == cell.split()[0]
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -108,7 +107,13 @@ def test_a_cell_offers_what_it_says_and_refuses_the_rest(model, option, scheme):
 def test_a_known_side_gets_what_the_cell_offers(model, fixed, scheme):
     cell, stress = TABLE[model, ""][scheme], 0.6 if fixed else WEIBULLS[0]
     if cell not in ("–", "estimate only"):
-        fit = ssr.fit(stress=stress, strength=typical(WEIBULLS[1], scheme), model=model, n_loads=2)
+        fit = ssr.fit(
+            stress=stress,
+            strength=typical(WEIBULLS[1], scheme),
+            model=model,
+            n_loads=2,
+            ranking="perfect",
+        )
         check(fit, offered(cell) - {"posterior"})
         exact = model == "power" or (fixed and model == "weibull")
         expected = cell.split()[0] if exact else "rstar"

@@ -44,7 +44,9 @@ def test_the_likelihood_is_the_bivariate_one():
 
 def test_no_model_counts_the_units_that_survive():
     fit = fitted([1, 2, 3, 4, 5], [2, 2, 4, 3, 9], "nonparametric")
-    assert tuple(fit.confidence_interval()) == pytest.approx(stats.binomtest(3, 5).proportion_ci())
+    # The values look rounded, so the tie may have gone either way.
+    worst, best = (stats.binomtest(k, 5).proportion_ci() for k in (3, 4))
+    assert tuple(fit.confidence_interval()) == pytest.approx((worst.low, best.high))
 
 
 def test_a_batch_keeps_its_level():

@@ -132,13 +132,3 @@ def test_a_shape_that_the_data_let_run_to_zero_has_zero_as_its_limit():
 def test_a_fit_with_no_such_intervals_says_why(options, message):
     with pytest.raises(ValueError, match=message):
         ssr.fit(**{"stress": X, "strength": Y} | options).parameter_intervals()
-
-
-def test_approximate_intervals_warn_of_few_failures_and_exact_ones_do_not():
-    at_a_limit = ssr.Sample.censored([210, 260, 300, 300, 300], failed=[1, 1, 0, 0, 0])
-    with pytest.warns(ssr.ReliabilityWarning, match="each parameter may be too narrow.*than 3"):
-        intervals("weibull", strength=at_a_limit)
-    at_a_failure = ssr.Sample.censored([210, 260, 260, 260, 260], failed=[1, 1, 0, 0, 0])
-    with collected() as doubts:
-        intervals("weibull", strength=at_a_failure)
-    assert not doubts

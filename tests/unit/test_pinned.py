@@ -59,7 +59,7 @@ def test_with_few_pivots_the_limit_is_the_right_one_of_them(data, common, monkey
 
     # The truth is equally likely to lie in each of 40 gaps, so 5% of them lie below the second.
     expected = [candidate(shift) for shift in np.sort(shifts)[[1, -2]]]
-    assert fit.confidence_interval(0.9, n_resamples=39) == pytest.approx(expected)
+    assert fit.confidence_interval(0.9, "pivotal", n_resamples=39) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("level", [0.9, 0.99])
@@ -74,7 +74,7 @@ def test_the_comparison_gives_each_models_own_figures(data, level):
 
 def test_a_unit_is_resampled_only_among_sets_of_its_own_size():
     sample = ssr.Sample.ranked([1, 1, 5, 5], rank=[1] * 4, set_size=[3, 3, 2, 2])
-    fit = ssr.fit(stress=sample, strength=[2, 2], model="exponential")
+    fit = ssr.fit(stress=sample, strength=2, model="exponential", ranking="perfect")
     with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
         assert fit.confidence_interval(method="percentile").low == pytest.approx(fit.reliability)
 
@@ -87,7 +87,7 @@ def test_gamma_pivots_are_simulated_near_the_fitted_shape(shape):
 def test_the_ceiling_leaves_the_largest_value_as_soon_as_the_likelihood_rises_there():
     design = ssr.Design.ranked(set_size=3, cycles=3)
     y = design.draw(stats.powerlaw(2), size=300, rng=0)
-    fit = ssr.fit(stress=[0.1, 0.2], strength=y, model=("exponential", "power"))
+    fit = ssr.fit(stress=[0.1, 0.2], strength=y, model=("exponential", "power"), ranking="perfect")
     shape, scale = (value[:, None] for value in fit.params["strength"].values())
 
     def likelihood(scale):

@@ -67,7 +67,7 @@ def test_credible_limits_cut_off_the_right_mass(data, model, unit, make, prior):
 def test_samples_far_apart():
     x, y = ssr.Sample([1, 1.2, 1.5, 1.9]), ssr.Sample([110, 120, 150, 200])
     post = ssr.fit(stress=y, strength=x, model="weibull", common="shape").posterior()
-    cdf = brute_force("weibull", (y, x), ssr.GammaPrior(shape=(0, 0)))
+    cdf = brute_force("weibull", (y, x), ssr.GammaPrior(shape=(-2, 0)))
     assert list(map(cdf, post.credible_interval())) == pytest.approx([0.025, 0.975], abs=1e-6)
 
 

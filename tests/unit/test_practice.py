@@ -86,7 +86,7 @@ def censored(rng):
 def test_p_values_are_uniform_when_the_model_is_right(draw):
     rng, fits, shapes = np.random.default_rng(0), [], []
     for _ in range(80):
-        data = {"stress": draw(rng), "strength": draw(rng)}
+        data = {"stress": draw(rng), "strength": draw(rng), "ranking": "perfect"}
         tests = checks.goodness_of_fit(ssr.fit(**data, model="weibull"), n_resamples=99, rng=rng)
         fits += [test.pvalue for test in tests.values()]
         shapes.append(

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 import ssr
 
-WEIBULL = {"model": "weibull", "common": "shape"}
-BOTH = {"model": ("nakagami", "power")}
+WEIBULL = {"model": "weibull", "common": "shape", "ranking": "perfect"}
+BOTH = {"model": ("nakagami", "power"), "ranking": "perfect"}
 
 
 def draw(design, laws, size=None, seed=0):
@@ -20,11 +20,6 @@ def covers(interval, r):
     return np.mean((interval.low <= r) & (r <= interval.high))
 
 
-# Eight Nakagami values are too few for the level, which these tests do not try.
-few_values = pytest.mark.filterwarnings("ignore:.*the pivot of nakagami is rough")
-
-
-@few_values
 @pytest.mark.parametrize("options", [WEIBULL, WEIBULL | {"method": "mml"}, BOTH])
 def test_unbalanced_field_data_in_any_order_and_unit(data, options):
     rank, size = np.array([1, 1, 2, 1, 3, 2, 3, 4]), np.array([3, 4, 4, 2, 4, 3, 3, 4])
@@ -123,7 +118,6 @@ def test_the_power_estimate_is_the_maximum_on_or_off_the_boundary(data):
     assert cases == {(True, True), (True, False), (False, False)}
 
 
-@few_values
 @pytest.mark.parametrize("factor", [1e-3, 0.5, 1, 30])
 @pytest.mark.parametrize(
     "model",
@@ -142,7 +136,7 @@ def test_reliability_with_a_bounded_side(data, model, factor):
     assert fit.failure_probability == pytest.approx(
         ssr.failure_probability(**laws), rel=1e-7, abs=1e-200
     )
-    low, high = fit.confidence_interval(n_resamples=399)
+    low, high = fit.confidence_interval(method="pivotal", n_resamples=399)
     assert 0 <= low < high <= 1
 
 

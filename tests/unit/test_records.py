@@ -23,7 +23,7 @@ def test_extraction_keeps_the_values_that_beat_all_before_them():
     assert list(ssr.Sample.records_of(series).values) == expected
     with pytest.raises(ValueError, match=r"values\[1\].*Sample\.records_of"):
         ssr.Sample.records([2, 2, 3])
-    with pytest.warns(ssr.ReliabilityWarning, match="series is sorted"):
+    with pytest.raises(ValueError, match="series is sorted"):
         ssr.Sample.records_of(np.sort(series))
 
 

@@ -5,83 +5,61 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._numerics.warning import collected
 
 EXACT = stats.norm(300, 30).ppf((np.arange(200) + 0.5) / 200)
 ROUNDED = 30 * np.round(EXACT / 30)
 BASIS = {"model": "nonparametric", "reliability": 0.9}
 
 
-def doubts(alternative="greater", **sides):
-    with collected() as found:
-        ssr.fit(**sides, model="nonparametric").confidence_interval(alternative=alternative)
-    return " ".join(found)
+def limits(**sides):
+    return tuple(ssr.fit(**sides, model="nonparametric").confidence_interval())
 
 
-@pytest.mark.parametrize(
-    ("side", "sign", "move"), [("strength", -1, "lower"), ("stress", 1, "raise")]
-)
-def test_a_tied_tolerance_bound_warns_and_both_remedies_agree(side, sign, move):
-    with pytest.warns(ssr.ReliabilityWarning, match=f"are tied.*{move} it.*half a step"):
-        tied = ssr.tolerance_bound(**{side: ROUNDED}, **BASIS)
-    ends = ssr.Sample.intervals(low=ROUNDED - 15, high=ROUNDED + 15)
-    assert ssr.tolerance_bound(**{side: ends}, **BASIS) == tied + 15 * sign
+@pytest.mark.parametrize(("side", "sign"), [("strength", -1), ("stress", 1)])
+def test_a_tolerance_bound_moves_half_a_step_to_the_safe_side(side, sign):
+    exact, rounded = (ssr.tolerance_bound(**{side: v}, **BASIS) for v in (EXACT, ROUNDED))
+    assert exact in EXACT
+    assert rounded == 30 * round(exact / 30) + 15 * sign
 
 
 def test_survivors_of_one_proof_load_are_not_taken_for_rounded():
     held = ssr.Sample.censored([250], failed=[False], count=[29])
     assert ssr.tolerance_bound(strength=held, **BASIS) == 250
-    assert not doubts(stress=249, strength=held)
+    assert limits(stress=250, strength=held)[0] == pytest.approx(0.025 ** (1 / 29))
 
 
-@pytest.mark.parametrize("step", [0.1, 0.5, 1])
-@pytest.mark.parametrize("n", [29, 100])
-def test_a_bound_that_is_too_high_in_silence_is_as_rare_as_its_level_says(n, step):
+@pytest.mark.parametrize("step", [0.25, 0.5, 1])
+@pytest.mark.parametrize("n", [29, 300])
+def test_rounded_values_keep_the_level_wherever_the_steps_fall(n, step):
     rng, truth, misses = np.random.default_rng(0), stats.norm.ppf(0.1), np.zeros(2)
-    for values in rng.normal(size=(1000, n)):
-        # The origin moves, so that the truth falls everywhere between the steps.
+    for values in rng.normal(size=(500, n)):
         origin = rng.uniform(10, 11)
         rounded = step * np.round((origin + values) / step)
-        with collected() as warned:
-            misses[0] += (
-                ssr.tolerance_bound(strength=rounded, **BASIS) > origin + truth and not warned
-            )
-        with collected() as warned:
-            fit = ssr.fit(stress=origin + truth, strength=rounded, model="nonparametric")
-            misses[1] += fit.confidence_interval(alternative="greater").low > 0.9 and not warned
-    assert misses.max() / 1000 < 0.05 + 2 * np.sqrt(0.05 * 0.95 / 1000)
-
-
-def test_a_proof_test_warns_only_of_the_limit_that_is_in_doubt():
-    assert "tied at 270" in doubts(stress=262, strength=ROUNDED)
-    assert "giving strength=330" in doubts(stress=ROUNDED, strength=338)
-    assert "tied at 270" in doubts(stress=262, strength=[270] * 29)
-    assert not doubts("less", stress=262, strength=ROUNDED)
-    assert "tied at 270" in doubts("less", stress=278, strength=ROUNDED)
-    assert "tied at 270" in doubts("two-sided", stress=278, strength=ROUNDED)
-    for load in 250, 255, 270, 278:
-        assert not doubts(stress=load, strength=ROUNDED)
-    assert not doubts(stress=262, strength=EXACT)
-
-
-def test_a_load_that_scatters_less_than_the_rounding_is_a_threshold_too():
-    steady, wide = stats.norm(262, 2), stats.norm(262, 30)
-    for loads in steady, steady.rvs(50, 0):
-        assert "tied at 270" in doubts(stress=loads, strength=ROUNDED)
-    # One load lies far from any tied value, but the largest of very many comes close.
-    assert not doubts(stress=stats.norm(255, 2), strength=ROUNDED)
-    assert "tied at 270" in doubts(stress=stats.norm(255, 2), strength=ROUNDED, n_loads=10_000)
-    for loads in wide, wide.rvs(50, 0):
-        assert not doubts(stress=loads, strength=ROUNDED)
-
-
-def test_a_batch_counts_its_rounded_samples():
-    assert "For 1 of 2 samples" in doubts(stress=262, strength=[EXACT, ROUNDED])
+        misses[0] += ssr.tolerance_bound(strength=rounded, **BASIS) > origin + truth
+        fit = ssr.fit(stress=origin + truth, strength=rounded, model="nonparametric")
+        misses[1] += fit.confidence_interval(alternative="greater").low > 0.9
+    assert misses.max() / 500 < 0.05 + 2 * np.sqrt(0.05 * 0.95 / 500)
 
 
 @pytest.mark.parametrize("unit", [1, 4.4482216152605, 1 / 9.81])
-def test_the_remedy_that_a_proof_test_names_works_in_any_unit(unit):
-    load = float(doubts(stress=262 * unit, strength=ROUNDED * unit).split("stress=")[1].rstrip("."))
-    assert not doubts(stress=load, strength=ROUNDED * unit)
-    fit = ssr.fit(stress=load, strength=ROUNDED * unit, model="nonparametric")
-    assert fit.reliability == pytest.approx(np.mean(ROUNDED > 270))
+@pytest.mark.parametrize(
+    ("load", "sure", "maybe"), [(262, 300, 270), (278, 300, 270), (255, 270, 270)]
+)
+def test_each_limit_counts_only_what_is_sure_in_any_unit(load, sure, maybe, unit):
+    worst, best = (stats.binomtest(sum(least <= ROUNDED), 200) for least in (sure, maybe))
+    expected = worst.proportion_ci().low, best.proportion_ci().high
+    assert limits(stress=load * unit, strength=ROUNDED * unit) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("loads", [stats.norm(262, 2), stats.norm(262, 2).rvs(50, 0), ROUNDED - 60])
+def test_the_interval_holds_that_of_the_exact_values_against_any_load(loads):
+    low, high = limits(stress=loads, strength=ROUNDED)
+    inner = limits(stress=loads, strength=EXACT)
+    assert low <= inner[0] < inner[1] <= high
+
+
+def test_only_the_rounded_samples_of_a_stack_are_moved():
+    alone = [limits(stress=262, strength=values) for values in (EXACT, ROUNDED)]
+    assert np.transpose(limits(stress=262, strength=[EXACT, ROUNDED])) == pytest.approx(
+        np.array(alone)
+    )

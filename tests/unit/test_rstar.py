@@ -77,7 +77,7 @@ def test_the_limits_are_where_the_formula_gives_the_normal_quantiles(data, limit
     x, end = data["stress"], limit or data["strength"][5]
     y, failed = np.minimum(data["strength"], end), data["strength"] <= end
     fit = ssr.fit(stress=x, strength=ssr.Sample.censored(y, failed=failed), model="normal")
-    assert fit.confidence_interval().method == ("rstar" if limit else "pivotal")
+    assert fit.confidence_interval().method == ("rstar" if limit else "pivotal and rstar")
     interval = fit.confidence_interval(method="rstar")
     found = [written_out(x, y, failed, limit, r0) for r0 in interval]
     assert found == pytest.approx(stats.norm.ppf([0.975, 0.025]), abs=3e-3)
@@ -159,13 +159,13 @@ def test_the_profile_finds_the_higher_of_two_peaks():
     )
 
 
-def test_a_correction_that_cannot_be_computed_is_not_dropped_in_silence(monkeypatch):
+def test_a_correction_that_cannot_be_computed_is_not_dropped(monkeypatch):
     fit = ssr.fit(stress=LOADS, strength=PARTS, model="weibull")
     monkeypatch.setattr(
         likelihood_root._Correction, "__call__", lambda self, rows, *_: np.nan * rows
     )
-    with pytest.warns(ssr.ReliabilityWarning, match="could not be computed for 1 of"):
-        assert bound(fit) == pytest.approx(bound(fit, "profile"))
+    with pytest.raises(ValueError, match="could not be computed"):
+        bound(fit)
 
 
 def test_the_tether_leaves_a_shape_that_is_well_inside_its_range_alone(monkeypatch):

@@ -110,8 +110,8 @@ def test_what_a_sample_size_refuses(options, message):
         ssr.sample_size(**DESIGN | {"model": "normal", "reliability": 0.99} | options)
 
 
-def test_a_model_that_flatters_the_truth_is_pointed_out():
-    with pytest.warns(ssr.ReliabilityWarning, match="does not describe"):
+def test_a_model_that_flatters_the_truth_is_refused():
+    with pytest.raises(ValueError, match="flatters"):
         ssr.sample_size(**DESIGN, model="lognormal", reliability=0.99)
 
 

@@ -76,5 +76,5 @@ def test_bad_input_is_refused():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
-    with pytest.warns(ssr.ReliabilityWarning, match="sorted"):
+    with pytest.raises(ValueError, match="sorted"):
         rule.run(stress=range(12), strength=[1])

@@ -59,8 +59,9 @@ def test_feeding_pairs_one_at_a_time_ends_at_the_same_stop(kind):
 @every_rule
 def test_more_is_right_if_the_estimate_stays_put(kind):
     rule = kind(half_width=0.1, pilot=5)
-    more = rule.run(stress=[1] * 6, strength=[2] * 6).more
-    assert rule.run(stress=[1] * 99, strength=[2] * 99).n == 6 + more
+    x = series(0)[0]
+    more = rule.run(stress=x[:6], strength=2 * x[:6]).more
+    assert rule.run(stress=x, strength=2 * x).n == 6 + more
 
 
 def test_unpartnered_values_count_towards_their_own_side():
@@ -80,10 +81,10 @@ def test_the_interval_stays_inside_zero_and_one():
 
 
 @every_rule
-def test_sorted_data_get_a_warning(kind):
+def test_sorted_data_are_refused(kind):
     x, y = series(0)
     for ordered in (np.sort(x), np.sort(x)[::-1]):
-        with pytest.warns(ssr.ReliabilityWarning, match="stress is sorted"):
+        with pytest.raises(ValueError, match="stress is sorted"):
             kind(half_width=0.1, pilot=5).run(stress=ordered, strength=y)
 
 
@@ -159,11 +160,6 @@ def test_a_bad_reliability_is_named(r):
 def test_too_small_a_half_width_is_refused_with_the_limit(kind, d, method):
     with pytest.raises(ValueError, match=r"too small .* limit is 50,000.* 0\.0031 or more"):
         getattr(kind(half_width=d, pilot=5), method)(0.5)
-
-
-def test_an_error_rate_given_as_the_level_gets_a_warning():
-    with pytest.warns(ssr.ReliabilityWarning, match=r"write 0\.95"):
-        TwoStage(half_width=0.1, pilot=5, confidence_level=0.05)
 
 
 def test_the_samples_are_keyword_only():

@@ -135,14 +135,18 @@ def test_the_limits_of_the_checks_are_stated(data):
 @pytest.mark.parametrize(
     ("kind", "ranking"), [("rss", "imperfect"), ("erss", "perfect"), ("mrss", "perfect")]
 )
-def test_ranks_are_trusted_only_if_the_design_leaves_no_choice(kind, ranking):
+def test_ranks_are_trusted_only_if_the_user_says_so(kind, ranking):
     design, rng = ssr.Design.ranked(kind, set_size=5, cycles=8), np.random.default_rng(0)
     data = {
         side: design.draw(stats.weibull_min(2, scale=scale), ranking_correlation=0.3, rng=rng)
         for side, scale in (("stress", 1), ("strength", 3))
     }
-    shown = page(data, model="weibull", common="shape")
-    fit = ssr.fit(**data, model="weibull", common="shape", ranking=ranking)
+    options = {"model": "weibull", "common": "shape"}
+    if ranking == "perfect":
+        with pytest.raises(ValueError, match="unbalanced"):
+            page(data, **options)
+        options["ranking"] = ranking
+    shown, fit = page(data, **options), ssr.fit(**data, **options)
     bound = fit.confidence_interval(alternative="greater")
     low = at_least(bound.low, bound.failure_probability[1])
     assert f"at least {low}." in shown.text
@@ -150,11 +154,6 @@ def test_ranks_are_trusted_only_if_the_design_leaves_no_choice(kind, ranking):
     assert ("allows for imperfect ranking" in shown.text) == (kind == "rss")
     assert ("assumes perfect ranking" in shown.text) == (kind != "rss")
     assert ("cannot be tested" if kind == "mrss" else "of the stress is rejected") in shown.text
-
-
-def test_a_caution_about_the_bound_is_in_the_report():
-    text = report([1, 2, 4], ssr.Sample.censored([3, 5, 6, 6], failed=[1, 1, 0, 0]))
-    assert "<li>The rstar interval may be too narrow, because strength has fewer than 3" in text
 
 
 @pytest.mark.parametrize(

@@ -69,9 +69,9 @@ def test_a_g_that_overflows_for_large_shapes():
     assert_quantiles(drawn, fit.confidence_interval(method="pivotal"))
 
 
-def test_a_pivot_that_turns_back_draws_a_warning(data):
+def test_a_pivot_that_turns_back_is_refused(data):
     folded = ssr.ExponentialForm(lambda x, c: x ** (2.8 * np.exp(-(np.log(c) ** 2))))
-    with pytest.warns(ssr.ReliabilityWarning, match="does not move in one direction"):
+    with pytest.raises(ValueError, match="could not be computed"):
         ssr.fit(**data, model=folded, common="shape").confidence_interval(method="pivotal")
 
 
@@ -88,11 +88,10 @@ def test_units_swapping_and_batches_change_nothing(data):
     assert np.transpose(batch) == pytest.approx(np.array([plain] * 3))
 
 
-def test_under_a_poor_fit_the_pivot_warns_and_the_default_keeps_to_its_estimate():
+def test_under_a_poor_fit_the_pivot_strays_and_the_default_keeps_to_its_estimate():
     x = stats.lognorm(0.2).ppf((np.arange(400) + 0.5) / 400)
     fit = ssr.fit(stress=x, strength=1.25 * x, model="gompertz", common="shape")
-    with pytest.warns(ssr.ReliabilityWarning, match="does not contain the estimate"):
-        assert fit.confidence_interval(method="pivotal").low > fit.reliability
+    assert fit.confidence_interval(method="pivotal").low > fit.reliability
     default = fit.confidence_interval()
     assert default.method == "rstar"
     assert default == pytest.approx(fit.confidence_interval(method="logit"), abs=0.003)

@@ -9,7 +9,6 @@ from scipy import integrate, special, stats
 
 import ssr
 from ssr._numerics.order import Order
-from ssr._numerics.warning import collected
 
 RNG = np.random.default_rng(24)
 X, Y = 200 * RNG.weibull(6, 20), 330 * RNG.weibull(8, 25)
@@ -135,22 +134,13 @@ def test_the_checks_and_the_report_speak_of_the_system(capsys):
     assert "n_parts=5, n_needed=4" in page
 
 
-def test_spare_parts_from_batches_draw_a_warning_and_a_chain_does_not():
-    parts = ssr.Sample.batched(Y, batch=np.arange(Y.size) % 5)
-    for needed, count in (3, 1), (5, 0):
-        fit = ssr.fit(stress=200, strength=parts, model="normal", n_parts=5, n_needed=needed)
-        with collected() as doubts:
-            fit.confidence_interval()
-        assert sum("fail together" in doubt for doubt in doubts) == count
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"n_parts": 0}, "n_parts must be"),
         ({"n_parts": 3, "n_needed": 4}, "more than n_parts=3"),
         ({"n_needed": 2}, "more than n_parts=1"),
-        ({"n_parts": 4.5, "n_needed": 2}, "unless every part is needed"),
+        ({"n_parts": 4.5, "n_needed": 2}, "every part is needed"),
         ({"n_parts": 4, "n_needed": 1.5}, "n_needed must be a whole number"),
         ({"n_parts": 4, "model": "nonparametric"}, "not offered with n_parts"),
         ({"n_parts": 4, "model": "shifted_exponential"}, "n_parts"),

@@ -45,15 +45,16 @@ def test_zelens_capacitors_do_not_establish_an_effect():
     assert larger == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 * (1 / 40_000 + 1e-5)))
 
 
-@pytest.mark.filterwarnings("ignore:.*stopped by its last failure")
 @pytest.mark.parametrize("r", [1, 3, 7])
 def test_the_exponential_has_the_chi_squared_and_f_limits_of_its_failures(r):
     parts = stopped(PARTS, r)
     total, shares = parts.values.sum(), [0.025, 0.975]
-    fixed = ssr.fit(stress=100, strength=parts, model="exponential").confidence_interval()
+    # A single failure may have been found at a fixed limit, and the default allows for that.
+    ask = {"method": "pivotal" if r == 1 else None}
+    fixed = ssr.fit(stress=100, strength=parts, model="exponential").confidence_interval(**ask)
     assert fixed == pytest.approx(np.exp(-100 * stats.chi2.isf(shares, 2 * r) / (2 * total)))
     odds = total / r / LOADS.mean() * stats.f.ppf(shares, 16, 2 * r)
-    both = ssr.fit(stress=LOADS, strength=parts, model="exponential").confidence_interval()
+    both = ssr.fit(stress=LOADS, strength=parts, model="exponential").confidence_interval(**ask)
     assert both == pytest.approx(odds / (1 + odds))
 
 
@@ -151,8 +152,14 @@ def test_a_unit_censored_at_zero_is_no_withdrawal():
 
 
 @pytest.mark.parametrize("failures", [[300], [300, 300], [100, 200, 300, 300]])
-def test_failures_that_may_have_been_recorded_at_a_fixed_limit_draw_a_warning(failures):
+def test_failures_that_may_have_been_recorded_at_a_fixed_limit_get_both_readings(failures):
     parts = ssr.Sample.censored([*failures, 300, 300], failed=[1] * len(failures) + [0, 0])
     fit = ssr.fit(stress=100, strength=parts, model="weibull", shape=2)
-    with pytest.warns(ssr.ReliabilityWarning, match=r"stopped by its last.*Sample\.intervals"):
-        fit.confidence_interval()
+    low = np.where(parts.failed & (parts.values == 300), -np.inf, parts.values)
+    found = ssr.Sample.intervals(low=low, high=np.where(parts.failed, parts.values, np.inf))
+    inspected = fit.refit(strength=found)
+    one, two = fit.confidence_interval(method="pivotal"), inspected.confidence_interval()
+    assert fit.confidence_interval() == pytest.approx((two.low, max(one.high, two.high)))
+    assert two.low < one.low
+    scales = (each.parameter_intervals()["strength"]["scale"][0] for each in (fit, inspected))
+    assert next(scales) == pytest.approx(next(scales))

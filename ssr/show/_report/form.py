@@ -317,7 +317,8 @@ class Workbench:
             data = self._data()
             options = {**_MODELS[self.model.value], "paired": self.paired.value}
             options["ranking"] = self.ranking.value
-            options |= {"n_loads": number(self.n_loads), "n_parts": number(self.n_parts)}
+            loads = (number if "." in self.n_loads.value else count)(self.n_loads)
+            options |= {"n_loads": loads, "n_parts": number(self.n_parts)}
             if self.n_needed.value.strip():
                 options["n_needed"] = count(self.n_needed)
             if self.paired.value and self._reading and not self._reading.in_pairs:

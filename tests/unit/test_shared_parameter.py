@@ -1,0 +1,90 @@
+"""r* for a `Family` whose sides share a parameter, against a separate implementation."""
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+import ssr
+from benchmarks.coverage.populations import exponentiated, half_logistic, power_lindley
+
+# The trapezoidal rule in the log odds of a probability, for expectations.
+T = np.linspace(-28, 28, 449)
+SHARES, WEIGHTS = special.expit(T), special.expit(T) * special.expit(-T) * (T[1] - T[0])
+
+
+def slopes(function, point, step=1e-3):
+    moves = step * np.eye(len(point))
+    return np.array([function(point + h) - function(point - h) for h in moves]) / (2 * step)
+
+
+def quantiles(law, parameters):
+    low, high = np.full(T.size, -60.0), np.full(T.size, 6.0)
+    for _ in range(50):
+        below = law.cdf(np.exp((low + high) / 2), *parameters) < SHARES
+        low, high = np.where(below, [(low + high) / 2, high], [low, (low + high) / 2])
+    return np.exp(high)
+
+
+def skovgaard(law, shared, samples, start, limit):
+    """Return r* at R = limit. The parameters are logarithms, with the shared one first."""
+
+    def own(p, side):
+        return np.exp([p[0], p[1 + side]][:: -1 if shared else 1])
+
+    def log_density(p, side, values):
+        return law.logpdf(values, *own(p, side))
+
+    def total(p):
+        return sum(log_density(p, side, values).sum() for side, values in enumerate(samples))
+
+    def log_odds(p):
+        return special.logit(WEIGHTS @ law.cdf(quantiles(law, own(p, 1)), *own(p, 0)))
+
+    best = optimize.minimize(lambda p: -total(p), start, tol=1e-9).x
+    tied = {"type": "eq", "fun": lambda p: log_odds(p) - special.logit(limit)}
+    held = optimize.minimize(lambda p: -total(p), best, constraints=tied, tol=1e-11).x
+    nodes = [quantiles(law, own(best, side)) for side in (0, 1)]
+    scores = [slopes(lambda p, i=i: log_density(p, i, nodes[i]), best) for i in (0, 1)]
+
+    def phi(p):
+        return sum(
+            samples[i].size * scores[i] @ (WEIGHTS * log_density(p, i, nodes[i])) for i in (0, 1)
+        )
+
+    def hessian(function, point):
+        return slopes(lambda p: slopes(function, p), point)
+
+    def bordered(matrix, column):
+        return np.linalg.det(matrix) * a @ np.linalg.solve(matrix, column)
+
+    a = slopes(log_odds, held)
+    along = -hessian(total, held) + slopes(total, held) @ a / (a @ a) * hessian(log_odds, held)
+    u = bordered(slopes(phi, held).T, phi(best) - phi(held)) / np.sqrt(bordered(along, a))
+    u *= np.sqrt(np.linalg.det(-hessian(total, best))) / np.linalg.det(slopes(phi, best))
+    r = np.sign(log_odds(best) - log_odds(held)) * np.sqrt(2 * (total(best) - total(held)))
+    return r + np.log(u / r) / r
+
+
+@pytest.mark.parametrize(
+    ("law", "shared", "stress", "strength"),
+    [
+        (exponentiated, 0, (1.5, 3), (1.5, 1)),
+        (exponentiated, 1, (1.5, 1), (6, 1)),
+        (half_logistic, 0, (1.5, 3), (1.5, 1)),
+        (half_logistic, 1, (1.5, 1), (6, 1)),
+        (power_lindley, 0, (2, 2), (2, 0.5)),
+        (power_lindley, 1, (2.5, 0.1), (1.5, 0.1)),
+    ],
+)
+def test_the_limits_are_where_skovgaards_root_is_a_normal_quantile(law, shared, stress, strength):
+    rng = np.random.default_rng(0)
+    x, y = (
+        law.rvs(*stress, size=10, random_state=rng),
+        law.rvs(*strength, size=10, random_state=rng),
+    )
+    model, common = ssr.Family(law, loc=0, scale=1), law.shapes.split(", ")[shared]
+    interval = ssr.fit(stress=x, strength=y, model=model, common=common).confidence_interval(0.9)
+    start = np.log([stress[shared], stress[1 - shared], strength[1 - shared]])
+    with np.errstate(all="ignore"):
+        found = [skovgaard(law, shared, (x, y), start, limit) for limit in interval]
+    assert found == pytest.approx(stats.norm.ppf([0.95, 0.05]), abs=0.005)
