@@ -100,8 +100,8 @@ def write(results: list[Result], again: list[Result]) -> None:
         _table(["Group", "Settings", *headings], (_summary(*group) for group in groups.items()))
         + f"\nThe table leaves out {len(results) - len(given)} settings in which the default is "
         f"refused. Of the {fitted:,} other samples that had an estimate, {fitted - lower:,} were "
-        f"refused a lower bound and {fitted - upper:,} an upper one. The count contradicted a right "
-        f"model in {contradicted:,} samples, and in no setting in more than "
+        f"refused a lower bound and {fitted - upper:,} an upper one. The count contradicted a "
+        f"right model in {contradicted:,} samples, and in no setting in more than "
         f"{max(counts['contradicted'] for counts in given)} of its 2,000.\n"
     )
     for name, text in parts.items():

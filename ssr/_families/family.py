@@ -64,9 +64,7 @@ class BaseFamily(Variable):
     refuses: Mapping[str, str] = MappingProxyType({})
     #: The schemes that say next to nothing about a shape of its own, each with the reason.
     uninformed: Mapping[str, str] = MappingProxyType({})
-    #: The schemes under which its pivot for an unknown shape covers too seldom.
-    weak_pivot: tuple[str, ...] = ()
-    #: That pivot also covers too seldom if a side with a shape of its own has fewer values.
+    #: Its pivot for an unknown shape needs this many values, not records, to serve without r*.
     fewest_for_pivot = 0
     #: The error of its log-likelihood, where that is more than rounding error.
     noise = 0.0

@@ -86,7 +86,7 @@ class _PoweredGamma(ShapeShift):
     """
 
     logarithmic, shape_name, concave = True, "shape", False
-    weak_pivot, fewest_for_pivot = ("records",), 10
+    fewest_for_pivot = 10
     power: float
 
     def encode(self, shape: Any) -> Any:

@@ -1,6 +1,6 @@
 """The result of a fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -257,7 +257,7 @@ class Fit:
         Warns
         -----
         ReliabilityWarning
-            If a method that you named has resamples with no estimate, or gives zero width.
+            If a method that you named has resamples with no estimate.
 
         Examples
         --------
@@ -267,12 +267,8 @@ class Fit:
         >>> round(bound.low, 2), bound.method
         (0.38, 'pivotal')
         """
-        if self.margin:
-            options: dict[str, Any] = {"n_resamples": n_resamples, "rng": rng}
-            return self.margin.confidence_interval(
-                confidence_level, method, alternative=alternative, **options
-            )
-        estimate, probabilities = self._estimate, tails(confidence_level, alternative)
+        estimate = (self.margin or self)._estimate
+        probabilities = tails(confidence_level, alternative)
         request, degenerate, models = Request(probabilities, *_draws(n_resamples, rng)), 0, None
         if isinstance(estimate, Cautious):
             widest = Widest(estimate, method, alternative)
@@ -284,25 +280,20 @@ class Fit:
             name = method
             found, degenerate = methods.choose(estimate, method).limits(estimate, request)
         refusals = [
-            [*(() if method else default.refusals(estimate, p, limit)), _lost(limit)]
+            () if method else default.refusals(estimate, p, limit)
             for p, limit in zip(probabilities, found, strict=True)
         ]
         found = self._unless_refused(found, refusals)
         result = interval((found, degenerate), confidence_level, alternative, name, estimate.stack)
         result.model = models
-        (low, high), (least, most) = result, result.failure_probability
-        flat = (high - low <= 1e-12 * high) & (most - least <= 1e-12 * most)
-        if method and (cases := np.count_nonzero(flat)):
-            some = f"For {cases:,} of {np.size(flat):,} samples, the" if estimate.stack else "The"
-            warn(f"{some} {name} interval has zero width, which is not credible.")
         return result
 
-    def _unless_refused(self, limits: Floats, refusals: list[list[Refusal]]) -> Floats:
+    def _unless_refused(self, limits: Floats, refusals: Sequence[Iterable[Refusal]]) -> Floats:
         """Raise an error if a limit is refused. In a stack, make it NaN and give one warning."""
-        fitted, reasons = ~np.isnan(self._estimate.log_odds), []
+        fitted, reasons = ~np.isnan(self._estimate.log_odds) | (not self._estimate.stack), []
         refused = np.zeros(limits.shape, dtype=bool)
-        for flags, own in zip(refused, refusals, strict=True):
-            for rows, reason in own:
+        for flags, limit, own in zip(refused, limits, refusals, strict=True):
+            for rows, reason in (*own, (np.isnan(limit), _LOST)):
                 flags |= rows & fitted
                 reasons += [reason] if (rows & fitted).any() else []
         if reasons and not self._estimate.stack:
@@ -358,7 +349,7 @@ class Fit:
         found = parameters.limits(self._estimate, request)
         every = np.concatenate([limits for side in found for limits in side.values()])
         rivals = list(default.rivals(self._estimate, request.probabilities[0]))
-        kept = iter(self._unless_refused(every, [[*rivals, _lost(limit)] for limit in every]))
+        kept = iter(self._unless_refused(every, [rivals] * len(every)))
         result: dict[str, dict[str, tuple[Any, Any]]] = {side: {} for side in SIDES}
         for side, own in zip(self.samples, found, strict=True):
             for name in own:
@@ -400,10 +391,6 @@ def _draws(n_resamples: int | None, rng: Seed) -> tuple[int | None, Any]:
     if n_resamples is not None:
         n_resamples = arguments.whole("n_resamples", n_resamples, 2, _MOST_RESAMPLES)
     return n_resamples, 0 if rng is None else rng
-
-
-def _lost(limits: Floats) -> Refusal:
-    return Refusal(np.isnan(limits), _LOST)
 
 
 def system_of(fit: Fit) -> System:

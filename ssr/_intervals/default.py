@@ -19,10 +19,6 @@ from ssr._numerics.order import SINGLE, Order
 
 # Below this, the rounding error of a tail that is found by subtraction shows in r*.
 _ROUGH = 1e-9
-_INSTEAD = (
-    " Use model='nonparametric', or a family that fits the tails, which ssr.checks.compare_models "
-    "can help to find."
-)
 
 
 def _parametric(estimate: Estimate) -> list[Parametric]:
@@ -45,26 +41,21 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
 
 def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
     """Return the widest limits of the default methods, and the names of those that set them."""
-    first, *others = methods.defaults(estimate)
-    found = methods.choose(estimate, first).limits(estimate, request)[0]
-    candidates, peak = {first: found.copy()}, estimate
+    (first, *others), second, peak = methods.defaults(estimate), "rstar", estimate
+    found = plain = methods.choose(estimate, first).limits(estimate, request)[0]
     if isinstance(estimate, Parametric) and estimate.pair.method == "mml":
         # The modified estimate has no r*, but where its pivot is not exact it needs one as well.
-        others = [] if estimate.pair.tied else ["rstar"]
+        others = [] if estimate.pair.tied else [second]
         peak = estimate_for(estimate.options._replace(method="ml"), estimate.samples, peak.stack)
     for name in others:
-        candidates[name] = methods.choose(peak, name).limits(peak, request)[0]
-        found = np.where(np.isnan(candidates[name]), found, request.widest(found, candidates[name]))
+        more = methods.choose(peak, name).limits(peak, request)[0]
+        found = np.where(np.isnan(more), found, request.widest(found, more))
     for rows, other in other_readings(estimate):
-        more, name = limits(other, request)
+        found, (more, second) = found.copy(), limits(other, request)
         found[:, rows] = request.widest(found[:, rows], more)
-        candidates.setdefault(name, np.full_like(found, np.nan))[:, rows] = more
-    names, unexplained = [], ~np.isnan(found)
-    for name, own in candidates.items():
-        if (unexplained & (own == found)).any():
-            names.append(name)
-            unexplained &= own != found
-    return found, " and ".join(names or [first])
+    widened = (found < plain) | (found > plain)
+    names = [first] * (not widened.all()) + [second] * bool(widened.any())
+    return found, " and ".join(dict.fromkeys(names))
 
 
 def _is_tiny(order: Order, log_odds: Floats) -> Flags:
@@ -87,8 +78,8 @@ def _of_families(estimate: Parametric) -> Iterator[Refusal]:
                 f"{methods.FEW} of them. Test further, or give shape= a value. If the other side "
                 "is not censored, a model such as 'weibull' has a pivot.",
             )
-        few = sample.values.shape[-1] < family.fewest_for_pivot
-        if estimate.irregular and (few or sample.scheme in family.weak_pivot):
+        usable = sample.values.shape[-1] * (sample.scheme != "records")
+        if estimate.irregular and usable < family.fewest_for_pivot:
             yield Refusal(
                 True,
                 f"Against the power model only a pivot is offered, and that of {family.name} needs "
@@ -126,7 +117,7 @@ def refusals(estimate: Estimate, probability: float, found: Floats) -> Iterator[
         sample.scheme != "records" and schemes.balanced(sample) for sample in samples
     ):
         return
-    remedy = _INSTEAD
+    remedy = " Use model='nonparametric', or compare models to find one that fits the tails."
     if options.system.n_loads > 1:
         remedy += " For a long record of loads, fit the largest of each block, such as a year."
     if not all(can_count(options, side) for side in options.measured):

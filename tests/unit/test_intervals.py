@@ -250,12 +250,6 @@ def test_degenerate_resamples_are_counted(data, method):
     assert interval.low < interval.high
 
 
-def test_an_interval_of_zero_width_gets_a_warning():
-    fit = ssr.fit(stress=1, strength=[2, 2], model="exponential")
-    with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
-        fit.confidence_interval(method="percentile")
-
-
 @pytest.mark.parametrize(
     ("stress", "options", "message"),
     [

@@ -75,8 +75,7 @@ def test_the_comparison_gives_each_models_own_figures(data, level):
 def test_a_unit_is_resampled_only_among_sets_of_its_own_size():
     sample = ssr.Sample.ranked([1, 1, 5, 5], rank=[1] * 4, set_size=[3, 3, 2, 2])
     fit = ssr.fit(stress=sample, strength=2, model="exponential", ranking="perfect")
-    with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
-        assert fit.confidence_interval(method="percentile").low == pytest.approx(fit.reliability)
+    assert fit.confidence_interval(method="percentile").low == pytest.approx(fit.reliability)
 
 
 @pytest.mark.parametrize("shape", [0.15, 1.1, 8])

@@ -77,10 +77,8 @@ def test_the_bootstrap_resamples_within_ranks():
     # Values that are equal within each rank give the same resample every time.
     x, y = (ssr.Sample.ranked([a, 2 * a] * 3, rank=[1, 2] * 3, set_size=2) for a in (1, 1.5))
     fit = ssr.fit(stress=x, strength=y, **WEIBULL)
-    with pytest.warns(ssr.ReliabilityWarning, match="zero width"):
-        assert fit.confidence_interval(method="percentile", n_resamples=99).low == pytest.approx(
-            fit.reliability
-        )
+    low = fit.confidence_interval(method="percentile", n_resamples=99).low
+    assert low == pytest.approx(fit.reliability)
 
 
 def power_log_likelihood(sample, shape, scale):

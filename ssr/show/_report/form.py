@@ -153,7 +153,6 @@ _ARGUMENTS = {
     r"\bn_parts\b": "Parts under one load",
     r"\bn_needed\b": "Parts that must hold",
     r"use ranking='perfect'": "set Ranking, under More options, to perfect",
-    r", which ssr\.checks\.[^.]*": "",
     r"common='shape'": "A common shape",
     r"^model=": "The model ",
     r"\bmodel=": "the model ",
