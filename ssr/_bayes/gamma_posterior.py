@@ -9,6 +9,7 @@ import numpy as np
 
 from ssr._bayes.beta_mixture import BetaMixture
 from ssr._bayes.posterior import GammaPrior
+from ssr._data.censoring import may_be_type_one
 from ssr._estimates.parametric import Parametric
 from ssr._families.family import Scored
 from ssr._likelihood.likelihood import Likelihood
@@ -23,8 +24,10 @@ _CELLS = 2**20
 _STEP = 0.01
 
 
-def _stopped_at_limits(estimate: Parametric) -> bool:
-    return any(data.open_share().any() for data in estimate.likelihood.sides)
+def _has_default_prior(estimate: Parametric) -> bool:
+    at_limits = any(data.open_share().any() for data in estimate.likelihood.sides)
+    doubtful = any(may_be_type_one(sample).any() for sample in estimate.samples)
+    return not (doubtful or (at_limits and estimate.pair.common))
 
 
 def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
@@ -40,10 +43,10 @@ def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
         reason = f"for this model the samples must be {arguments.listed(schemes)}"
     elif estimate.no_peak:
         reason = estimate.no_peak
-    elif estimate.pair.common and prior == GammaPrior() and _stopped_at_limits(estimate):
+    elif prior == GammaPrior() and not _has_default_prior(estimate):
         reason = (
-            "with an unknown shape and censoring at fixed limits, no default prior keeps its "
-            "level. It needs a prior of your own, such as ssr.GammaPrior(shape=(-2, 0))"
+            "the default prior does not keep its level if a test stops at a fixed limit, and the "
+            "shape is unknown or failures are recorded at that limit. Give a prior of your own"
         )
     else:
         return GammaPosterior(estimate, family, prior)

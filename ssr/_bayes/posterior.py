@@ -83,7 +83,7 @@ class Posterior(ABC):
     >>> import ssr
     >>> post = ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape").posterior()
     >>> post
-    Posterior(mean=0.4835)
+    Posterior(mean=0.4834)
     """
 
     _stack: tuple[int, ...]

@@ -10,6 +10,8 @@ from ssr._numerics.arrays import Flags, Floats
 
 # Survivors that are grouped together are about this share of the units still under test, or less.
 _GROUP = 0.02
+# So many units seldom share a value by chance.
+_SHARED = 3
 
 
 def counts(sample: Sample) -> Floats:
@@ -67,19 +69,42 @@ def may_be_type_one(sample: Sample) -> Flags:
     Failures that are found only at the end of a test are often recorded at its limit. The signs are
     several failures there, or no other failure.
     """
+    if (failed := sample.failed) is None:
+        return np.zeros(sample.values.shape[:-1], dtype=bool)
     last = sample.values == sample.values.max(-1, keepdims=True)
-    failed = np.broadcast_to(sample.failed is None or sample.failed, last.shape)
     found = (last & failed).sum(-1)
     return (last & ~failed).any(-1) & ((found > 1) | ((found == 1) & (failed.sum(-1) == 1)))
 
 
 def as_type_one(sample: Sample) -> Sample:
-    """Return such tests with their last failures known only to lie below the limit."""
+    """Return such tests with their last failures known only to lie after any earlier one."""
     if not (rows := may_be_type_one(sample)).any():
         return sample
     low, high = ends(sample)
     found = rows[..., None] & (high == low.max(-1, keepdims=True))
-    return Sample.intervals(low=np.where(found, -np.inf, low), high=high)
+    before = np.max(high, -1, where=~found & (high < np.inf), initial=-np.inf, keepdims=True)
+    return Sample.intervals(low=np.where(found, before, low), high=high)
+
+
+def possible_ends(sample: Sample) -> tuple[Floats, Floats]:
+    """Return the least and the most that each unit may be, allowing for how it was recorded.
+
+    Ties show rounding. Its step is at most the smallest gap between measurements, unless the step
+    varies, as with significant figures. So a value that many units share reaches halfway to the
+    next such value on each side.
+    """
+    low, high = map(np.array, ends(as_type_one(sample)))
+    exact = low == high
+    tied = (np.diff(np.sort(np.where(exact, low, np.nan))) == 0).any(-1)
+    for row in map(tuple, np.argwhere(tied)):
+        measured = low[row][exact[row]]
+        values, places, times = np.unique(measured, return_inverse=True, return_counts=True)
+        steps, shared = np.full((2, values.size), min(np.diff(values), default=0)), times >= _SHARED
+        if (gaps := np.diff(values[shared])).size:
+            steps[:, shared] = np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]
+        low[row][exact[row]] -= steps[0, places] / 2
+        high[row][exact[row]] += steps[1, places] / 2
+    return low, high
 
 
 def spelled_out(sample: Sample) -> Sample:

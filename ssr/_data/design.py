@@ -14,16 +14,16 @@ from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Ints, Seed
 
 RANKED = ("rss", "erss", "mrss", "prss")
-# Units drawn from a finite population at a time.
-_UNITS_AT_ONCE = 2**20
+# Units drawn from a finite population at a time, and the most that a ranked design measures.
+_UNITS_AT_ONCE, _MOST_RANKED = 2**20, 10**6
 
 
 @dataclass(frozen=True, repr=False)
 class Design:
     """A plan for sampling one side. Make one with `simple`, `ranked`, `records` or `progressive`.
 
-    A design measures up to ten million units, and ranks them in sets of up to 1,000. A stack of
-    samples that is drawn from it can hold twenty million values.
+    A design measures up to ten million units, or a million in ranked sets of up to 1,000. A stack
+    that is drawn from it can hold twenty million values.
 
     Attributes
     ----------
@@ -121,7 +121,7 @@ class Design:
         elif percentile is not None:
             raise ValueError(f"percentile is for 'prss' only, not {kind!r}. Leave it out.")
         m = arguments.whole("set_size", set_size, 1, arguments.LARGEST_SET)
-        r = arguments.whole("cycles", cycles, 1, arguments.MOST_UNITS // m)
+        r = arguments.whole("cycles", cycles, 1, _MOST_RANKED // m)
         return cls(kind, m, r, percentile)
 
     @classmethod

@@ -427,19 +427,6 @@ def ends(sample: Sample) -> tuple[Floats, Floats]:
     return sample.values, np.where(sample.failed, sample.values, np.inf)
 
 
-def unrounded(sample: Sample) -> tuple[Floats, Floats]:
-    """Return the `ends`, with each measurement half a step wide if ties show that it was rounded.
-
-    The step is taken as the smallest gap between measurements, since it can be no larger.
-    """
-    low, high = ends(sample)
-    exact = low == high
-    gaps = np.diff(np.sort(np.where(exact, low, np.nan)))
-    step = np.min(gaps, -1, where=gaps > 0, initial=np.inf, keepdims=True)
-    half = np.where(exact & (gaps == 0).any(-1, keepdims=True) & (step < np.inf), step / 2, 0)
-    return low - half, high + half
-
-
 def finite_range(sample: Sample) -> tuple[float, float]:
     """Return the least and the greatest of a sample's finite ends."""
     seen = np.concatenate(ends(sample))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
+from ssr._data.censoring import possible_ends
 from ssr._data.known import adapt, is_known
-from ssr._data.sample import Sample, as_sample, check_scheme, has_failure, unrounded
+from ssr._data.sample import Sample, as_sample, check_scheme, has_failure
 from ssr._estimates import nonparametric
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Options
@@ -33,7 +34,7 @@ def _order_statistic(side: str, sample: Sample, share: float, level: float) -> f
     the time, if each survived with the probability `share`.
     """
     check_scheme(side, sample, ("simple", "censored", "interval"), "nonparametric", "Use a model.")
-    (low, high), n = unrounded(sample), sample.values.size
+    (low, high), n = possible_ends(sample), sample.values.size
     borne = int(np.count_nonzero(special.bdtr(np.arange(n), n, 1 - share) <= 1 - level))
     if not borne:
         needed = math.ceil(math.log1p(-level) / math.log(share)) if share < 1 else math.inf
@@ -170,18 +171,14 @@ def tolerance_bound(
     -------
     float or ndarray
         From strengths, the largest fixed load. From stresses, the smallest fixed strength. A stack
-        gives an array, with NaN for each sample that has no bound.
+        gives an array, with NaN for each sample that has no bound. A model that reaches below zero
+        can give a load that is negative, which means that it can vouch for none.
 
     Raises
     ------
     ValueError
         If the data cannot support the target at any fixed value, or the bound at the answer is
         refused, as it is when the values themselves contradict it.
-
-    Warns
-    -----
-    ReliabilityWarning
-        If positive strengths are rated for a load that is not positive, and so is needlessly low.
 
     Examples
     --------
@@ -217,9 +214,4 @@ def tolerance_bound(
         raise errors[0]
     if errors:
         warn(f"{len(errors):,} of {found.size:,} samples have no bound. For the first: {errors[0]}")
-    if side == "strength" and sample.values.min() > 0 and (found <= 0).any():
-        warn(
-            "The load is not positive, though every strength is: the model reaches below zero. "
-            "Measure more units, or use a model for positive values, such as 'weibull'."
-        )
     return shaped(found, stack)

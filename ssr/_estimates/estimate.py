@@ -35,6 +35,22 @@ class Options(NamedTuple):
             raise ValueError(f"{self.model} takes no shape and no other method. Leave them out.")
 
 
+def repeated(samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Refusal:
+    """Say where one of two measured sides is one value repeated, as a fixed one would be."""
+    rows, reason = np.zeros(stack, dtype=bool), ""
+    for name, sample in zip(SIDES, samples if len(samples) == 2 else (), strict=False):
+        values = sample.values
+        alike = (values == values[..., :1]).all(-1)
+        if sample.scheme == "simple" and values.shape[-1] > 1 and alike.any():
+            rows, value = rows | alike, values[alike].flat[0]
+            reason = reason or (
+                f"{name} has no spread, so it cannot be fitted as a sample. If it is fixed, give "
+                f"it to ssr.fit as one number: {name}={value:.15g}. If it was measured, give at "
+                "least two different values."
+            )
+    return Refusal(rows.ravel(), reason)
+
+
 class Estimate(ABC):
     """A model fitted to a stack of samples. Arrays are flat, with NaN where a sample has no fit."""
 
@@ -51,21 +67,6 @@ class Estimate(ABC):
     def unfailed(self) -> Flags:
         """Which samples of each side have no failure, and so a bound but no fitted distribution."""
         return np.zeros((len(self.samples), math.prod(self.stack)), dtype=bool)
-
-    def repeated(self) -> Refusal:
-        """Say where one of two measured sides is one value repeated, as a fixed one would be."""
-        rows, reason = np.zeros(self.stack, dtype=bool), ""
-        for name, sample in zip(SIDES, () if self.options.known else self.samples, strict=False):
-            values = sample.values
-            alike = (values == values[..., :1]).all(-1)
-            if sample.scheme == "simple" and values.shape[-1] > 1 and alike.any():
-                rows, value = rows | alike, values[alike].flat[0]
-                reason = reason or (
-                    f"{name} has no spread, so it cannot be fitted as a sample. If it is fixed, "
-                    f"give it as one number: {name}={value:.15g}. If it was measured, give at "
-                    "least two different values."
-                )
-        return Refusal(rows.ravel(), reason)
 
     @property
     def units(self) -> int:

@@ -122,9 +122,7 @@ class Nonparametric(Counts, Estimate):
         super().__init__(options, samples, stack)
         options.refuse_shape_and_method()
         if options.common is not None:
-            raise ValueError(
-                f"{NAME} has no parameter to share. Leave out common={options.common!r}."
-            )
+            raise ValueError(f"{NAME} has no parameter to share. Leave out common.")
         for name, sample in zip(options.measured, samples, strict=True):
             if not can_count(options, name):
                 raise ValueError(f"{NAME} is not offered with {_NEEDS_A_MODEL[name]}. {_REMEDY}")

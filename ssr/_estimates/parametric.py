@@ -14,7 +14,7 @@ from ssr._data import schemes
 from ssr._data.known import Known, is_distribution
 from ssr._data.sample import Sample, check_scheme, survived_zero, without_survivors_of_zero
 from ssr._estimates import nonparametric, shifted_exponential
-from ssr._estimates.estimate import Estimate, Options
+from ssr._estimates.estimate import Estimate, Options, repeated
 from ssr._families.catalogue import FAMILIES
 from ssr._families.family import BaseFamily, ShapeShift
 from ssr._families.forms import Declaration, UserForm
@@ -279,7 +279,7 @@ class Parametric(Estimate):
             for name, sample, family in zip(options.measured, samples, pair.families, strict=True)
         )
         estimate = cls(options, pair, tuple(kept), stack)
-        if (rows := estimate.repeated().rows).any():
+        if (rows := repeated(samples, stack).rows).any():
             estimate.theta[:, rows] = np.nan
             estimate.curves = estimate.likelihood.curves(estimate.theta)
         return estimate
@@ -367,8 +367,8 @@ class Parametric(Estimate):
         failed = np.flatnonzero(np.isnan(self.theta[0]) & ~self.unfailed.any(0))
         if not failed.size:
             return 0, ""
-        if (repeated := self.repeated()).rows[failed[0]]:
-            return failed.size, repeated.reason
+        if (alike := repeated(self.samples, self.stack)).rows[failed[0]]:
+            return failed.size, alike.reason
         samples = dict(zip(self.options.measured, self.samples, strict=True))
         causes = [found and found.cause(int(failed[0])) for found in self.peaks]
         return failed.size, why_none(self.likelihood.take(failed[:1]), samples, causes)

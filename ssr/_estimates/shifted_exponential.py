@@ -13,7 +13,7 @@ from scipy import special
 from ssr._data import schemes
 from ssr._data.known import scipy_stats
 from ssr._data.sample import SIDES, Sample, check_scheme
-from ssr._estimates.estimate import Estimate, Options
+from ssr._estimates.estimate import Estimate, Options, repeated
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, shaped
 from ssr._numerics.order import SINGLE
@@ -86,7 +86,8 @@ class ShiftedExponential(Estimate):
         self.name, self.n_parameters = (f"{NAME}, common {common}", 3) if common else (NAME, 4)
         self.samples, self.stack = samples, stack
         self.sides = Summary.from_sample(samples[0], stack), Summary.from_sample(samples[1], stack)
-        self._found = np.where(self.repeated().rows, np.nan, _estimate(*self.sides, common))
+        self._found = _estimate(*self.sides, common)
+        self._found[..., repeated(samples, stack).rows] = np.nan
 
     @property
     def log_odds(self) -> Floats:
@@ -119,12 +120,9 @@ class ShiftedExponential(Estimate):
         failed = np.flatnonzero(np.isnan(self._found[0, 0]))
         if not failed.size:
             return 0, ""
-        if (repeated := self.repeated()).rows[failed[0]]:
-            return failed.size, repeated.reason
+        if (alike := repeated(self.samples, self.stack)).rows[failed[0]]:
+            return failed.size, alike.reason
         flat = [i for i, side in enumerate(self.sides) if not side.excess[failed[0]] > 0]
-        if self.common == "location":
-            least = [side.least[failed[0]] for side in self.sides]
-            flat = [i for i in flat if least[i] == min(least)]
         unit = schemes.scheme_of(self.samples[flat[0]]).noun
         needs = {
             None: f"at least 2 {unit} on each side",

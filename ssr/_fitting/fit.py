@@ -202,7 +202,5 @@ def _warn_of_overflow(estimate: Estimate) -> None:
             if name in _POSITIVE and beyond.any() and (beyond & ~estimate.unfailed[i]).any():
                 warn(
                     f"The {name} of {side} is too small or too large for floating point, so params "
-                    "gives it as about 0 or as infinity. R and its intervals are not affected. "
-                    "Values that lie far from zero for their spread can cause this, and then a "
-                    "model with a location, such as 'normal' or 'gumbel', may suit them better."
+                    "gives it as about 0 or as infinity. R and its intervals are not affected."
                 )

@@ -367,7 +367,8 @@ class Fit:
         ----------
         prior : GammaPrior, optional
             By default, one that does not depend on the unit of measurement, and whose credible
-            limits keep their level as confidence limits.
+            limits keep their level as confidence limits if the model is right. Unlike those,
+            they are not held against a count of the values.
 
         Returns
         -------
@@ -379,7 +380,7 @@ class Fit:
         >>> import ssr
         >>> fit = ssr.fit(**ssr.datasets.jute(), model="weibull", common="shape")
         >>> fit.posterior().credible_interval()
-        Interval(low=0.3593, high=0.6091, method='bayes', confidence_level=0.95)
+        Interval(low=0.3592, high=0.609, method='bayes', confidence_level=0.95)
         """
         if prior is not None and not isinstance(prior, GammaPrior):
             raise ValueError(f"prior={prior!r} is not a prior. Give an ssr.GammaPrior, or None.")

@@ -31,7 +31,7 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
     """Yield the samples that can be read in another way, with their fit in that way."""
     doubtful = np.zeros(estimate.stack, dtype=bool)
     for sample in estimate.samples:
-        doubtful |= sample.scheme == "censored" and censoring.may_be_type_one(sample)
+        doubtful |= censoring.may_be_type_one(sample)
     rows = np.flatnonzero(doubtful)
     if rows.size and any(not part.irregular for part in _parametric(estimate)):
         chosen = (sample._rows(estimate.stack, rows) for sample in estimate.samples)
@@ -75,8 +75,8 @@ def _of_families(estimate: Parametric) -> Iterator[Refusal]:
             yield Refusal(
                 data.ends_at_failures() & (data.failures < methods.FEW),
                 f"The test of {side} ended at a failure, and with no pivot that needs at least "
-                f"{methods.FEW} of them. Test further, or give shape= a value. If the other side "
-                "is not censored, a model such as 'weibull' has a pivot.",
+                f"{methods.FEW} of them. Test further, or fix the shape. A model such as 'weibull' "
+                "has a pivot, if nothing else in the call is censored in another way.",
             )
         usable = sample.values.shape[-1] * (sample.scheme != "records")
         if estimate.irregular and usable < family.fewest_for_pivot:
@@ -89,13 +89,11 @@ def _of_families(estimate: Parametric) -> Iterator[Refusal]:
         # A high R rests on the upper tail of a stress, and on the lower tail of a strength.
         below = estimate.log_odds if side == "stress" else -estimate.log_odds
         order, (lower, upper) = estimate.options.system.order(side), family.rough_tails
-        start = f"The limit rests on a tail below {_ROUGH:g}, which {family.name} finds by"
+        start = f"R needs a tail below {_ROUGH:g}, and {family.name} finds it by subtraction."
         if lower:
-            remedy = "Write its _cdf so as to avoid that, as with np.expm1."
-            yield Refusal(_is_tiny(order, below), f"{start} subtraction. {remedy}")
+            yield Refusal(_is_tiny(order, below), f"{start} Rewrite its _cdf, as with np.expm1.")
         if upper:
-            remedy = "Give the distribution an _sf."
-            yield Refusal(_is_tiny(order.mirrored, -below), f"{start} subtraction. {remedy}")
+            yield Refusal(_is_tiny(order.mirrored, -below), f"{start} Give it an _sf.")
 
 
 def rivals(estimate: Estimate, probability: float) -> Iterator[Refusal]:
@@ -117,7 +115,7 @@ def refusals(estimate: Estimate, probability: float, found: Floats) -> Iterator[
         sample.scheme != "records" and schemes.balanced(sample) for sample in samples
     ):
         return
-    remedy = " Use model='nonparametric', or compare models to find one that fits the tails."
+    remedy = " Choose a family that fits the tails, or model='nonparametric' if it takes such data."
     if options.system.n_loads > 1:
         remedy += " For a long record of loads, fit the largest of each block, such as a year."
     if not all(can_count(options, side) for side in options.measured):

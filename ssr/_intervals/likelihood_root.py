@@ -84,7 +84,7 @@ _TETHER = 0.01
 _WILD = 1.0
 # Its derivatives are differences, which lose the curvature of a shape with so large an error.
 _FLAT = 3.0
-# With fewer failures than this, the correction can overshoot if the likelihood is not concave.
+# With fewer failures than this, the correction for a side's own shape can overshoot.
 _STEADY = 10
 
 
@@ -157,12 +157,12 @@ def _is_unsteady(likelihood: Likelihood) -> Flags:
     """Say where the correction swings too widely to be trusted to make a limit bolder.
 
     That is with three parameters or more, whose information can be nearly singular, and with few
-    failures if a shape can run to the edge of its family.
+    failures if they were stopped at fixed limits, or a shape can run to the edge of its family.
     """
     pair, found = likelihood.pair, np.zeros(likelihood.size, dtype=bool)
     for family, shape, data in zip(pair.families, pair.shapes, likelihood.sides, strict=True):
-        free = shape is None and not (family.concave or pair.common)
-        found |= (family.size > 2) | (free & (np.minimum(*data.bracketed) < _STEADY))
+        few = (np.minimum(*data.bracketed) < _STEADY) & (shape is None and not pair.common)
+        found |= (family.size > 2) | (few & ((data.open_share() > 0) | (not family.concave)))
     return found
 
 

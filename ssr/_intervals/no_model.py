@@ -9,7 +9,7 @@ sample, where the limits are the plain binomial ones. Against a fixed side they 
 import numpy as np
 from scipy import special
 
-from ssr._data.sample import unrounded
+from ssr._data.censoring import possible_ends
 from ssr._estimates.nonparametric import Counts, Tally
 from ssr._interval import Limits, Refusal, Request, describe
 from ssr._numerics.arrays import Floats
@@ -47,7 +47,7 @@ def binomial(counts: Counts, request: Request) -> Limits:
     """Return limits that assume nothing of either side's shape, and allow for its rounding."""
     limits = []
     for p, lower in zip(request.probabilities, request.lower.tolist(), strict=True):
-        tally = counts.tally(unrounded, worst=lower)
+        tally = counts.tally(possible_ends, worst=lower)
         limits.append(_limit(counts, tally, min(p, 1 - p), lower=lower))
     return np.array(limits), 0
 
@@ -55,11 +55,9 @@ def binomial(counts: Counts, request: Request) -> Limits:
 def _seen(counts: Counts, share: float) -> str:
     """Say how often one part survived one load."""
     known, n = counts.options.known, counts.sizes[0]
-    if known is None:
-        return f"strength exceeds stress in {100 * share:.3g}% of the pairs of values"
+    if not (known and known.fixed):
+        return f"by a count of the values, strength exceeds stress with chance {describe(share)}"
     values = f"the {n:,} values of {counts.options.measured[0]}"
-    if not known.fixed:
-        return f"on average {values} survive the known {known.name} with chance {describe(share)}"
     return f"{n * (1 - share):,.0f} of {values} fail against a {known.name} of {known.given:.4g}"
 
 
@@ -68,7 +66,7 @@ def contradicted(counts: Counts, claims: Floats, *, lower: bool) -> Refusal:
 
     Censoring and rounding are read in the claim's favour.
     """
-    tally = counts.tally(unrounded, worst=not lower)
+    tally = counts.tally(possible_ends, worst=not lower)
     limit = _limit(counts, tally, _PLAINLY, lower=not lower, sharp=True)
     if not (rows := claims > limit if lower else claims < limit).any():
         return Refusal(rows, "")

@@ -31,6 +31,7 @@ _RUNAWAY = 30.0
 # Beyond the first of these logarithms, a shape that acts as a scale may stall a search. Beyond the
 # second, the differences that r* needs are wrong by a percent or so, and no peak is believed.
 _STALLING, _INEXACT = 50.0, 100.0
+_FIX = "Fix a parameter, such as a shape or a threshold (loc=0), or choose another model."
 
 
 class Peaks(NamedTuple):
@@ -53,11 +54,6 @@ class Peaks(NamedTuple):
             _TOUCHING * v.std(0)
         )
 
-    def _threshold(self) -> str:
-        if self.family.is_free("loc"):
-            return "that threshold, as with loc=0"
-        return "the parameter that sets that end"
-
     def cause(self, row: int) -> str | None:
         """Say why a sample has no peak, or return None if it has one."""
         if not np.isnan(self.theta[0, row]):
@@ -69,10 +65,7 @@ class Peaks(NamedTuple):
                 "try a unit in which the values lie around 1."
             )
         if self._touching()[row]:
-            return (
-                "it keeps rising as the end of the range runs to the data. Fix "
-                f"{self._threshold()}, or choose another model."
-            )
+            return f"it keeps rising as the end of the range runs to the data. {_FIX}"
         with np.errstate(all="ignore"):
             found = self.family.parameters(Curve(*self.other, self.data.centre).take(row))
         where = ", ".join(f"{name}={found[name]:.3g}" for name in self.family.names)
@@ -86,19 +79,16 @@ class Peaks(NamedTuple):
             f"the search ended near {where}, on a slope, a ridge or a corner. The data may be "
             "fitted best by a simpler distribution that this one only tends to, or may be too few "
             "to tell its parameters apart. And a density with a corner or a jump at a free "
-            "parameter never has such a peak. Fix a parameter, or choose another model."
+            f"parameter never has such a peak. {_FIX}"
         )
 
     def rivalled(self, side: str, root: float) -> Refusal:
         """Say where a limit that lies this root of the likelihood ratio away may miss a rival."""
         rows = self.drop < (root + _CORRECTION) ** 2 / 2
-        remedy = "at quite different parameters. Fix a parameter, or choose another model."
-        if rows.any() and self._touching()[rows.argmax()]:
-            remedy = f"where the end of the range runs to the data. Fix {self._threshold()}."
         return Refusal(
             rows,
             f"The likelihood of {side} under {self.family.name} has a rival to its peak: it is "
-            f"about as high, or higher, {remedy}",
+            f"about as high, or higher, at quite different parameters. {_FIX}",
         )
 
 

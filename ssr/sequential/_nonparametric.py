@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssr._data.censoring import possible_ends
 from ssr._data.sample import Sample
+from ssr._estimates.estimate import Options
+from ssr._estimates.nonparametric import NAME, Counts
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats
 from ssr.sequential._fixed_size import checked_half_width, normal_quantile
@@ -50,7 +53,8 @@ class Nonparametric:
     The second term keeps it from stopping early on samples that happen not to overlap: :math:`k` is
     3 at level 0.95, and in proportion to :math:`\log \alpha` at any other level :math:`1 - \alpha`.
     Its coverage is measured, and not proved. Against a nearly constant load it can fall a little
-    short: to 0.937 at level 0.95, with a half-width of 0.05.
+    short: to 0.937 at level 0.95, with a half-width of 0.05. If ties show that the values were
+    rounded, the interval is widened by the share of the pairs that rounding leaves in doubt.
 
     Parameters
     ----------
@@ -124,4 +128,10 @@ class Nonparametric:
             size, estimate = int(wanted[-1]), float(estimates[-1])
         size = size if pairs >= self.pilot else self.pilot
         forecast = self.pilot <= pairs < size
-        return decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
+        decision = decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
+        if not decision.stopped:
+            return decision
+        counts = Counts(Options(NAME), (Sample(x[:size]), Sample(y[:size])), ())
+        low, high = (float(counts.tally(possible_ends, worst=w).wins.mean()) for w in (True, False))
+        ends = max(low - self.half_width, 0.0), min(high + self.half_width, 1.0)
+        return replace(decision, interval=ends)

@@ -88,7 +88,8 @@ class Decision:
     estimate : float or None
         The estimate of R, or None if there is no pair yet.
     interval : tuple of float or None
-        The estimate plus or minus the half-width, cut to [0, 1]. None until the rule stops.
+        The estimate plus or minus the half-width, cut to [0, 1]. `Nonparametric` widens it for
+        rounding. None until the rule stops.
     more : int
         How many pairs beyond `n` to take, and 0 after a stop.
     more_stress, more_strength : int

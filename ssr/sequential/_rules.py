@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ssr._data.sample import Sample
-from ssr._estimates.estimate import Options
+from ssr._estimates.estimate import Options, repeated
 from ssr._estimates.nonparametric import Counts
 from ssr._intervals.no_model import contradicted
 from ssr._numerics import arguments
@@ -86,7 +86,8 @@ class _Rule(ABC):
         ------
         ValueError
             If a value is missing, infinite, zero, negative or not a number, or eight or more are
-            in sorted order. Also if the pairs, counted with no model, contradict the interval.
+            in sorted order. At a stop, also if a side is one value repeated, or the pairs, counted
+            with no model, contradict the interval.
 
         Examples
         --------
@@ -109,6 +110,8 @@ class _Rule(ABC):
         decision = decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
         if decision.interval:
             counts = Counts(Options("exponential"), (Sample(x), Sample(y)), ())
+            if (alike := repeated(counts.samples, ())).reason:
+                raise ValueError(alike.reason)
             for limit, lower in zip(special.logit(decision.interval), (True, False), strict=True):
                 if (wrong := contradicted(counts, np.array([limit]), lower=lower)).rows.any():
                     raise ValueError(f"{wrong.reason} Use ssr.sequential.Nonparametric.")

@@ -108,3 +108,9 @@ def test_a_stopping_rule_refuses_exponential_data_as_seldom():
         except ValueError:
             refused += 1
     assert refused < 0.002 * 1800
+
+
+def test_a_stopping_rule_refuses_a_fixed_load():
+    parts = np.random.default_rng(4).exponential(300, 200)
+    with pytest.raises(ValueError, match="stress=250"):
+        PurelySequential(half_width=0.1, pilot=10).run(stress=[250] * 200, strength=parts)

@@ -64,11 +64,6 @@ def test_each_sample_of_a_batch_gets_the_bound_of_its_own_scheme():
     assert found.tolist() == alone
 
 
-def test_a_negative_load_for_positive_strengths_is_pointed_out():
-    with pytest.warns(ssr.ReliabilityWarning, match="not positive"):
-        assert ssr.tolerance_bound(strength=[1, 5, 9], model="normal", reliability=0.99) < 0
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -30,7 +30,7 @@ def test_unbalanced_field_data_in_any_order_and_unit(data, options):
             for v in data.values()
         )
         fit = ssr.fit(stress=x, strength=y, **options)
-        return fit.reliability, *fit.confidence_interval(n_resamples=999)
+        return fit.reliability, *fit.confidence_interval(method="pivotal", n_resamples=999)
 
     shuffled = np.random.default_rng(0).permutation(8)
     assert result(shuffled, 1e9) == pytest.approx(result(np.arange(8), 1), abs=1e-7)

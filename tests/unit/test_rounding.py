@@ -63,3 +63,27 @@ def test_only_the_rounded_samples_of_a_stack_are_moved():
     assert np.transpose(limits(stress=262, strength=[EXACT, ROUNDED])) == pytest.approx(
         np.array(alone)
     )
+
+
+@pytest.mark.parametrize("odd", [269, 271])
+def test_one_finer_reading_does_not_hide_the_step(odd):
+    sure = np.sum(ROUNDED > 270) + (odd > 262)
+    low = limits(stress=262, strength=[*ROUNDED, odd])[0]
+    assert low == pytest.approx(stats.binomtest(sure, 201).proportion_ci().low)
+
+
+def test_significant_figures_have_steps_of_two_sizes():
+    law = stats.lognorm(0.5, scale=100)
+    loads = law.rvs((1000, 1000), np.random.default_rng(1))
+    loads = np.where(loads < 100, loads.round(), loads.round(-1))
+    fit = ssr.fit(stress=loads, strength=141, model="nonparametric")
+    assert np.mean(fit.confidence_interval(alternative="greater").low > law.cdf(141)) < 0.05
+
+
+def test_the_stopping_rule_allows_for_rounding():
+    rng, rule = np.random.default_rng(2), ssr.sequential.Nonparametric(half_width=0.05)
+    truth = stats.norm.cdf(7 / np.hypot(1, 8))
+    for _ in range(20):
+        x, y = rng.normal(203, 1, 500).round(-1), rng.normal(210, 8, 500).round(-1)
+        low, high = rule.run(stress=x, strength=y).interval
+        assert low < truth < high

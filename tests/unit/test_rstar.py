@@ -75,7 +75,9 @@ def written_out(x, y, failed, limit, r0):
 @pytest.mark.parametrize("limit", [1.2, None], ids=["Type I", "Type II"])
 def test_the_limits_are_where_the_formula_gives_the_normal_quantiles(data, limit):
     x, end = data["stress"], limit or data["strength"][5]
-    y, failed = np.minimum(data["strength"], end), data["strength"] <= end
+    # With fewer than ten failures before a limit, the correction would be used only to widen.
+    parts = np.r_[data["strength"], 0.9 * data["strength"]] if limit else data["strength"]
+    y, failed = np.minimum(parts, end), parts <= end
     fit = ssr.fit(stress=x, strength=ssr.Sample.censored(y, failed=failed), model="normal")
     assert fit.confidence_interval().method == ("rstar" if limit else "pivotal and rstar")
     interval = fit.confidence_interval(method="rstar")

@@ -22,7 +22,11 @@ def test_it_stops_at_the_first_size_that_is_enough(d, pilot, digits):
     end = Nonparametric(half_width=d, pilot=pilot).run(stress=x, strength=y)
     n, estimate = by_definition(x, y, d, pilot)
     assert (end.stopped, end.n, end.estimate) == (True, n, pytest.approx(estimate))
-    assert end.interval == pytest.approx((max(estimate - d, 0), min(estimate + d, 1)))
+    # Rounding leaves each tied pair in doubt.
+    surely, maybe = np.mean(x[:n, None] < y[:n]), np.mean(x[:n, None] <= y[:n])
+    low, high = max(surely - d, 0), min(maybe + d, 1)
+    assert end.interval == pytest.approx((low, high), abs=1e-9 if digits else 0.02)
+    assert end.interval[0] <= low + 1e-9 and end.interval[1] >= high - 1e-9
 
 
 def test_samples_that_do_not_overlap_need_the_rule_of_three():

@@ -76,7 +76,7 @@ def test_no_data_is_an_answer():
 
 
 def test_the_interval_stays_inside_zero_and_one():
-    end = TwoStage(half_width=0.2, pilot=2).run(stress=[1, 1], strength=[99, 99])
+    end = TwoStage(half_width=0.2, pilot=2).run(stress=[0.5, 1.5], strength=[98, 100])
     assert end.interval == pytest.approx((0.79, 1))
 
 

@@ -155,7 +155,8 @@ def test_a_unit_censored_at_zero_is_no_withdrawal():
 def test_failures_that_may_have_been_recorded_at_a_fixed_limit_get_both_readings(failures):
     parts = ssr.Sample.censored([*failures, 300, 300], failed=[1] * len(failures) + [0, 0])
     fit = ssr.fit(stress=100, strength=parts, model="weibull", shape=2)
-    low = np.where(parts.failed & (parts.values == 300), -np.inf, parts.values)
+    before = max(set(failures) - {300}, default=-np.inf)
+    low = np.where(parts.failed & (parts.values == 300), before, parts.values)
     found = ssr.Sample.intervals(low=low, high=np.where(parts.failed, parts.values, np.inf))
     inspected = fit.refit(strength=found)
     one, two = fit.confidence_interval(method="pivotal"), inspected.confidence_interval()
@@ -163,3 +164,19 @@ def test_failures_that_may_have_been_recorded_at_a_fixed_limit_get_both_readings
     assert two.low < one.low
     scales = (each.parameter_intervals()["strength"]["scale"][0] for each in (fit, inspected))
     assert next(scales) == pytest.approx(next(scales))
+
+
+def test_a_rounded_test_whose_last_failures_are_tied_has_a_bound():
+    parts = ssr.Sample.censored([230, 260, 260], failed=[1, 1, 0], count=[1, 3, 16])
+    fit = ssr.fit(stress=200, strength=parts, model="weibull")
+    assert 0.5 < fit.confidence_interval().low <= fit.confidence_interval(method="pivotal").low
+
+
+def test_failures_recorded_at_the_limit_are_no_survivors_of_a_lower_load():
+    parts = ssr.Sample.censored([300, 300], failed=[1, 0], count=[6, 24])
+    low = ssr.fit(stress=280, strength=parts, model="nonparametric").confidence_interval().low
+    assert low == pytest.approx(stats.binomtest(24, 30).proportion_ci().low)
+    with pytest.raises(ValueError, match="censored"):
+        ssr.tolerance_bound(strength=parts, model="nonparametric", reliability=0.9)
+    with pytest.raises(ValueError, match="prior"):
+        ssr.fit(stress=LOADS, strength=parts, model="exponential").posterior()
