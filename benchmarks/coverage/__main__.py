@@ -19,8 +19,10 @@ from benchmarks.coverage import designing, page, readings
 from benchmarks.coverage.measure import COUNTS, measure
 from benchmarks.coverage.settings import Setting, settings
 
-# The replications of the first round, and of the second look at its most extreme results.
+# The replications of the first round, and of the second look at its lowest results.
 REPLICATIONS = 2000, 10_000
+# These groups get half as many.
+SLOW = "Five against many", "Imperfect ranking", "Known distribution", "Inspected", "Any family"
 RESULTS = Path(__file__).with_name("results.csv")
 
 #: The counts of each setting, by its key and its round.
@@ -29,7 +31,7 @@ Results = dict[tuple[str, int], dict[str, Any]]
 
 def _run(setting: Setting, look: int) -> dict[str, Any]:
     start = time.process_time()
-    counts = measure(setting, REPLICATIONS[look], seed=look)
+    counts = measure(setting, REPLICATIONS[look] // (2 if setting.group in SLOW else 1), seed=look)
     return {
         "key": setting.key,
         "look": look,

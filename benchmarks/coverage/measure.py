@@ -1,5 +1,6 @@
 """Simulating one setting."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -149,7 +150,7 @@ def measure(setting: Setting, replications: int, seed: int) -> dict[str, int]:
         name in FORMS or isinstance(options["model"], ssr.Family) for name in setting.families
     )
     large = (quick or no_pivot) and _LARGE_PART * sum(setting.sizes) <= _MOST_VALUES
-    part = _LARGE_PART if large else _PART
+    part = math.gcd(_LARGE_PART, replications) if large else _PART
     counts: Counter[str] = Counter()
     with collected():
         truths = populations(setting.families, shared, setting.wide, truth, system)

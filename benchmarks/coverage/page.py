@@ -34,9 +34,11 @@ class Result(NamedTuple):
 
 
 def extremes(results: list[Result], kind: str) -> list[Result]:
-    """Return the lowest results."""
+    """Return the results that lie the most standard errors below their level."""
     given = (result for result in results if not result.refused)
-    return sorted(given, key=lambda result: result.coverage(kind))[: KINDS[kind]]
+    return sorted(given, key=lambda r: (r.coverage(kind) - 0.95) * r.counts[kind] ** 0.5)[
+        : KINDS[kind]
+    ]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -101,8 +103,7 @@ def write(results: list[Result], again: list[Result]) -> None:
         + f"\nThe table leaves out {len(results) - len(given)} settings in which the default is "
         f"refused. Of the {fitted:,} other samples that had an estimate, {fitted - lower:,} were "
         f"refused a lower bound and {fitted - upper:,} an upper one. The count contradicted a "
-        f"right model in {contradicted:,} samples, and in no setting in more than "
-        f"{max(counts['contradicted'] for counts in given)} of its 2,000.\n"
+        f"right model in {contradicted:,} samples in all.\n"
     )
     for name, text in parts.items():
         (FOLDER / f"{name}.txt").write_text(text, "utf-8")

@@ -122,8 +122,10 @@ def defaults(estimate: Estimate) -> tuple[str, ...]:
     ]
     if sum(n for n, withdrawn in failures if pair.common or withdrawn) > _LARGE:
         return ("rstar",)
-    # Against a known distribution the pivot is slow.
-    if pair.known and not pair.tied and failures[0][0] >= FEW:
+    # Against a known side r* serves alone, but for very few failures. There the pivot is added if
+    # it is quick, as it is not against a distribution, or if the test ended at a failure.
+    n, withdrawn = failures[0]
+    if pair.known and not pair.tied and (n >= FEW or not (pair.known.fixed or withdrawn)):
         return ("rstar",)
     # A pivot that is not exact errs on the side away from one half, where r* does not.
     exact = pair.tied or (None not in pair.shapes and not pair.known)

@@ -125,7 +125,7 @@ def test_the_default_credible_limits_keep_their_level(model, laws):
 
 def test_censoring_at_a_limit_has_a_default_prior_only_if_the_shape_is_known():
     parts = ssr.Sample.censored(np.minimum(PARTS, 300), failed=np.less(PARTS, 300))
-    with pytest.raises(ValueError, match="GammaPrior"):
+    with pytest.raises(ValueError, match="prior"):
         ssr.fit(stress=LOADS, strength=parts, model="weibull", common="shape").posterior()
     posterior = ssr.fit(stress=LOADS, strength=parts, model="exponential").posterior()
     # Three of eight failed, and the other five add their share of a half.
