@@ -34,7 +34,7 @@ def test_five_parts_against_many_loads():
 )
 def test_a_few_skewed_loads_against_steady_parts(model, stress, strength):
     x, y, r = draws(stress, strength, (4, 40), 3000)
-    assert_keeps_its_level(ssr.fit(stress=x, strength=y, model=model), r)
+    assert_keeps_its_level(ssr.fit(stress=x, strength=y, model=model), r, n_resamples=999)
 
 
 @pytest.mark.parametrize(
