@@ -45,8 +45,8 @@ def posterior(estimate: Parametric, prior: GammaPrior) -> "GammaPosterior":
         reason = estimate.no_peak
     elif prior == GammaPrior() and not _has_default_prior(estimate):
         reason = (
-            "the default prior does not keep its level if a test stops at a fixed limit, and the "
-            "shape is unknown or failures are recorded at that limit. Give a prior of your own"
+            "if a test stops at a fixed limit, and the shape is unknown or failures are recorded "
+            "at that limit, the default prior misses its level, and only one of your own can serve"
         )
     else:
         return GammaPosterior(estimate, family, prior)

@@ -65,18 +65,18 @@ def _is_tiny(order: Order, log_odds: Floats) -> Flags:
 
 def _of_families(estimate: Parametric) -> Iterator[Refusal]:
     """Yield the cases in which a family's default is known to miss its level."""
-    pair = estimate.pair
+    pair, rough = estimate.pair, estimate.irregular and not estimate.pair.tied
     for i, (side, family) in enumerate(zip(estimate.options.measured, pair.families, strict=True)):
         sample, own_shape = estimate.samples[i], pair.shapes[i] is None and not pair.common
         if own_shape and (reason := family.uninformed.get(sample.scheme)):
             yield Refusal(True, f"{reason}. Give shape= a value, or choose another model.")
-        data = estimate.likelihood.sides[i]
-        if own_shape and sample.scheme == "censored" and methods.defaults(estimate) == ("rstar",):
+        data, ended = estimate.likelihood.sides[i], own_shape and sample.scheme == "censored"
+        if ended and (rough or methods.defaults(estimate) == ("rstar",)):
             yield Refusal(
                 data.ends_at_failures() & (data.failures < methods.FEW),
-                f"The test of {side} ended at a failure, and with no pivot that needs at least "
-                f"{methods.FEW} of them. Test further, or fix the shape. A model such as 'weibull' "
-                "has a pivot, if nothing else in the call is censored in another way.",
+                f"The test of {side} ended at a failure, and this model needs {methods.FEW} of "
+                "them. Test further, or fix the shape. A model such as 'weibull' needs fewer, if "
+                "nothing else in the call is censored in another way.",
             )
         usable = sample.values.shape[-1] * (sample.scheme != "records")
         if estimate.irregular and usable < family.fewest_for_pivot:

@@ -168,6 +168,7 @@ def ended(values, limit):
     ("strength", "model", "message"),
     [
         (ended([1, 2, 3, 4, 5, 6], 4), "gamma", "ended at a failure"),
+        (ended([1, 2, 3, 4, 5, 6], 2), "power", "ended at a failure"),
         (ssr.Sample.records([0.6, 0.9, 2, 5, 30]), "burr12", "product"),
     ],
 )
@@ -175,7 +176,10 @@ def test_where_the_level_is_out_of_reach_the_default_is_refused(data, strength, 
     fit = ssr.fit(stress=data["stress"], strength=strength, model=model)
     with pytest.raises(ValueError, match=message) as seen:
         fit.confidence_interval()
-    assert fit.confidence_interval(method="rstar").low < fit.reliability
+    assert (
+        fit.confidence_interval(method="pivotal" if model == "power" else "rstar").low
+        < fit.reliability
+    )
     (row,) = ssr.checks.compare_models(**fit.samples, models=model)
     assert (row.note, row.reliability) == (str(seen.value), fit.reliability)
     assert np.isnan(row.lower_bound)
