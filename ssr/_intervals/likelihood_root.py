@@ -82,7 +82,7 @@ _SMALLEST_ROOT = 0.05
 _TETHER = 0.01
 # Nothing is known of a family from SciPy, so a correction above this is taken for a failure.
 _WILD = 1.0
-# Its derivatives are differences, which lose the curvature of a shape with so large an error.
+# With three parameters or more, differences lose the curvature of a shape with so large an error.
 _FLAT = 3.0
 # With fewer failures than this, the correction for a side's own shape can overshoot.
 _STEADY = 10
@@ -106,7 +106,8 @@ class _Correction:
         sides = likelihood.pair.families, likelihood.curves(theta), likelihood.sides
         self._sides = [Canonical(*side) for side in zip(*sides, strict=True)]
         own = all(isinstance(family, ShapeShift) for family in likelihood.pair.families)
-        self._most, self._flat = (np.inf, np.inf) if own else (_WILD, _FLAT)
+        flexible = any(family.size > 2 for family in likelihood.pair.families)
+        self._most, self._flat = np.inf if own else _WILD, _FLAT if flexible else np.inf
         self._widening = widening | _is_unsteady(likelihood)
         information = likelihood.derivatives(theta)[2]
         # Parameters are counted in standard errors, so that no determinant overflows.

@@ -84,9 +84,8 @@ class Peaks(NamedTuple):
 
     def rivalled(self, side: str, root: float) -> Refusal:
         """Say where a limit that lies this root of the likelihood ratio away may miss a rival."""
-        rows = self.drop < (root + _CORRECTION) ** 2 / 2
         return Refusal(
-            rows,
+            self.drop < (root + _CORRECTION) ** 2 / 2,
             f"The likelihood of {side} under {self.family.name} has a rival to its peak: it is "
             f"about as high, or higher, at quite different parameters. {_FIX}",
         )
