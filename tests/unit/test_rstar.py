@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from rstar_formula import modified_root, slopes
 from scipy import optimize, special, stats
 
 import ssr
@@ -14,12 +15,6 @@ PARTS = ssr.Sample.censored([291, 268, 312, 302, 247, 326, 330, 330], failed=[1]
 
 def bound(fit, method=None):
     return fit.confidence_interval(method=method, alternative="greater").low
-
-
-def slopes(function, point, step=1e-4):
-    return np.array([(function(point + h) - function(point - h)) for h in step * np.eye(4)]) / (
-        2 * step
-    )
 
 
 def written_out(x, y, failed, limit, r0):
@@ -48,7 +43,7 @@ def written_out(x, y, failed, limit, r0):
         values = np.linspace(law.ppf(1e-9), end, 4001)
         middles = np.append((values[1:] + values[:-1]) / 2, end)
         weights, exact = np.append(np.diff(law.cdf(values)), law.sf(end)), middles < end
-        scores = slopes(lambda q: terms(q, side, middles, exact), best)
+        scores = slopes(lambda q: terms(q, side, middles, exact), best, 1e-4)
         return n * scores @ (weights * terms(p, side, middles, exact))
 
     def phi(p):
@@ -58,18 +53,7 @@ def written_out(x, y, failed, limit, r0):
         rates = (terms(p, 1, y + 1e-4, failed) - terms(p, 1, y - 1e-4, failed)) / 2e-4
         return stress + np.array([0, 0, rates.sum(), rates @ (y - best[2])])
 
-    def hessian(function, point):
-        return slopes(lambda p: slopes(function, p), point)
-
-    def bordered(matrix, column):
-        return np.linalg.det(matrix) * a @ np.linalg.solve(matrix, column)
-
-    a = slopes(beta, held)
-    along = -hessian(total, held) + slopes(total, held) @ a / (a @ a) * hessian(beta, held)
-    u = bordered(slopes(phi, held).T, phi(best) - phi(held)) / np.sqrt(bordered(along, a))
-    u *= np.sqrt(np.linalg.det(-hessian(total, best))) / np.linalg.det(slopes(phi, best))
-    r = np.sign(beta(best) - beta(held)) * np.sqrt(2 * (total(best) - total(held)))
-    return r + np.log(u / r) / r
+    return modified_root(total, phi, beta, best, held, step=1e-4)
 
 
 @pytest.mark.parametrize("limit", [1.2, None], ids=["Type I", "Type II"])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from rstar_formula import modified_root, slopes
 from scipy import optimize, special, stats
 
 import ssr
@@ -10,11 +11,6 @@ from benchmarks.coverage.populations import exponentiated, half_logistic, power_
 # The trapezoidal rule in the log odds of a probability, for expectations.
 T = np.linspace(-28, 28, 449)
 SHARES, WEIGHTS = special.expit(T), special.expit(T) * special.expit(-T) * (T[1] - T[0])
-
-
-def slopes(function, point, step=1e-3):
-    moves = step * np.eye(len(point))
-    return np.array([function(point + h) - function(point - h) for h in moves]) / (2 * step)
 
 
 def quantiles(law, parameters):
@@ -44,25 +40,14 @@ def skovgaard(law, shared, samples, start, limit):
     tied = {"type": "eq", "fun": lambda p: log_odds(p) - special.logit(limit)}
     held = optimize.minimize(lambda p: -total(p), best, constraints=tied, tol=1e-11).x
     nodes = [quantiles(law, own(best, side)) for side in (0, 1)]
-    scores = [slopes(lambda p, i=i: log_density(p, i, nodes[i]), best) for i in (0, 1)]
+    scores = [slopes(lambda p, i=i: log_density(p, i, nodes[i]), best, 1e-3) for i in (0, 1)]
 
     def phi(p):
         return sum(
             samples[i].size * scores[i] @ (WEIGHTS * log_density(p, i, nodes[i])) for i in (0, 1)
         )
 
-    def hessian(function, point):
-        return slopes(lambda p: slopes(function, p), point)
-
-    def bordered(matrix, column):
-        return np.linalg.det(matrix) * a @ np.linalg.solve(matrix, column)
-
-    a = slopes(log_odds, held)
-    along = -hessian(total, held) + slopes(total, held) @ a / (a @ a) * hessian(log_odds, held)
-    u = bordered(slopes(phi, held).T, phi(best) - phi(held)) / np.sqrt(bordered(along, a))
-    u *= np.sqrt(np.linalg.det(-hessian(total, best))) / np.linalg.det(slopes(phi, best))
-    r = np.sign(log_odds(best) - log_odds(held)) * np.sqrt(2 * (total(best) - total(held)))
-    return r + np.log(u / r) / r
+    return modified_root(total, phi, log_odds, best, held, step=1e-3)
 
 
 @pytest.mark.parametrize(
