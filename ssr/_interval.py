@@ -167,6 +167,11 @@ class Request(NamedTuple):
         """Return the safer of each two limits. NaN spreads."""
         return np.where(self.lower[:, None], np.minimum(one, other), np.maximum(one, other))
 
+    def tightened(self, share: float) -> "Request":
+        """Return a request for limits that miss only this share as often."""
+        p = self.probabilities
+        return self._replace(probabilities=np.where(self.lower, share * p, 1 - share * (1 - p)))
+
     def seed(self) -> int:
         """Return a seed, by which simulated pivots can be kept and used again."""
         return (

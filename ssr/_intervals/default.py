@@ -19,6 +19,9 @@ from ssr._numerics.order import SINGLE, Order
 
 # Below this, the rounding error of a tail that is found by subtraction shows in r*.
 _ROUGH = 1e-9
+# One method by itself misses up to a third too often for some pairs of unlike families, so their
+# limits may use only this share of the allowed error. The coverage page has the measurements.
+_UNLIKE = 0.75
 
 
 def _parametric(estimate: Estimate) -> list[Parametric]:
@@ -42,7 +45,9 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
 def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
     """Return the widest limits of the default methods, and the names of those that set them."""
     (first, *others), second, peak = methods.defaults(estimate), "rstar", estimate
-    found = plain = methods.choose(estimate, first).limits(estimate, request)[0]
+    unlike = isinstance(estimate, Parametric) and len({f.name for f in estimate.pair.families}) > 1
+    asked = request.tightened(_UNLIKE) if unlike and not others else request
+    found = plain = methods.choose(estimate, first).limits(estimate, asked)[0]
     if isinstance(estimate, Parametric) and estimate.pair.method == "mml":
         # The modified estimate has no r*, but where its pivot is not exact it needs one as well.
         others = [] if estimate.pair.tied else [second]
