@@ -92,7 +92,8 @@ coverage: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage "$(AGAIN)"
 
 assumptions: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.assumptions
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.cautious
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage.batches
 
 # Unlike a uv.lock file, these pins do not record the address of a package index.
 COMPILE = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

@@ -3,7 +3,6 @@
 Usage: make budgets
 """
 
-import itertools
 import time
 from typing import Any
 
@@ -45,17 +44,20 @@ def censored(rng: np.random.Generator) -> None:
 
 
 def cautious(rng: np.random.Generator) -> None:
-    """Time the cautious bound on 30 values a side, against finding every pair's bound in full."""
+    """Time the cautious bound with both sides measured, on ten times the data each time."""
     times = []
-    for _ in range(10):
-        data = {"stress": rng.lognormal(0, 0.2, 30), "strength": 2.5 * rng.weibull(10, 30)}
-        fit = ssr.fit(stress=data["stress"], strength=data["strength"], model="cautious")
-        pairs = itertools.product(*(fit.plausible or {}).values())
-        fits = [ssr.fit(stress=data["stress"], strength=data["strength"], model=p) for p in pairs]
-        times.append([_seconds(fit), sum(map(_seconds, fits))])
-    (first, _), (usual, whole) = times[0], np.median(times, axis=0)
-    print(f"cautious: {first:.1f} s at first, and then {usual:.1f} s (budget about 1 s)")
-    print(f"  which is {usual / whole:.2f} of the time for every pair in full")
+    for n in 30, 300, 3000, 30_000:
+        each = []
+        for seed in range(9):
+            x, y = rng.lognormal(0, 0.2, n), 2.5 * rng.weibull(10, n)
+            start = time.perf_counter()
+            fit = ssr.fit(stress=x, strength=y, model="cautious")
+            # A new seed, so that no draw is kept from the last bound.
+            fit.confidence_interval(alternative="greater", rng=2 * seed)
+            each.append(time.perf_counter() - start)
+        times.append(np.median(each))
+    print(f"cautious: {times[0]:.3f} s for 30 values a side (budget 0.2 s)")
+    print(f"  each tenfold sample takes {np.round(np.divide(times[1:], times[:-1]), 1)} as long")
 
 
 def any_family(rng: np.random.Generator) -> None:

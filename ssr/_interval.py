@@ -32,9 +32,9 @@ class Interval(_Limits):
         The level.
     n_degenerate : int or ndarray
         How many bootstrap resamples had no estimate and were left out.
-    model : str, tuple of str or None
-        For the cautious model, the families that set the lower limit, or an upper bound's one
-        limit, as `fit` takes them. It is an array for a stack.
+    model : str, Family, tuple or None
+        For the cautious model, what it took, as `fit` would take it: ``"cautious"``, or a family
+        for a side that has no ordered tail.
 
     Examples
     --------
@@ -67,7 +67,7 @@ class Interval(_Limits):
         return low, high
 
     def __repr__(self) -> str:
-        model = f", model={self.model!r}" if isinstance(self.model, str | tuple) else ""
+        model = f", model={self.model!r}" if self.model else ""
         return (
             f"Interval(low={describe(self.low)}, high={describe(self.high)}, "
             f"method={self.method!r}, confidence_level={self.confidence_level}{model})"

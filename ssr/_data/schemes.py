@@ -200,6 +200,11 @@ def balanced(sample: Sample) -> bool:
     )
 
 
+def is_fair(sample: Sample) -> bool:
+    """Say whether the values stand for the population, as records and unbalanced ranks do not."""
+    return sample.scheme != "records" and balanced(sample)
+
+
 def unranked(sample: Sample) -> Sample:
     """Return a sample without its ranks, if it has any."""
     return (

@@ -14,6 +14,7 @@ from ssr._estimates import nonparametric
 from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Options
 from ssr._estimates.parametric import Model
+from ssr._estimates.tail import has_zero
 from ssr._fitting.fit import fit
 from ssr._fitting.result import Fit, system_of
 from ssr._interval import LARGEST_INDEX, Request, index
@@ -57,6 +58,10 @@ def _first_guess(first: Fit, side: str, reliability: float) -> tuple[bool, Any, 
 
     For positive values, the last two are on the logarithmic axis.
     """
+    if isinstance(first._estimate, Cautious):
+        values, positive = first.samples[side].values, has_zero(side, first.samples[side])
+        values = np.log(values[values > 0]) if positive else values
+        return positive, np.median(values), np.ptp(values) or 1.0
     if not has_failure(first.samples[side]):
         # There is no fitted distribution, and every model with a known shape is a positive one.
         return True, np.log(first.samples[side].values.max()), 1.0
@@ -73,7 +78,8 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
     positive, start, width = _first_guess(first, side, reliability)
     axis: Callable[[Any], Any] = np.log if positive else np.asarray
     back: Callable[[Any], Any] = np.exp if positive else np.asarray
-    step = safer * width
+    # A bound that is itself found by a search is too rough for more digits than these.
+    step, (digits, slack) = safer * width, (7, 1e-3) if first.n_parameters else (13, 0)
 
     # For normal strengths the root is the mean less K s, with the tolerance factor of
     # Chapter 9, (3): K = t_0.95(n - 1, sqrt(n) Phi^-1(R)) / sqrt(n). The search needs no such K.
@@ -93,10 +99,10 @@ def _search(first: Fit, side: str, reliability: float, level: float) -> float:
             if not np.isfinite(axis(back(start + far * step))):
                 break
             if excess(far) * far >= 0:
-                root = optimize.brentq(excess, near, far, xtol=1e-7)
-                # A bound that comes from a search can jump, so the root may be on its wrong side.
-                safe = (root + more for more in np.append(0, np.logspace(-6, 0, 7)))
-                root = next((each for each in safe if excess(each) > -1e-3), max(near, far))
+                root = optimize.brentq(excess, near, far, xtol=10.0**-digits)
+                # A bound from a count or a search can jump, so the root may be on its wrong side.
+                safe = (root + more for more in np.append(0, np.logspace(-digits, 0, digits + 1)))
+                root = next((each for each in safe if excess(each) > -slack), max(near, far))
                 return float(back(start + root * step))
             near, far = far, 2 * far
     raise ValueError(
@@ -120,12 +126,7 @@ def _one(
     data: dict[str, Any] = {side: sample, other: 1.0}
     first = fit(**data, **options)
     with collected():
-        fits = [first]
-        if isinstance(first._estimate, Cautious):
-            kept = first._estimate.families(0).items()
-            fits = [fit(**{**data, **options, side: own, "model": m}) for m, own in kept]
-        found = [_search(each, side, reliability, level) for each in fits]
-        value = min(found) if side == "strength" else max(found)
+        value = _search(first, side, reliability, level)
         last = first.refit(**{other: value})
     # The design value is refused if its bound is.
     last.confidence_interval(level, alternative="greater")
@@ -160,7 +161,7 @@ def tolerance_bound(
     model, shape, ranking, n_loads, n_parts, n_needed
         As for `fit`. With ``"nonparametric"`` the answer is one of the measurements, moved half
         a step to the safe side if ties show that they were rounded. It holds for any fixed value
-        on its safe side. With ``"cautious"`` it is the safest of the plausible families' answers.
+        on its safe side. With ``"cautious"`` it is the same, but can also lie beyond the data.
     reliability : float
         The target for R.
     confidence_level : float, default 0.95

@@ -1,38 +1,38 @@
-"""The cautious model: every family that remains plausible for each side.
+"""The cautious model. Each side gives draws of its distribution, and limits are quantiles of R."""
 
-Each side is fitted by itself under each family. A family is kept if its AIC is within `WITHIN` of
-that side's best. The limit distribution of the side's dangerous tail is kept whatever its AIC,
-because the bulk of a sample can reject a family whose tail is still the safer guess.
-
-Only the normal and the lognormal can allow for batches. The other families are still tried on such
-a side, with its values taken as independent, or else giving the batches could raise the bound.
-"""
-
-import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from ssr._data.known import Known
-from ssr._data.sample import SIDES, Sample
-from ssr._estimates.estimate import Estimate, Options
-from ssr._numerics.arguments import NotPositiveError
-from ssr._numerics.arrays import Floats, Ints
+from ssr._data import schemes
+from ssr._data.known import Known, scipy_stats
+from ssr._data.sample import SIDES, Sample, ends
+from ssr._estimates.batched import Batched
+from ssr._estimates.estimate import Estimate, Options, repeated
+from ssr._estimates.tail import HEAVIEST, Tail, has_zero
+from ssr._families.from_scipy import Family
+from ssr._interval import Limits, Request
+from ssr._intervals import batches
+from ssr._likelihood.deciding import ordered
+from ssr._numerics.arrays import Flags, Floats
+from ssr._numerics.order import SINGLE, Order
+from ssr._numerics.warning import silenced
 
-NAME, WITHIN = "cautious", 6.0
-#: The first of each side's families is the one that is always kept.
-FAMILIES = {
-    "stress": ("gumbel", "weibull", "normal", "lognormal", "inverse_weibull", "loglogistic"),
-    "strength": ("weibull", "normal", "lognormal", "loglogistic"),
-}
-_WITH_BATCHES = {"stress": ("lognormal", "normal"), "strength": ("normal", "lognormal")}
+NAME = "cautious"
+_DRAWS_AT_ONCE = 10_000
+_NO_LOAD = (
+    "stress is never above 0, and strengths that are all positive are taken to stay so. If they "
+    "are margins, which could be negative, exchange the sides and change the sign of both."
+)
 
-#: Fits a model that is not the cautious one.
-Fitter = Callable[[Options, tuple[Sample, ...], tuple[int, ...]], Estimate]
-#: A model for each measured side.
-Models = tuple[Any, ...]
+#: Fits any model but the cautious one.
+Fitter = Callable[..., Estimate]
+#: Where a side's distribution changes, and a function that draws its share at any values.
+Side = tuple[Floats, Callable[[Floats, int, int], Floats]]
 
 
 def is_named(model: Any) -> bool:
@@ -40,179 +40,150 @@ def is_named(model: Any) -> bool:
     return NAME in (model if isinstance(model, tuple) else (model,))
 
 
-def as_argument(models: Models) -> Any:
-    """Return the `model` that a user would pass to `fit` for these."""
-    return models[0] if models[0] == models[-1] else models
+def _model(side: str, sample: Sample) -> Any:
+    """Return `NAME` if a sample has an ordered tail, or else the limit family of that tail."""
+    low, high = ends(sample)
+    if schemes.is_fair(sample) and ((low == high) | np.isinf((low, high)[side != "stress"])).all():
+        return NAME
+    if side == "stress":
+        return Family(scipy_stats().genextreme, c=-HEAVIEST)
+    return "weibull" if has_zero(side, sample) else Family(scipy_stats().gumbel_l)
 
 
-def _check(options: Options) -> None:
+def fitted(
+    options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...], fit: Fitter
+) -> Estimate:
+    """Choose what each side takes, and fit that."""
+    asked = options.model if isinstance(options.model, tuple) else (NAME,) * len(samples)
     if (options.common, options.shape, options.method) != (None, None, "ml"):
-        raise ValueError(
-            f"model={NAME!r} gives each side its own family and shape, so it takes no common, "
-            "shape or method. Leave them out, or name a model such as 'weibull'."
-        )
-    if isinstance(options.model, tuple) and len(options.model) != len(options.measured):
+        raise ValueError(f"model={NAME!r} takes no common, shape or method. Leave them out.")
+    if len(asked) != len(samples):
         raise ValueError(f"Give model={NAME!r} alone, or one model for each measured side.")
-    for model in options.model if isinstance(options.model, tuple) else ():
-        if model in ("nonparametric", "shifted_exponential"):
-            raise ValueError(f"{model!r} must serve both sides. Choose another model for this one.")
-
-
-def _in_order(aic: dict[Any, Floats]) -> dict[Any, Floats]:
-    """Return the families that a single sample has kept, with the best first."""
-    kept = (item for item in aic.items() if not np.isnan(item[1][0]))
-    return dict(sorted(kept, key=lambda item: item[1][0]))
+    if whole := [model for model in asked if model in ("nonparametric", "shifted_exponential")]:
+        raise ValueError(f"{whole[0]!r} must serve both sides. Choose another model for this one.")
+    models, name = [], NAME
+    for side, sample, model in zip(options.measured, samples, asked, strict=True):
+        models.append(_model(side, sample) if model == NAME else model)
+        if models[-1] != NAME:
+            why = ", which has no ordered tail" if model == NAME else ""
+            name += f", {models[-1]} for the {side}{why}"
+    options = options._replace(model=models[0] if models[0] == models[-1] else tuple(models))
+    estimate = (partial(Cautious, fit) if NAME in models else fit)(options, samples, stack)
+    estimate.name, estimate.taken = name, options.model
+    return estimate
 
 
 class Cautious(Estimate):
-    """The plausible families. The estimate is that of the pair with the least AIC."""
+    """At least one side is a `Tail`. The other may be known, or be fitted by itself to a family."""
 
-    irregular = None
+    n_parameters, irregular = 0, "the cautious model has no likelihood"
 
     def __init__(
-        self, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...], fitter: Fitter
+        self, fit: Fitter, options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]
     ) -> None:
-        _check(options)
-        self.options, self.samples, self.stack, self._fitter = options, samples, stack, fitter
-        # The best pair may take the samples without their ranks, which the others still need.
-        self._given = samples
-        self._rows, self._reason = np.arange(math.prod(stack)), ""
-        places = range(len(samples))
-        #: For each measured side, the samples with a value that only some families can take.
-        self.not_positive = np.zeros((len(samples), self._rows.size), dtype=bool)
-        #: For each measured side, the AIC of each family, which is NaN where it is not kept.
-        self.plausible = [self._plausible_among(place, self._families(place)) for place in places]
-        self._pooled = [self._plausible_without_batches(place) for place in places]
-        if not stack:
-            self.plausible = [_in_order(aic) or aic for aic in self.plausible]
-        best = [np.nan_to_num([*aic.values()], nan=np.inf).argmin(0) for aic in self.plausible]
-        self._best: list[tuple[Ints, Estimate]] = []
-        for models, rows in self.pairs():
-            for model, aic, chosen in zip(models, self.plausible, best, strict=True):
-                rows = rows[chosen[rows] == [*aic, model].index(model)]
-            if rows.size:
-                self._best.append((rows, self.member(models, rows)))
-        self.n_parameters = self._best[0][1].n_parameters if self._best else 0
-        if self._best and not stack:
-            self.samples = self._best[0][1].samples
-        self.name = NAME if stack else self._described()
-
-    def _model(self, place: int) -> Any:
-        model = self.options.model
-        return model[place] if isinstance(model, tuple) else model
-
-    def _families(self, place: int) -> Models:
-        if self._model(place) != NAME:
-            return (self._model(place),)
-        batched = self._given[place].scheme == "batched"
-        return (_WITH_BATCHES if batched else FAMILIES)[self.options.measured[place]]
-
-    def _aic(self, place: int, model: Any, rows: Ints, pooled: bool) -> Floats:
-        """Return the AIC of one side alone, with NaN where the family cannot take the data."""
-        # A side's likelihood does not depend on the other side, so any fixed value will do for it.
-        other = self.options.known or Known(SIDES[1 - place], 1.0)
-        options = self.options._replace(model=model, known=other)
-        try:
-            alone = self._fitter(options, (self._part(place, rows, pooled),), (rows.size,))
-        except NotPositiveError as error:
-            if rows.size > 1:
-                halves = np.array_split(rows, 2)
-                return np.concatenate([self._aic(place, model, half, pooled) for half in halves])
-            self.not_positive[place, rows] = True
-            self._reason = self._reason or str(error)
-            return np.full(1, np.nan)
-        self._reason = self._reason or alone.failures()[1]
-        return 2 * alone.n_parameters - 2 * alone.log_likelihood()
-
-    def _plausible_among(
-        self, place: int, models: Models, *, pooled: bool = False
-    ) -> dict[Any, Floats]:
-        found = {model: self._aic(place, model, self._rows, pooled) for model in models}
-        limit = np.fmin.reduce([*found.values()]) + WITHIN
-        return {
-            model: aic if model == next(iter(found)) else np.where(aic <= limit, aic, np.nan)
-            for model, aic in found.items()
-        }
-
-    def _plausible_without_batches(self, place: int) -> dict[Any, Floats]:
-        """Return the families that cannot take a side's batches, and are plausible without them."""
-        if self._given[place].scheme != "batched" or self._model(place) != NAME:
-            return {}
-        kept = self._plausible_among(place, FAMILIES[self.options.measured[place]], pooled=True)
-        return {model: aic for model, aic in kept.items() if model not in self._families(place)}
-
-    def _part(self, place: int, rows: Ints | None, pooled: bool) -> Sample:
-        sample = self._given[place] if rows is None else self._given[place]._rows(self.stack, rows)
-        return Sample(sample.values) if pooled else sample
-
-    def _described(self) -> str:
-        """Name the families that a single fit has kept, with the best of each side first."""
-        parts = []
-        sides = zip(self.options.measured, self._pooled, self.plausible, strict=True)
-        for side, pooled, aic in sides:
-            parts.append(f"{side}: {', '.join(getattr(m, 'name', m) for m in aic)}")
-            if pooled:
-                parts[-1] += " in batches, and the other families as if independent"
-        return f"{NAME} ({'; '.join(parts)})"
-
-    def families(self, place: int) -> dict[Any, Sample]:
-        """Return each family that one side of a single fit keeps, with the sample that it takes."""
-        kept = self.plausible[place] | self._pooled[place]
-        usable = (model for model, aic in kept.items() if not np.isnan(aic[0]))
-        return {model: self._part(place, None, model in self._pooled[place]) for model in usable}
-
-    def pairs(self) -> Iterator[tuple[Models, Ints]]:
-        """Yield each choice of a family for every side, with the samples that keep it."""
-        kept = [own | more for own, more in zip(self.plausible, self._pooled, strict=True)]
-        for models in itertools.product(*kept):
-            total = sum(aic[model] for model, aic in zip(models, kept, strict=True))
-            if (rows := np.flatnonzero(~np.isnan(total))).size:
-                yield models, rows
-
-    def member(self, models: Models, rows: Ints) -> Estimate:
-        """Fit one choice of families to some samples of the stack."""
-        options = self.options._replace(model=as_argument(models))
-        parts = tuple(
-            self._part(place, rows if self.stack else None, model in self._pooled[place])
-            for place, model in enumerate(models)
-        )
-        return self._fitter(options, parts, (rows.size,) if self.stack else ())
-
-    def _of_best(self, value: Callable[[Estimate], Any]) -> Floats:
-        found = np.full(self._rows.size, np.nan)
-        for rows, best in self._best:
-            found[rows] = value(best)
-        return found
+        self.options, self.samples, self.stack = options, samples, stack
+        #: The fit of the side that has a family, under that side's name.
+        self.named: dict[str, Any] = {}
+        self._void, self._reason = repeated(samples, stack)
+        for place, model in enumerate(options.model if isinstance(options.model, tuple) else ()):
+            if model != NAME:
+                alone = options._replace(model=model, known=Known(SIDES[1 - place], 1.0))
+                own: Any = fit(alone._replace(system=SINGLE), (samples[place],), stack)
+                self.named[SIDES[place]] = own
+                self._void = self._void | np.isnan(own.curves[0].shift)
+                self._reason = self._reason or own.failures()[1] or "No unit of one side failed."
+        if (known := options.known) and known.name == "stress":
+            top = known.given if known.fixed else known.distribution(SINGLE).high
+            self._void = np.ravel(has_zero("strength", samples[0], -1) & (top <= 0))
+            self._reason = _NO_LOAD
 
     @property
+    def fitted(self) -> Flags:
+        return ~self._void
+
+    def _sample(self, name: str, row: int) -> Sample:
+        return self.samples[self.options.measured.index(name)]._rows(self.stack, row)
+
+    def _deciding(self, name: str, share: Floats, *, worst: bool) -> Floats:
+        """Turn the share of one load, or one part, into that of the one that decides."""
+        order = self.options.system.order(name)
+        if order == Order():
+            return share
+        a, b = order = order.mirrored if name == "stress" else order
+        found = np.exp(order.log_below(np.log(share), np.log1p(-share)))
+        if name not in self.options.measured or self._sample(name, 0).batch is None:
+            return found
+        # Units may share a batch. Markov's inequality holds however alike that makes them.
+        if worst:
+            return np.maximum(found, np.minimum(share * ((a + b - 1) / a if a > 1 else 1), 1))
+        return np.minimum(found, np.maximum(1 - (1 - share) * ((a + b - 1) / b if a > 1 else 1), 0))
+
+    def _side(self, name: str, row: int, *, worst: bool) -> Side:
+        if (known := self.options.known) and known.name == name:
+            one, scores = known.distribution(SINGLE), np.linspace(-8, 8, 129)
+            knots = known.distribution(self.options.system).from_hazard(-special.log_ndtr(scores))
+            return knots, lambda z, *_: (one.sf if name == "stress" else one.cdf)(z)[:, None]
+        if name not in self.named:
+            tail = Tail(name, self._sample(name, row), worst=worst)
+            return tail.knots(), tail.shares
+        fit = self.named[name]
+        family, curve = fit.pair.families[0], fit.curves[0].take(np.array([row]))
+        middle, width = ordered(family, self.options.system.order(name)).middle(curve)
+        knots = curve.centre + middle + width * np.sinh(np.linspace(-5, 5, 101))
+
+        def shares(z: Floats, count: int, seed: int) -> Floats:
+            side = fit.sides[0] if isinstance(fit, Batched) else fit
+            drawn = batches.draws(side, row, count, seed, SIDES.index(name))[0]
+            v = np.log(np.maximum(z, 1e-300)) if family.logarithmic else z
+            return np.exp(family.log_tail(drawn, v[:, None] - drawn.centre, upper=name == "stress"))
+
+        return np.exp(knots) if family.logarithmic else knots, shares
+
+    def _risk(self, row: int, probability: float, count: int, seed: int, *, worst: bool) -> Any:
+        """Return a quantile of the probability of failure, for one sample of the stack."""
+        parts = range(0, count, _DRAWS_AT_ONCE)
+        rounds = [(min(count - start, _DRAWS_AT_ONCE), seed + start) for start in parts]
+        if (known := self.options.known) and known.fixed:
+            (name,), value = self.options.measured, np.array([known.given])
+            tail = Tail(name, self._sample(name, row), worst=worst)
+            drawn = np.hstack([tail.shares(value, *each) for each in rounds])
+            share = np.quantile(drawn, probability, method="weibull")
+            return self._deciding(name, share.clip(*tail.counted(value, probability)), worst=worst)
+        (xs, stress), (ys, strength) = (self._side(name, row, worst=worst) for name in SIDES)
+        z, risks = np.union1d(xs[np.isfinite(xs)], ys[np.isfinite(ys)]), []
+        middles = (z[:-1] + z[1:]) / 2
+        for size, own in rounds:
+            # The chance that the strength lies between two knots, times that of a higher load.
+            below = self._deciding("strength", strength(z, size, own), worst=worst)
+            above = self._deciding("stress", stress(middles, size, own + 1), worst=worst)
+            outside = below[0] + (1 - below[-1]) * above[-1] if worst else below[0] * above[0]
+            risks.append(outside + (np.diff(below, axis=0) * above).sum(0))
+        return np.quantile(np.hstack(risks), probability, method="weibull")
+
+    def limits(self, request: Request) -> Limits:
+        """Return lower limits from the worst reading of the values, and upper from the best."""
+        fixed = self.options.known and self.options.known.fixed
+        count, seed = request.draws(10_000 if fixed else 4000), request.seed()
+        risks = np.full((request.probabilities.size, math.prod(self.stack)), np.nan)
+        with np.errstate(all="ignore"), silenced():
+            for own, p, worst in zip(risks, request.probabilities, request.lower, strict=True):
+                for row in np.flatnonzero(self.fitted).tolist():
+                    own[row] = self._risk(row, 1 - p, count, seed, worst=bool(worst))
+        return -special.logit(risks.clip(0, 1)), 0
+
+    @cached_property
     def log_odds(self) -> Floats:
-        return self._of_best(lambda best: best.log_odds)
-
-    def standard_error(self) -> Floats:
-        raise ValueError(
-            "This fit has no standard error, because that of any one model would leave out the "
-            "doubt about the family. Use confidence_interval."
-        )
-
-    def log_likelihood(self) -> Floats:
-        return self._of_best(lambda best: best.log_likelihood())
+        """The median of the draws, which is the lower limit at 50%."""
+        return self.limits(Request(np.array([0.5]), None, 0))[0][0]
 
     @property
     def parameters(self) -> list[dict[str, Floats]]:
-        found: list[dict[str, Floats]] = [{} for _ in self.samples]
-        for rows, best in self._best:
-            for side, own in zip(found, best.parameters, strict=True):
-                for name, values in own.items():
-                    side.setdefault(name, np.full(self._rows.size, np.nan))[rows] = values
-        return found
+        fits = map(self.named.get, self.options.measured)
+        return [fit.parameters[0] if fit else {} for fit in fits]
 
     def distribution(self, side: int) -> Any:
-        if self.stack:
-            raise ValueError(
-                "The samples of a cautious stack need not share a family, so they have no one "
-                "distribution. Fit one sample at a time, or name a model."
-            )
-        return self._best[0][1].distribution(side)
+        fit = self.named.get(self.options.measured[side])
+        return fit.distribution(0) if fit else super().distribution(side)
 
     def failures(self) -> tuple[int, str]:
-        return self._rows.size - sum(rows.size for rows, _ in self._best), self._reason
+        return int(self._void.sum()), self._reason

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -62,11 +62,18 @@ class Estimate(ABC):
     n_parameters: int
     #: Why the large-sample theory of the likelihood does not hold, or None if it does.
     irregular: str | None
+    #: If the cautious model was asked for, the `model` that it took for these samples.
+    taken: Any = None
 
     @property
     def unfailed(self) -> Flags:
         """Which samples of each side have no failure, and so a bound but no fitted distribution."""
         return np.zeros((len(self.samples), math.prod(self.stack)), dtype=bool)
+
+    @property
+    def fitted(self) -> Flags:
+        """Which samples have an estimate."""
+        return ~np.isnan(self.log_odds)
 
     @property
     def units(self) -> int:
@@ -78,23 +85,28 @@ class Estimate(ABC):
     def log_odds(self) -> Floats:
         """The estimate of the log odds of R."""
 
-    @abstractmethod
+    def _lacks(self, what: str) -> NoReturn:
+        raise ValueError(
+            f"This fit ({self.name}) has no {what}. Use confidence_interval, or fit a family."
+        )
+
     def standard_error(self) -> Floats:
         """Return the standard error of R, or raise an error that says why there is none."""
+        self._lacks("standard error")
 
-    @abstractmethod
     def log_likelihood(self) -> Floats:
         """Return the log-likelihood at the estimate."""
+        self._lacks("likelihood")
 
     @property
-    @abstractmethod
     def parameters(self) -> list[dict[str, Floats]]:
         """The parameters of each side."""
+        return [{} for _ in self.samples]
 
-    @abstractmethod
     def distribution(self, side: int) -> Any:
         """Return the SciPy distribution of the side in this place."""
+        self._lacks("fitted distribution")
 
-    @abstractmethod
     def failures(self) -> tuple[int, str]:
         """Return how many samples have no estimate, and why the first of them has none."""
+        return 0, ""

@@ -20,7 +20,7 @@ _WHOLE: dict[str, Callable[..., Estimate]] = {
 def estimate_for(options: Options, samples: tuple[Sample, ...], stack: tuple[int, ...]) -> Estimate:
     """Fit the kind of model that the options name."""
     if cautious.is_named(options.model):
-        return cautious.Cautious(options, samples, stack, estimate_for)
+        return cautious.fitted(options, samples, stack, estimate_for)
     whole = _WHOLE.get(options.model) if isinstance(options.model, str) else None
     if any(sample.scheme == "batched" for sample in samples):
         whole = Batched

@@ -1,7 +1,7 @@
 """Estimates that assume no distribution: the share of the units, or of the pairs, that survive."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,10 +24,6 @@ _NEEDS_A_MODEL = {
 }
 
 
-def _lacks(what: str) -> NoReturn:
-    raise ValueError(f"The nonparametric model has no {what}. Fit a parametric model for that.")
-
-
 def of_survivors(system: System, measured: str) -> Order:
     """Return the order that turns the share of a side's units that survive into R."""
     order = system.order(measured)
@@ -39,7 +35,7 @@ def can_count(options: Options, side: str) -> bool:
     return not options.system.label(side) or bool(options.known and options.known.fixed)
 
 
-def _inside(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def inside(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """Move the ends of each interval a little inwards, so that one that only touches is no tie."""
     inset = 1e-6 * np.nan_to_num(high - low, posinf=0)
     return np.nextafter(low + inset, high), np.nextafter(high - inset, low)
@@ -90,7 +86,7 @@ class Counts:
         """
         values, known = [], self.options.known
         for name, sample, n in zip(self.options.measured, self.samples, self.sizes, strict=True):
-            end = _inside(*read(sample))[worst == (name == "stress")]
+            end = inside(*read(sample))[worst == (name == "stress")]
             values.append(np.broadcast_to(end, (*self.stack, n)).reshape(-1, n))
         if known is None:
             return Tally(*(_placements(*values[::-1])[::-1] if worst else _placements(*values)))
@@ -140,19 +136,6 @@ class Nonparametric(Counts, Estimate):
         share = self._tally.log_odds
         slope = np.exp(self.order.log_weight(*special.log_expit([share, -share])))
         return slope * np.sqrt(self._tally.variance(len(self.samples)))
-
-    def log_likelihood(self) -> Floats:
-        _lacks("likelihood")
-
-    @property
-    def parameters(self) -> list[dict[str, Floats]]:
-        return [{} for _ in self.samples]
-
-    def distribution(self, side: int) -> Any:
-        _lacks("fitted distribution")
-
-    def failures(self) -> tuple[int, str]:
-        return 0, ""
 
 
 def _check_outcomes(name: str, sample: Sample, known: Known | None) -> None:

@@ -54,11 +54,13 @@ def fit(
         distribution function at :math:`x`, :math:`c` for the shape, :math:`\theta` for the scale,
         :math:`\mu` for the location and :math:`\lambda` for the rate:
 
-        - ``"cautious"``: for when the family is in doubt. Each side keeps the families whose AIC
-          is within 6 of its best, and always the Gumbel for a stress and the Weibull for a
-          strength, if they can take the data. Both try the Weibull, normal, lognormal and
-          log-logistic, and a stress the inverse Weibull too. The bound is the lowest over all
-          pairs of them, and the estimate is that of the pair that fits best.
+        - ``"cautious"``: for when nothing outside the data names the family. It assumes no model
+          where there are data, and beyond them a generalized Pareto tail whose shape is from 0 to
+          0.5. For strengths that are all positive, the tail is that of their logarithms. The
+          estimate is the lower bound at 50%, so it too errs on the safe side. Inspections, records,
+          unbalanced ranks and right-censored loads have no ordered tail. A strength then takes the
+          Weibull, or the smallest extreme value distribution if it is not positive, and a stress
+          the generalized extreme value distribution of shape 0.5. The name of the fit says so.
         - ``"exponential"``: :math:`1 - F = e^{-x/\theta}`.
         - ``"shifted_exponential"``: :math:`1 - F = e^{-(x - \mu)/\theta}`. It serves both sides.
         - ``"weibull"``: :math:`1 - F = \exp(-(x/\theta)^c)`.
@@ -164,7 +166,7 @@ def fit(
             f"NaN. For the first: {reason}"
         )
     _warn_of_overflow(estimate)
-    return _result(estimate, samples)
+    return _result(estimate, options, samples)
 
 
 def _stack(samples: tuple[Sample, ...]) -> tuple[int, ...]:
@@ -181,16 +183,16 @@ def _stack(samples: tuple[Sample, ...]) -> tuple[int, ...]:
         ) from None
 
 
-def _result(estimate: Estimate, samples: tuple[Sample, ...]) -> Fit:
+def _result(estimate: Estimate, options: Options, samples: tuple[Sample, ...]) -> Fit:
     """Wrap an estimate, with the call that made it from these samples."""
-    call = estimate.options._asdict()
+    call = options._asdict()
     call.update(call.pop("system")._asdict())
-    call.update(zip(estimate.options.measured, samples, strict=True))
+    call.update(zip(options.measured, samples, strict=True))
     if known := call.pop("known"):
         call[known.name] = known.given
     if not isinstance(estimate, Paired):
         return Fit(estimate, partial(fit, **call))
-    margin = _result(estimate.margin, estimate.margin.samples)
+    margin = _result(estimate.margin, estimate.margin.options, estimate.margin.samples)
     return Fit(estimate, partial(fit, **call, paired=True), margin)
 
 

@@ -10,11 +10,9 @@ from scipy import special
 from ssr._bayes import dispatch
 from ssr._bayes.posterior import GammaPrior, Posterior
 from ssr._data.sample import SIDES, Sample
-from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
 from ssr._interval import Interval, Refusal, Request, describe, index, interval, tails
 from ssr._intervals import default, methods, parameters
-from ssr._intervals.cautious import Widest
 from ssr._numerics import arguments
 from ssr._numerics.arrays import Floats, Seed, shaped
 from ssr._numerics.order import System
@@ -76,18 +74,6 @@ class Fit:
         return dict(zip(self._estimate.options.measured, self._estimate.samples, strict=True))
 
     @property
-    def plausible(self) -> dict[str, dict[Any, Any]] | None:
-        """For the cautious model, the AIC of each family that each measured side has kept.
-
-        The best comes first, and gives the estimate. For a stack, every family has an array, with
-        NaN where a sample did not keep it. Other models give None.
-        """
-        if not isinstance(self._estimate, Cautious):
-            return None
-        sides = zip(self.samples, self._estimate.plausible, strict=True)
-        return {side: {m: self._shaped(aic) for m, aic in kept.items()} for side, kept in sides}
-
-    @property
     def n_loads(self) -> float:
         """The number of loads that a part must survive."""
         return self._estimate.options.system.n_loads
@@ -104,7 +90,7 @@ class Fit:
 
     @property
     def n_parameters(self) -> int:
-        """The number of parameters that were estimated, which is 0 with no model."""
+        """The number of parameters that were estimated, or 0 if a side has no family."""
         return self._estimate.n_parameters
 
     @property
@@ -226,8 +212,7 @@ class Fit:
             The shifted exponential has one method, whose limits are those of the default posterior.
             It is ``"pivotal"``, or ``"bayes"`` with a common location.
 
-            The cautious model applies the method to every plausible pair of families, and takes
-            the widest limits. Batches have only ``"pivotal"``.
+            The cautious model and batches have only ``"pivotal"``.
 
             Ranked data are resampled within ranks. A test that withdrew its survivors at failures
             is drawn again from its fitted distribution, with the same withdrawals. Ranked data
@@ -237,7 +222,7 @@ class Fit:
             upper bound.
         n_resamples : int, optional
             The number of resamples, by default 9,999, or of simulated pivots, by default from
-            10,000 to 100,000. It can be up to a million.
+            4,000 to 100,000. It can be up to a million.
         rng : int or numpy.random.Generator, optional
             The source of resamples and pivots. By default a fixed seed, so that the same data
             always give the same interval.
@@ -269,12 +254,8 @@ class Fit:
         """
         estimate = (self.margin or self)._estimate
         probabilities = tails(confidence_level, alternative)
-        request, degenerate, models = Request(probabilities, *_draws(n_resamples, rng)), 0, None
-        if isinstance(estimate, Cautious):
-            widest = Widest(estimate, method, alternative)
-            found, degenerate = widest.limits(request)
-            name, models = widest.method, widest.models.reshape(estimate.stack)[()]
-        elif method is None:
+        request, degenerate = Request(probabilities, *_draws(n_resamples, rng)), 0
+        if method is None:
             found, name = default.limits(estimate, request)
         else:
             name = method
@@ -285,12 +266,12 @@ class Fit:
         ]
         found = self._unless_refused(found, refusals)
         result = interval((found, degenerate), confidence_level, alternative, name, estimate.stack)
-        result.model = models
+        result.model = estimate.taken
         return result
 
     def _unless_refused(self, limits: Floats, refusals: Sequence[Iterable[Refusal]]) -> Floats:
         """Raise an error if a limit is refused. In a stack, make it NaN and give one warning."""
-        fitted, reasons = ~np.isnan(self._estimate.log_odds) | (not self._estimate.stack), []
+        fitted, reasons = self._estimate.fitted | (not self._estimate.stack), []
         refused = np.zeros(limits.shape, dtype=bool)
         for flags, limit, own in zip(refused, limits, refusals, strict=True):
             for rows, reason in (*own, (np.isnan(limit), _LOST)):

@@ -23,7 +23,7 @@ Draws = tuple[Curve, Floats]
 
 def _of_batches(side: Batches, row: int, count: int, rng: np.random.Generator) -> Draws:
     # With k batches and N values, B = between / chi2(k - 1) and W = within / chi2(N - k).
-    # Chapter 10, (1): mu = (mean of the batch means) - Z sqrt(B / k), and sigma^2 = B + (1 - h) W.
+    # Chapter 10, (5): mu = (mean of the batch means) - Z sqrt(B / k), and sigma^2 = B + (1 - h) W.
     b = side.between[row] / rng.chisquare(side.freedom[0], count)
     w = side.within[row] / rng.chisquare(side.freedom[1], count)
     error = rng.standard_normal(count) * np.sqrt(b / side.sizes.size)
@@ -57,7 +57,7 @@ def _of_likelihood(side: Parametric, row: int, count: int, rng: np.random.Genera
     return Curve(*parameters, np.repeat(centre, count))
 
 
-def _draws(side: Batches | Parametric, row: int, count: int, seed: int, place: int) -> Draws:
+def draws(side: Batches | Parametric, row: int, count: int, seed: int, place: int) -> Draws:
     """Return draws of the true distribution of one side of one sample."""
     rng = np.random.default_rng([seed, place])
     if isinstance(side, Batches):
@@ -71,7 +71,7 @@ def _draws(side: Batches | Parametric, row: int, count: int, seed: int, place: i
 
 def candidates(estimate: Batched, row: int, count: int, seed: int) -> list[Curve]:
     """Return candidates for the true distribution of each side of one sample."""
-    return [_draws(side, row, count, seed, i)[0] for i, side in enumerate(estimate.sides)]
+    return [draws(side, row, count, seed, i)[0] for i, side in enumerate(estimate.sides)]
 
 
 def obstacle(estimate: Batched) -> str | None:
@@ -85,8 +85,8 @@ def limits(estimate: Batched, request: Request) -> Limits:
     count, seed = request.draws(100_000 if estimate.pair.tied else 10_000), request.seed()
     found: Floats = np.full((request.probabilities.size, estimate.log_odds.size), np.nan)
     for row in np.flatnonzero(~np.isnan(estimate.log_odds)).tolist():
-        draws = [_draws(side, row, count, seed, i) for i, side in enumerate(estimate.sides)]
-        readings = estimate.readings([curve for curve, _ in draws], draws[-1][1])
+        drawn = [draws(side, row, count, seed, i) for i, side in enumerate(estimate.sides)]
+        readings = estimate.readings([curve for curve, _ in drawn], drawn[-1][1])
         each = [pivotal.quantiles(*reading, request)[:, None] for reading in readings]
         found[:, [row]] = request.widest(each[0], each[-1])
     return found, 0

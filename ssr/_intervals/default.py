@@ -7,13 +7,14 @@ from scipy import special
 
 from ssr._data import censoring, schemes
 from ssr._estimates.batched import Batched
+from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.kinds import estimate_for
 from ssr._estimates.nonparametric import Counts, can_count
 from ssr._estimates.parametric import Parametric
 from ssr._interval import Refusal, Request
 from ssr._intervals import methods
-from ssr._intervals.no_model import contradicted
+from ssr._intervals.no_model import binomial, contradicted
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.order import SINGLE, Order
 
@@ -26,6 +27,8 @@ _UNLIKE = 0.75
 
 def _parametric(estimate: Estimate) -> list[Parametric]:
     """Return the estimate, or its sides, as far as they were fitted by the one likelihood."""
+    if isinstance(estimate, Cautious):
+        return [part for own in estimate.named.values() for part in _parametric(own)]
     parts = estimate.sides if isinstance(estimate, Batched) else [estimate]
     return [part for part in parts if isinstance(part, Parametric)]
 
@@ -40,6 +43,12 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
         chosen = (sample._rows(estimate.stack, rows) for sample in estimate.samples)
         samples = tuple(map(censoring.as_type_one, chosen))
         yield rows, estimate_for(estimate.options, samples, rows.shape)
+
+
+def _is_proof_test(estimate: Estimate) -> bool:
+    """Say whether a fair sample is set against a fixed value."""
+    known = estimate.options.known
+    return bool(known and known.fixed and schemes.is_fair(estimate.samples[0]))
 
 
 def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
@@ -60,6 +69,10 @@ def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
         found[:, rows] = request.widest(found[:, rows], more)
     widened = (found < plain) | (found > plain)
     names = [first] * (not widened.all()) + [second] * bool(widened.any())
+    # Where the cautious model took a family, it still claims all that a count against a value does.
+    if estimate.taken and estimate.n_parameters and _is_proof_test(estimate):
+        counted = binomial(Counts(estimate.options, estimate.samples, estimate.stack), request)[0]
+        found = np.where(request.lower[:, None], np.maximum(found, counted), found)
     return found, " and ".join(dict.fromkeys(names))
 
 
@@ -115,10 +128,7 @@ def refusals(estimate: Estimate, probability: float, found: Floats) -> Iterator[
     if isinstance(estimate, Parametric):
         yield from _of_families(estimate)
     options, samples, stack = estimate.options, estimate.samples, estimate.stack
-    # Records, and ranks that are not balanced, are no fair sample to count.
-    if not estimate.n_parameters or not all(
-        sample.scheme != "records" and schemes.balanced(sample) for sample in samples
-    ):
+    if not any(estimate.parameters) or not all(map(schemes.is_fair, samples)):
         return
     remedy = " Choose a family that fits the tails, or model='nonparametric' if it takes such data."
     if options.system.n_loads > 1:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ssr._bayes.dispatch import posterior
 from ssr._bayes.posterior import GammaPrior
 from ssr._estimates.batched import Batched
+from ssr._estimates.cautious import Cautious
 from ssr._estimates.estimate import Estimate
 from ssr._estimates.imperfect_ranking import Stratified
 from ssr._estimates.nonparametric import Nonparametric
@@ -97,6 +98,7 @@ METHODS = (
     Method("studentized", Parametric, bootstrap.studentized, _resampling),
     Method("weibayes", Parametric, weibayes.weibayes, weibayes.obstacle),
     Method("pivotal", Batched, batches.limits, batches.obstacle),
+    Method("pivotal", Cautious, Cautious.limits, lambda _: None),
     Method("pivotal", ShiftedExponential, credible, no_pivot),
     Method("bayes", ShiftedExponential, credible, not_needed, ASK_THE_POSTERIOR),
     Method("binomial", Nonparametric, no_model.binomial, lambda _: None, _NEEDS_NO_MODEL),

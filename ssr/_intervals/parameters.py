@@ -92,16 +92,14 @@ def _by_rstar(estimate: Parametric, request: Request, side: int, name: str) -> F
 
 def _obstacles(estimate: Estimate) -> Iterator[str | None]:
     if not estimate.n_parameters:
-        yield "the nonparametric model has no parameters. Fit a parametric model for them"
+        yield "a side has no family. Fit a parametric model for them"
     elif isinstance(estimate, Parametric):
         if estimate.unfailed.any():
             yield "no unit of one side failed. Use confidence_interval, or ssr.tolerance_bound"
         yield pivotal.obstacle(estimate) if estimate.irregular else None
     elif isinstance(estimate, Batched):
         yield batches.obstacle(estimate)
-    elif not isinstance(estimate, ShiftedExponential):
-        yield "each of its families has parameters of its own. Fit the family that you mean"
-    elif estimate.common == "location":
+    elif isinstance(estimate, ShiftedExponential) and estimate.common == "location":
         yield "a common location has no pivot. Fit the sides with separate locations"
 
 

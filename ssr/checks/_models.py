@@ -1,6 +1,5 @@
 """How much the answer depends on the model."""
 
-import contextlib
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -18,7 +17,7 @@ from ssr._interval import Interval
 from ssr._numerics import arguments
 from ssr._numerics.order import SINGLE, System
 from ssr._reliability import exceeds
-from ssr.checks._residuals import best_model, checked, is_checkable
+from ssr.checks._residuals import checked, is_checkable
 
 USUAL: dict[str, dict[str, Any]] = {
     "Weibull": {"model": "weibull"},
@@ -30,14 +29,9 @@ USUAL: dict[str, dict[str, Any]] = {
     "nonparametric": {"model": "nonparametric"},
 }
 # An answer is said to rest on extrapolation if more than this share of it comes from beyond the
-# data, and a plausible rival allows a risk that is this many times as great.
-MOSTLY, MATTERS = 0.75, 2.0
-_SPELLED = {
-    "weibull": "Weibull",
-    "inverse_weibull": "inverse Weibull",
-    "gumbel": "Gumbel",
-    "loglogistic": "log-logistic",
-}
+# data, and a rival allows a risk that is this many times as great. A rival is the cautious model,
+# or one whose AIC is this near the best.
+MOSTLY, MATTERS, _WITHIN = 0.75, 2.0, 6.0
 
 
 def _named(model: Any) -> str:
@@ -45,11 +39,6 @@ def _named(model: Any) -> str:
     if isinstance(model, tuple):
         return " and ".join(map(_named, model))
     return str(getattr(model, "name", model))
-
-
-def spelled(model: Any) -> str:
-    """Return the name of a model, or of a pair of them, as prose writes it."""
-    return " and ".join(_SPELLED.get(name, name) for name in _named(model).split(" and "))
 
 
 class ModelSummary(NamedTuple):
@@ -67,7 +56,8 @@ class ModelSummary(NamedTuple):
         The default lower bound on R, and the same bound as an upper one on :math:`1 - R`.
     note : str
         Why the model could not be fitted, or why it has no bound. It "rests on extrapolation"
-        if its risk comes from beyond the data, and a plausible rival allows twice that risk.
+        if its risk comes from beyond the data, and the cautious model, or one within 6 of the best
+        AIC, allows twice that risk.
 
     Examples
     --------
@@ -175,12 +165,7 @@ class Analyses:
             del models["Weibull, common shape"]
         if "strength" not in self.samples or self._shared["n_loads"] > 1:
             models["Gumbel"] = {"model": "gumbel"}
-        # Of all the pairs of families, two matter: the one that fits best, and the most cautious.
-        with contextlib.suppress(ValueError):
-            wide = self.fit({"model": cautious.NAME})
-            for model in best_model(wide), self.bound(wide).model:
-                models[spelled(model)] = {"model": model}
-        return models
+        return models | {cautious.NAME: {"model": cautious.NAME}}
 
     def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
         """Return the fit with these arguments, or the error that refuses it."""
@@ -224,8 +209,9 @@ class Analyses:
     def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
         """Return a row for each model, in order of AIC, with those that gave no answer last."""
         rows = [self._summary(name, options) for name, options in models.items()]
-        limit = np.fmin.reduce([math.nan, *(row.aic for row in rows)]) + cautious.WITHIN
-        most = np.fmax.reduce([0.0, *(row.failure_bound for row in rows if row.aic <= limit)])
+        limit = np.fmin.reduce([math.nan, *(row.aic for row in rows)]) + _WITHIN
+        rivals = (row for row in rows if row.aic <= limit or row.model == cautious.NAME)
+        most = np.fmax.reduce([0.0, *(row.failure_bound for row in rivals)])
         for place, (row, options) in enumerate(zip(rows, models.values(), strict=True)):
             matters = not math.isnan(row.aic) and most > MATTERS * row.failure_bound
             if matters and extrapolation(self.fit(options)) > MOSTLY:
@@ -257,9 +243,8 @@ def compare_models(
         Names of models, pairs of names such as ``("gumbel", "weibull")`` for the stress and the
         strength, or a mapping from a label to the arguments of `fit`. By default the Weibull
         with and without a common shape, the lognormal, normal, inverse Weibull and exponential, and
-        the nonparametric estimate, as far as they suit the data. The Gumbel joins them where the
-        tail of the stress decides: against a known strength, or with many loads. So do the pair
-        of families that fits best, and the pair that sets the cautious bound.
+        the nonparametric and cautious models, as far as they suit the data. The Gumbel joins them
+        where the tail of the stress decides: against a known strength, or with many loads.
     confidence_level : float, default 0.95
         The level of the bounds.
 

@@ -1,5 +1,6 @@
 """Turning a sample of any scheme into values that are uniform if the model is right."""
 
+import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +8,8 @@ import numpy as np
 from ssr._data import censoring, schemes
 from ssr._data.known import functions
 from ssr._data.sample import Sample, ends, has_failure, uncensored
-from ssr._estimates.cautious import as_argument
-from ssr._fitting.fit import fit as fit_model
-from ssr._fitting.result import Fit, system_of
+from ssr._estimates.cautious import Cautious
+from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Flags, Floats
 
 
@@ -25,32 +25,28 @@ def single(fit: Fit) -> Fit:
     if np.ndim(fit.reliability):
         raise ValueError("fit is a stack. Check one pair of samples at a time.")
     if not fit.n_parameters:
-        raise ValueError("The nonparametric model assumes nothing, so there is nothing to check.")
+        raise ValueError(f"The {fit.name} model has no family, so there is nothing to check.")
     if not is_checkable(fit):
         raise ValueError("No unit of one side failed, so the data cannot check the model.")
     return fit
-
-
-def best_model(fit: Fit) -> Any:
-    """Return the `model` that gives a single cautious fit its estimate."""
-    return as_argument(tuple(next(iter(kept)) for kept in (fit.plausible or {}).values()))
 
 
 def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
     """Return the fit that decides R, and what to call each of its measured sides."""
     if margin := fit.margin:
         return margin, {"strength": "margin"}
-    if fit.plausible:
-        data: dict[str, Any] = {"stress": fit.stress, "strength": fit.strength} | fit.samples
-        # Ranks that are not trusted have already been taken off the samples.
-        fit = fit_model(
-            **data, model=best_model(fit), ranking="perfect", **system_of(fit)._asdict()
-        )
     return fit, {side: side for side in fit.samples}
 
 
 def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
     """Unwrap a fit, after refusing one that has no single model to check."""
+    if isinstance(fit, Fit) and isinstance(fit._estimate, Cautious) and not fit._estimate.stack:
+        fits = {}
+        for family in "weibull", "lognormal", "normal", "gumbel":
+            with contextlib.suppress(ValueError):
+                other = fit._refit(model=family)
+                fits[other] = other.log_likelihood
+        fit = max(fits, key=fits.__getitem__, default=fit)
     return unwrapped(single(fit))
 
 

@@ -122,8 +122,8 @@ def goodness_of_fit(fit: Fit, *, n_resamples: int = 999, rng: Seed = None) -> di
     Parameters
     ----------
     fit : Fit
-        A parametric fit to one pair of samples. For the cautious model, the families that fit
-        best are tested.
+        A parametric fit to one pair of samples. The cautious model has no family, so for it the
+        best of the Weibull, lognormal, normal and Gumbel is tested.
     n_resamples : int, default 999
         The number of simulated samples, up to ten million values in all.
     rng : int or numpy.random.Generator, optional

@@ -89,25 +89,6 @@ def test_a_stack_gives_each_sample_its_own_bound():
     assert low(stress=70, strength=ssr.Sample.batched(values, batch=BATCH)) == pytest.approx(alone)
 
 
-def test_the_cautious_model_uses_the_families_that_take_batches_and_says_so():
-    fit = ssr.fit(stress=70, strength=PARTS, model="cautious")
-    assert set(fit.plausible["strength"]) == {"normal", "lognormal"}
-    assert "in batches, and the other families as if independent" in fit.name
-    each = [low(stress=70, strength=PARTS, model=model) for model in ("normal", "lognormal")]
-    assert low(stress=70, strength=PARTS, model="cautious") == pytest.approx(min(each))
-
-
-def test_giving_the_batches_cannot_lose_the_cautious_model_its_weibull():
-    values = stats.weibull_min(15, scale=300).rvs((3, 60), random_state=1)
-    parts = ssr.Sample.batched(values, batch=np.arange(60) // 3)
-    weibull = low(stress=190, strength=values, model="weibull")
-    assert (low(stress=190, strength=parts) > weibull).all()
-    assert low(stress=190, strength=parts, model="cautious") == pytest.approx(weibull)
-    goal = {"reliability": 0.999, "model": "cautious"}
-    found = ssr.tolerance_bound(strength=parts, **goal)
-    assert found == pytest.approx(ssr.tolerance_bound(strength=values, **goal))
-
-
 def test_labels_cannot_invent_batches():
     values = [1.0, 2.0, 4.0, 3.0]
     assert list(ssr.Sample.batched(values, batch=["A", "a ", "B", " b"]).batch) == [0, 0, 1, 1]

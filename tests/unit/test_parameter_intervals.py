@@ -120,8 +120,8 @@ def test_a_shape_that_the_data_let_run_to_zero_has_zero_as_its_limit():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "nonparametric"}, "no parameters"),
-        ({"model": "cautious"}, "Fit the family that you mean"),
+        ({"model": "nonparametric"}, "no family"),
+        ({"model": "cautious"}, "no family"),
         ({"model": "shifted_exponential", "common": "location"}, "no pivot"),
         (
             {"model": "exponential", "strength": ssr.Sample.censored([9, 9], failed=[0, 0])},

@@ -207,7 +207,7 @@ def test_two_bounds_stand_side_by_side_with_an_alarm_only_if_it_matters(strength
         expected.append(at_least(bound.low, bound.failure_probability[1]))
     row = shown.find("td", string="R at least").parent
     assert [cell.text for cell in row.select("td")[1:]] == expected
-    assert ("evidence from outside these data" in shown.text) == differ
+    assert ("The two differ" in shown.text) == differ
     assert ("Rests on extrapolation" in shown.text) == differ
 
 
@@ -225,6 +225,5 @@ def test_a_report_on_batches_and_the_python_that_repeats_it():
     parts = ssr.Sample.batched([99, 103, 111, 108, 96, 94, 104], batch=list("AABBCCC"))
     shown = page({"stress": 70, "strength": parts}, model="cautious")
     assert "comes in 3 batches" in shown.text
-    assert "Only the normal and the lognormal can take batches" in shown.text
     exec(shown.pre.text, scope := {"print": lambda *_: None})
     assert scope["fit"].name == ssr.fit(stress=70, strength=parts, model="cautious").name

@@ -135,6 +135,12 @@ def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterat
             "No unit failed, so the estimate says nothing and the data cannot check the model. The "
             "bound holds only if the model and its shape are right."
         )
+    elif analyses.bound(fit).model:
+        yield (
+            "Where there are data, the cautious bound assumes no distribution. Beyond them it "
+            "assumes a generalized Pareto tail, and it cannot allow for a kind of flaw or of load "
+            "that the sample lacks."
+        )
     else:
         yield (
             "This estimate assumes no distribution. It cannot show a failure probability "

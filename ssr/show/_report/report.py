@@ -13,8 +13,8 @@ from ssr._interval import Interval
 from ssr._numerics.arguments import NotPositiveError
 from ssr._numerics.order import System
 from ssr._numerics.warning import collected
-from ssr.checks._models import MATTERS, Analyses, ModelSummary, spelled
-from ssr.checks._residuals import best_model, unwrapped
+from ssr.checks._models import MATTERS, Analyses, ModelSummary
+from ssr.checks._residuals import unwrapped
 from ssr.show import _digits
 from ssr.show._output import emit, folded, wrapped
 from ssr.show._report import findings, record
@@ -22,48 +22,14 @@ from ssr.show._report.fit_plots import picture
 from ssr.show._report.record import Origin
 
 _SHARED = *System._fields, "paired", "ranking"
-_EVIDENCE = (
-    "Sign the cautious bound, unless you have evidence from outside these data for the model's "
-    "tails: the physics of the failure, a standard that prescribes the family, or a long record "
-    "of similar loads and parts. Passing the test of fit is not such evidence."
+_RULE = (
+    "Sign the cautious bound, unless something outside the data names the family: the physics of "
+    "the failure, a standard, a long record of like parts, or the theory of yearly maxima. Then "
+    "sign that family's bound, if the data do not contradict it, and state the evidence."
 )
 
 
-def _per_side(wide: Fit, model: Any) -> str:
-    models = model if isinstance(model, tuple) else (model,) * len(wide.samples)
-    pairs = zip(models, wide.samples, strict=True)
-    return " and ".join(f"the {spelled(model)} for the {side}" for model, side in pairs)
-
-
-def _families_allowed_for(wide: Fit) -> str:
-    """Say which families the cautious bound allows for, and why any are missing."""
-    parts = []
-    for side, kept in (wide.plausible or {}).items():
-        parts.append(f"For the {side} it allows for these: {', '.join(map(spelled, kept))}.")
-        if wide.samples[side].scheme == "batched":
-            parts.append(
-                "Only the normal and the lognormal can take batches, so it also tries the other "
-                "families with the values taken as independent."
-            )
-        elif side == "strength" and cautious.FAMILIES[side][0] not in kept:
-            parts.append("The Weibull, which it would always keep, was not or could not be tried.")
-    return " ".join(parts)
-
-
-def _reason(bound: Interval, wide: Fit, safe: Interval) -> str:
-    risk, most = bound.failure_probability[1], safe.failure_probability[1]
-    if most * MATTERS < risk:
-        return "The chosen model gives the lower of the two, so you can sign that if you trust it."
-    if most < MATTERS * risk:
-        return f"The two bounds on the risk of failure differ by less than a factor of {MATTERS:g}."
-    return (
-        "The two differ because the model assumes tails that these data cannot confirm. They do "
-        f"not rule out {_per_side(wide, safe.model)}, under which failure may be much likelier. "
-        + _EVIDENCE
-    )
-
-
-def _two_bounds(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: bool) -> str:
+def _two_bounds(fit: Fit, bound: Interval, safe: Interval) -> str:
     """Return a table of one model's bound beside the cautious one, and why they differ."""
     both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
     one, other = _digits.in_one_notation(
@@ -73,13 +39,10 @@ def _two_bounds(fit: Fit, bound: Interval, wide: Fit, safe: Interval, *, best: b
         ]
     )
     rows = [[name, one[name], other[name]] for name in one]
-    which = "the model that fits best" if best else "the model"
     names = ["bound", "if the model is right", "cautious"]
-    table = folded("Two bounds", f"{which} is {fit.name}.", names, rows, start_open=True)
-    words = (
-        f"{_reason(bound, wide, safe)} The cautious bound is the lowest that several families give."
-    )
-    return f"{table}<p>{escape(words)} {escape(_families_allowed_for(wide))}</p>"
+    table = folded("Two bounds", f"the model is {fit.name}.", names, rows, start_open=True)
+    why = "<p>The two differ because the model assumes tails that these data cannot confirm.</p>"
+    return table + why * (both[1][1] > MATTERS * both[0][1])
 
 
 def _listed(sentences: Iterable[str]) -> str:
@@ -126,23 +89,18 @@ def _table(analyses: Analyses, chosen: Mapping[str, Any]) -> str:
     return table + "".join(f"<p>{escape(about)}. {escape(note)}</p>" for about, note in said)
 
 
-def _beside(fit: Fit, named: Fit, analyses: Analyses) -> tuple[str, str]:
+def _beside(fit: Fit, analyses: Analyses) -> tuple[str, str]:
     """Return the HTML that sets a model's bound beside the cautious one, and a line on it."""
-    if not fit.n_parameters:
-        return "", ""
+    rule = f"<p>{escape(_RULE)}</p>"
+    if not fit.n_parameters or analyses.bound(fit).model:
+        return rule * bool(analyses.bound(fit).model), ""
     try:
-        wide = fit if fit.plausible else analyses.fit({"model": cautious.NAME})
-        bound, safe = analyses.bound(named), analyses.bound(wide)
+        safe = analyses.bound(analyses.fit({"model": cautious.NAME}))
     except ValueError:
-        alone = " That is if the model is right. These data have no cautious bound."
-        return "", "" if fit.plausible else alone
-    kept = (side for side, families in (wide.plausible or {}).items() if len(families) > 1)
-    sides = " and the ".join(kept)
-    line = f" That allows for doubt about the family of the {sides}." if sides else ""
-    if wide is not fit:
-        low = _digits.at_least(safe.low, safe.failure_probability[1])
-        line = f" That is if the model is right. The cautious bound is {low}."
-    return _two_bounds(named, bound, wide, safe, best=wide is fit), line
+        return "", " That is if the model is right. These data have no cautious bound."
+    low = _digits.at_least(safe.low, safe.failure_probability[1])
+    line = f" That is if the model is right. The cautious bound is {low}."
+    return _two_bounds(fit, analyses.bound(fit), safe) + rule, line
 
 
 def compose(
@@ -161,18 +119,15 @@ def compose(
         analyses = Analyses(data["stress"], data["strength"], level, system, paired, ranking)
         fit = analyses.fit(own)
         bound = analyses.bound(fit)
-        # A cautious fit is checked through the model that fits best.
-        options = {"model": best_model(fit)} if fit.plausible else own
-        named = analyses.fit(options)
-        sentences = list(findings.of_model(named, options, analyses))
-        decides, called = unwrapped(named)
+        sentences = list(findings.of_model(fit, own, analyses))
+        decides, called = unwrapped(fit)
         for side, sample in (decides.samples if fit.margin else analyses.samples).items():
             sentences += findings.of_order(called[side], sample)
         if any(sample.rank is not None for sample in analyses.samples.values()):
             sentences += findings.of_ranking(analyses, trusted=ranking == "perfect")
     # A doubt about another model must not be taken for one about this.
     with collected():
-        table, (both, caveat) = _table(analyses, own), _beside(fit, named, analyses)
+        table, (both, caveat) = _table(analyses, own), _beside(fit, analyses)
     if "rstar" in str(bound.method):
         sentences.append("The bound is approximate, with a correction for the size of the samples.")
     sentences += dict.fromkeys(doubts)
@@ -183,16 +138,15 @@ def compose(
     )
     if doubts or any(findings.DEPENDENT in finding for finding in sentences):
         headline += " Read the warning below before you rely on it."
-    model = spelled(own["model"]) if fit.plausible else fit.name
     sides = map(record.described, SIDES, names, analyses.data.values())
     details = (
         f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "
-        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {model}. Bound: {bound.method}."
+        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {fit.name}. Bound: {bound.method}."
     )
     parts = [f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>"]
     if origin and origin.doubts:
         parts.append(f"<p><b>Doubts about the file</b></p>{_listed(origin.doubts)}")
-    parts += [both, picture(named), _listed(sentences), table]
+    parts += [both, picture(fit), _listed(sentences), table]
     parts.append(record.html(analyses.data, own | shared, analyses.level, origin))
     return wrapped(parts), headline
 
@@ -213,9 +167,8 @@ def report(
 ) -> None:
     """Show R and its lower bound, with the figure, the checks and the other models' answers.
 
-    Two bounds stand side by side: the one that holds if the model is right, and the cautious one.
-    With ``model="cautious"``, the first is that of the families that fit best. The values of each
-    side are tested for independence, so give them in the order of measurement.
+    The bound of a family stands beside the cautious one. The values of each side are tested for
+    independence, so give them in the order of measurement.
 
     Parameters
     ----------
