@@ -249,8 +249,8 @@ class Sample:
 
         Units from one batch tend to be alike, so they are worth less than independent ones. R is
         then for a new unit from a new batch. The model must be ``"normal"``, ``"lognormal"`` or
-        ``"cautious"``, and its estimates come from an analysis of variance. Give the batches even
-        if they do not seem to differ, because a few batches cannot show that they do not.
+        ``"cautious"``. Give the batches even if they do not seem to differ, because a few batches
+        cannot show that they do not.
 
         Parameters
         ----------

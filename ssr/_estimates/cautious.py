@@ -17,6 +17,7 @@ from ssr._estimates.tail import HEAVIEST, Tail, has_zero
 from ssr._families.from_scipy import Family
 from ssr._interval import Limits, Request
 from ssr._intervals import batches
+from ssr._intervals.no_model import at_least_the_count
 from ssr._likelihood.deciding import ordered
 from ssr._numerics.arrays import Flags, Floats
 from ssr._numerics.order import SINGLE, Order
@@ -169,7 +170,7 @@ class Cautious(Estimate):
             for own, p, worst in zip(risks, request.probabilities, request.lower, strict=True):
                 for row in np.flatnonzero(self.fitted).tolist():
                     own[row] = self._risk(row, 1 - p, count, seed, worst=bool(worst))
-        return -special.logit(risks.clip(0, 1)), 0
+        return at_least_the_count(self, request, -special.logit(risks.clip(0, 1))), 0
 
     @cached_property
     def log_odds(self) -> Floats:

@@ -14,7 +14,7 @@ from ssr._estimates.nonparametric import Counts, can_count
 from ssr._estimates.parametric import Parametric
 from ssr._interval import Refusal, Request
 from ssr._intervals import methods
-from ssr._intervals.no_model import binomial, contradicted
+from ssr._intervals.no_model import at_least_the_count, contradicted
 from ssr._numerics.arrays import Flags, Floats, Ints
 from ssr._numerics.order import SINGLE, Order
 
@@ -45,12 +45,6 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
         yield rows, estimate_for(estimate.options, samples, rows.shape)
 
 
-def _is_proof_test(estimate: Estimate) -> bool:
-    """Say whether a fair sample is set against a fixed value."""
-    known = estimate.options.known
-    return bool(known and known.fixed and schemes.is_fair(estimate.samples[0]))
-
-
 def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
     """Return the widest limits of the default methods, and the names of those that set them."""
     (first, *others), second, peak = methods.defaults(estimate), "rstar", estimate
@@ -69,10 +63,8 @@ def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
         found[:, rows] = request.widest(found[:, rows], more)
     widened = (found < plain) | (found > plain)
     names = [first] * (not widened.all()) + [second] * bool(widened.any())
-    # Where the cautious model took a family, it still claims all that a count against a value does.
-    if estimate.taken and estimate.n_parameters and _is_proof_test(estimate):
-        counted = binomial(Counts(estimate.options, estimate.samples, estimate.stack), request)[0]
-        found = np.where(request.lower[:, None], np.maximum(found, counted), found)
+    if estimate.taken and estimate.n_parameters:
+        found = at_least_the_count(estimate, request, found)
     return found, " and ".join(dict.fromkeys(names))
 
 

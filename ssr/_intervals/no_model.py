@@ -10,7 +10,9 @@ import numpy as np
 from scipy import special
 
 from ssr._data.censoring import possible_ends
-from ssr._estimates.nonparametric import Counts, Tally
+from ssr._data.schemes import is_fair
+from ssr._estimates.estimate import Estimate
+from ssr._estimates.nonparametric import Counts, Tally, can_count
 from ssr._interval import Limits, Refusal, Request, describe
 from ssr._numerics.arrays import Floats
 
@@ -50,6 +52,16 @@ def binomial(counts: Counts, request: Request) -> Limits:
         tally = counts.tally(possible_ends, worst=lower)
         limits.append(_limit(counts, tally, min(p, 1 - p), lower=lower))
     return np.array(limits), 0
+
+
+def at_least_the_count(estimate: Estimate, request: Request, found: Floats) -> Floats:
+    """Raise lower limits to those with no model, if the samples have them."""
+    options, samples = estimate.options, estimate.samples
+    sides = zip(options.measured, samples, strict=True)
+    if not all(can_count(options, n) and is_fair(s) and s.batch is None for n, s in sides):
+        return found
+    counted = binomial(Counts(options, samples, estimate.stack), request)[0]
+    return np.where(request.lower[:, None], np.maximum(found, counted), found)
 
 
 def _seen(counts: Counts, share: float) -> str:

@@ -94,6 +94,12 @@ def test_against_a_fixed_load_it_is_never_below_the_bound_with_no_model(kind):
         assert lower(**data) >= lower(**data, model="nonparametric") - 1e-12
 
 
+@pytest.mark.parametrize("loads", [LOADS + 80, stats.norm(180, 20)])
+def test_nor_is_it_against_other_loads(loads):
+    data = {"stress": loads, "strength": PARTS}
+    assert lower(**data) >= lower(**data, model="nonparametric")
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_neither_the_unit_nor_the_origin_of_the_loads_matters(seed):
     rng = np.random.default_rng(seed)
