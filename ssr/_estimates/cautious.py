@@ -25,6 +25,8 @@ from ssr._numerics.warning import silenced
 
 NAME = "cautious"
 _DRAWS_AT_ONCE = 10_000
+# Intervals that fall in no more classes than this are too coarse to show a tail.
+_INSPECTIONS = 6
 _NO_LOAD = (
     "stress is never above 0, and strengths that are all positive are taken to stay so. If they "
     "are margins, which could be negative, exchange the sides and change the sign of both."
@@ -41,10 +43,21 @@ def is_named(model: Any) -> bool:
     return NAME in (model if isinstance(model, tuple) else (model,))
 
 
+def _is_ordered(side: str, sample: Sample) -> bool:
+    """Say whether a sample shows which of its units are the most dangerous, and by how much."""
+    low, high = ends(sample)
+    safe, risky = (low, high) if side == "stress" else (high, np.where(low == 0, -np.inf, low))
+    classes = 1 + (np.diff(np.sort(sample.values)) > 0).sum(-1).min()
+    # Fine intervals are rounded values. Two classes can be counted, and can show no family.
+    fine = np.isfinite(risky).all() and classes > min(low.shape[-1] / 2, _INSPECTIONS)
+    return schemes.is_fair(sample) and (
+        ((low == high) | np.isinf(safe)).all() or fine or classes < 3
+    )
+
+
 def _model(side: str, sample: Sample) -> Any:
     """Return `NAME` if a sample has an ordered tail, or else the limit family of that tail."""
-    low, high = ends(sample)
-    if schemes.is_fair(sample) and ((low == high) | np.isinf((low, high)[side != "stress"])).all():
+    if _is_ordered(side, sample):
         return NAME
     if side == "stress":
         return Family(scipy_stats().genextreme, c=-HEAVIEST)

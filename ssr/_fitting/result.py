@@ -94,14 +94,19 @@ class Fit:
         return self._estimate.n_parameters
 
     @property
+    def _log_odds(self) -> Floats:
+        estimate, half = self._estimate, Request(np.array([0.5]), None, 0)
+        return default.floored(estimate, half, estimate.log_odds[None])[0]
+
+    @property
     def reliability(self) -> Any:
         r"""The estimate of :math:`R = P(\text{stress} < \text{strength})`."""
-        return self._shaped(special.expit(self._estimate.log_odds))
+        return self._shaped(special.expit(self._log_odds))
 
     @property
     def failure_probability(self) -> Any:
         """The estimate of :math:`1 - R`, which keeps its digits however small it is."""
-        return self._shaped(special.expit(-self._estimate.log_odds))
+        return self._shaped(special.expit(-self._log_odds))
 
     @property
     def reliability_index(self) -> Any:
@@ -109,7 +114,7 @@ class Fit:
 
         A failure probability of 0.001 is 3.09.
         """
-        return self._shaped(index(self._estimate.log_odds))
+        return self._shaped(index(self._log_odds))
 
     @property
     def standard_error(self) -> Any:

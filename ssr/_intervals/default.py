@@ -45,6 +45,12 @@ def other_readings(estimate: Estimate) -> Iterator[tuple[Ints, Estimate]]:
         yield rows, estimate_for(estimate.options, samples, rows.shape)
 
 
+def floored(estimate: Estimate, request: Request, found: Floats) -> Floats:
+    """Let a family that stands in for the cautious model claim all that a count does."""
+    stands_in = estimate.taken and estimate.n_parameters
+    return at_least_the_count(estimate, request, found) if stands_in else found
+
+
 def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
     """Return the widest limits of the default methods, and the names of those that set them."""
     (first, *others), second, peak = methods.defaults(estimate), "rstar", estimate
@@ -63,9 +69,7 @@ def limits(estimate: Estimate, request: Request) -> tuple[Floats, str]:
         found[:, rows] = request.widest(found[:, rows], more)
     widened = (found < plain) | (found > plain)
     names = [first] * (not widened.all()) + [second] * bool(widened.any())
-    if estimate.taken and estimate.n_parameters:
-        found = at_least_the_count(estimate, request, found)
-    return found, " and ".join(dict.fromkeys(names))
+    return floored(estimate, request, found), " and ".join(dict.fromkeys(names))
 
 
 def _is_tiny(order: Order, log_odds: Floats) -> Flags:

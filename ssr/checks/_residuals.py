@@ -8,7 +8,7 @@ import numpy as np
 from ssr._data import censoring, schemes
 from ssr._data.known import functions
 from ssr._data.sample import Sample, ends, has_failure, uncensored
-from ssr._estimates.cautious import Cautious
+from ssr._estimates import cautious
 from ssr._fitting.result import Fit
 from ssr._numerics.arrays import Flags, Floats
 
@@ -40,11 +40,12 @@ def unwrapped(fit: Fit) -> tuple[Fit, dict[str, str]]:
 
 def checked(fit: Fit) -> tuple[Fit, dict[str, str]]:
     """Unwrap a fit, after refusing one that has no single model to check."""
-    if isinstance(fit, Fit) and isinstance(fit._estimate, Cautious) and not fit._estimate.stack:
-        fits = {}
+    if isinstance(fit, Fit) and (taken := fit._estimate.taken) and not fit._estimate.stack:
+        fits, sides = {}, taken if isinstance(taken, tuple) else (taken,)
         for family in "weibull", "lognormal", "normal", "gumbel":
+            models = tuple(family if model == cautious.NAME else model for model in sides)
             with contextlib.suppress(ValueError):
-                other = fit._refit(model=family)
+                other = fit._refit(model=models if models[1:] else models[0])
                 fits[other] = other.log_likelihood
         fit = max(fits, key=fits.__getitem__, default=fit)
     return unwrapped(single(fit))

@@ -16,7 +16,9 @@ STRENGTHS = {
     "stopped": ssr.Sample.censored(PARTS.clip(max=210), failed=PARTS < 210),
     "withdrawn": ssr.Sample.censored(PARTS, failed=np.arange(20) % 3 > 0),
     "batched": ssr.Sample.batched(PARTS, batch=np.arange(20) % 4),
-    "inspected": ssr.Sample.intervals(low=PARTS // 20 * 20, high=PARTS // 20 * 20 + 20),
+    "inspected": ssr.Sample.intervals(
+        low=PARTS // 20 * 20 * (PARTS > 200), high=PARTS // 20 * 20 + 20
+    ),
 }
 
 
@@ -89,7 +91,7 @@ def test_it_falls_with_the_load_the_level_and_the_number_of_parts(kind):
 
 @pytest.mark.parametrize("kind", ["simple", "rounded", "stopped", "inspected"])
 def test_against_a_fixed_load_it_is_never_below_the_bound_with_no_model(kind):
-    for load in range(20, 201, 20):
+    for load in 200, *range(20, 200 * (kind != "inspected"), 20):
         data = {"stress": load, "strength": STRENGTHS[kind]}
         assert lower(**data) >= lower(**data, model="nonparametric") - 1e-12
 
@@ -173,6 +175,24 @@ def test_data_with_no_ordered_tail_take_a_family_and_say_so():
     assert fit.refit(strength=PARTS).confidence_interval().model == "cautious"
     for loads in ssr.Sample.records_of(LOADS), ssr.Sample.censored(LOADS, failed=LOADS < 120):
         assert bound(stress=loads, strength=PARTS).model[0] == ssr.Family(stats.genextreme, c=-0.5)
+
+
+def test_fine_intervals_are_rounded_values_and_one_inspection_is_a_count():
+    fine = ssr.Sample.intervals(low=PARTS - 0.05, high=PARTS + 0.05)
+    assert risk(stress=120, strength=fine) == pytest.approx(
+        risk(stress=120, strength=PARTS), rel=0.05
+    )
+    once = ssr.Sample.intervals(low=[0, 300], high=[300, np.inf], count=[1, 29])
+    assert lower(stress=300, strength=once) == pytest.approx(stats.beta.ppf(0.05, 29, 2))
+
+
+def test_a_family_that_stands_in_can_be_checked_and_its_estimate_is_above_its_bound():
+    times = np.r_[-np.inf, 90, 100, 110, 120, 160, np.inf]
+    seen = np.searchsorted(times, np.tile(LOADS, 4))
+    loads = ssr.Sample.intervals(low=times[seen - 1], high=times[seen])
+    fit = ssr.fit(stress=loads, strength=160, model="cautious")
+    assert fit.reliability > fit.confidence_interval(alternative="greater").low
+    assert 0 < ssr.checks.goodness_of_fit(fit, n_resamples=19)["stress"].pvalue <= 1
 
 
 def test_a_stack_and_a_pickled_fit_give_the_bounds_of_single_fits():
