@@ -1,1 +1,1 @@
-"""Reading measurements from the files that people really have."""
+"""From a file to samples. Libraries make the cells, and any doubt of their meaning stops it."""

@@ -1,115 +1,186 @@
-"""One side's cells in a table, as they are narrowed down to its measurements."""
+"""From one side's table to its sample."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
-from typing import Any
+import difflib
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Flags
-from ssr._reading import vocabulary
-from ssr._reading.grid import Column, Numbers, among, shown
-from ssr._reading.messages import Doubt, advice, refusal
-from ssr._reading.numbers import Ends, is_number
-from ssr._reading.table import Table
-from ssr._reading.vocabulary import key
+from ssr._data.sample import Sample
+from ssr._numerics.arrays import Floats
+from ssr._reading import doubts, header, words
+from ssr._reading.table import StopError, Table, listed
+
+MEANINGS = "failed", "censored", "below"
+DETAILS = "failed", "censored", "count", "batch", "rank"
 
 
-@dataclass(eq=False)
-class Selection:
-    """Where a side is, and what has been read of it."""
+class Origin(NamedTuple):
+    """Where a side came from, and what was done to it on the way."""
 
-    name: str
-    table: Table
-    #: Its values, or their low and high ends.
-    columns: list[Column]
-    #: In a long table, the column of groups, and the rows of its own group.
-    group: Column | None = None
-    members: Numbers | None = None
-    #: Further options of `read`, such as the name of a column of outcomes.
-    details: dict[str, Any] = field(default_factory=dict)
-    ends: Ends = field(default_factory=lambda: Ends(np.empty(0), np.empty(0)))
+    place: str
+    unit: str
+    remarks: list[str]
 
-    @staticmethod
-    def from_columns(name: str, table: Table, columns: list[str], codes: list[str]) -> "Selection":
-        """Take all the cells of one column, or of two, that are not words for no value."""
-        words = {key(code) for code in codes if not is_number(code)}
-        ends, found = vocabulary.OPEN_ENDS if len(columns) > 1 else (), []
-        for column in (table.column(table.index(column)) for column in columns):
-            others = column.take(column.having(f for f in column.shapes if not is_number(f)))
-            cells, places = others.labels
-            blank = [vocabulary.is_blank(c) or c in ends or key(c) in words for c in cells]
-            found.append(column.without(others.rows[np.array(blank, dtype=bool)[places]]))
-        return Selection(name, table, found)
 
-    @property
-    def rows(self) -> Numbers:
-        """The rows that hold its values."""
-        first, last = self.columns[0].rows, self.columns[-1].rows
-        return first if first is last else np.union1d(first, last)
+#: The origin of each sample that was read and is still in use, by its `id`, for the report.
+ORIGINS: dict[int, Origin] = {}
 
-    @property
-    def used(self) -> set[int]:
-        """The columns that are read for it."""
-        named = (name for name in self.details.values() if isinstance(name, str))
-        found = {*(column.index for column in self.columns), *map(self.table.index, named)}
-        return found if self.group is None else found | {self.group.index}
 
-    def detail(self, option: str) -> Column:
-        """Return the cells beside its values, in the column that an option names."""
-        return self.table.labels(self.table.index(self.details[option])).within(self.rows)
+def many(given: Any) -> list[Any]:
+    """Return an option that may be one thing or several as a list."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if several else [] if given is None else [given]
 
-    def keep_group(self, group: str, label: str) -> None:
-        """Keep the rows of a long table that have this label."""
-        self.group = self.table.labels(self.table.index(group))
-        labels, codes = self.group.labels
-        own: Flags = np.array([key(each) == key(label) for each in labels], dtype=bool)[codes]
-        self.members = self.group.rows[own]
-        self.columns = [column.within(self.members) for column in self.columns]
-        if not self.rows.size:
-            present = arguments.listed(sorted(set(map(shown, labels)))[:30])
-            raise ValueError(
-                f"{self.name}={label!r} has no values in column {group!r}, whose groups are "
-                f"{present}."
+
+def _or_last(last: str, label: str) -> str:
+    return label or last
+
+
+class Side:
+    """One side's table, and the rows of it that give the sample."""
+
+    def __init__(self, name: str, table: Table, options: Mapping[str, Any]) -> None:
+        self.name, self.table, self.options = name, table, options
+        self.rows: list[int] = []
+        #: For each row, the least and the most that its value may be, and one finite end.
+        self.low = self.high = self.values = np.empty(0)
+
+    def _labels(self, option: str, rows: list[int]) -> list[str]:
+        """Return a column of groups or batches, which may name each on its first row only."""
+        labels = self.table.column(place := self.table.place(self.options[option]), rows)
+        blanks = set(filter(words.BLANK.fullmatch, set(labels)))
+        labels = ["" if label in blanks else label for label in labels]
+        if "" in labels and not (rows and doubts.is_sparse(labels)):
+            row = rows[labels.index("")]
+            self.table.stop(row, place, f", so its {option} is unknown. Give skip_rows=[{row}].")
+        return list(itertools.accumulate(labels, _or_last))
+
+    def _members(self) -> list[int]:
+        """Return the rows of a long table that are in this side's group."""
+        table, wanted = self.table, words.key(self.options[self.name])
+        place = table.place(self.options["group"])
+        both = zip(table.rows, table.column(place), table.column(table.places[0]), strict=True)
+        rows = [row for row, label, value in both if label or value]
+        labels = self._labels("group", rows)
+        counts = Counter(labels)
+        own = {label for label in counts if words.key(label) == wanted}
+        for label in (label for label in counts if counts[label] < 3 and label not in own):
+            if label.isalpha() and difflib.get_close_matches(
+                words.key(label), [wanted], cutoff=0.8
+            ):
+                problem = f", which may be meant as {wanted!r}"
+                table.doubt(label, rows[labels.index(label)], place, problem, "Correct it")
+        if not own and wanted != self.name:
+            raise StopError(f"No row is in the group {wanted!r}. Choose from {list(counts)[:30]}.")
+        return [row for row, label in zip(rows, labels, strict=True) if label in own]
+
+    def read_values(self) -> None:
+        """Find the rows that hold a value, and the two ends of each."""
+        table, options = self.table, self.options
+        if max(options["skip_rows"], default=0) > (end := max(table.sheet.rows)):
+            raise ValueError(f"skip_rows= goes past the last row, which is {end}.")
+        table.leave_out(options["skip_rows"], "skipped")
+        for name in (options[each] for each in (*DETAILS, "group", "set_size")):
+            table.used |= {table.place(name)} if isinstance(name, str) else set()
+        table.tidy(options["asked"], has_end=bool(options["header"]))
+        named = any(header.position(name) is None for name in options["asked"])
+        doubts.of_layout(table, guessed=options["header"] is None, named=named)
+        rows = self._members() if options["group"] else table.rows
+        codes, filled = {words.key(code) for code in many(options["missing"])}, []
+        for place in table.places:
+            column = table.column(place, rows)
+            odd = {cell for cell in column if codes or not cell[-1:].isdigit()}
+            blanks = {c for c in odd if words.BLANK.fullmatch(c) or words.key(c) in codes}
+            filled.append(np.array([cell not in blanks for cell in column], dtype=bool))
+        kept = np.any(filled, axis=0)
+        self.rows = list(itertools.compress(rows, kept))
+        if not self.rows and (options["group"] is None or options[self.name] != self.name):
+            name = table.name(table.places[0])
+            raise StopError(f"{name!r} has no values. Check it, or give header= or delimiter=.")
+        # Blanks after its last value are only the end of a short column.
+        last = np.inf if options["group"] else max(self.rows, default=0)
+        gaps = [row for row in itertools.compress(rows, ~kept) if row < last]
+        if gaps and not options["skip_gaps"]:
+            problem = ", among the values. If no specimen hides there, give skip_gaps=True."
+            table.stop(gaps[0], table.places[0], problem)
+        empty = zip(rows, kept, table.column(table.places[0], rows), strict=True)
+        table.leave_out((row for row, k, c in empty if not k and (c or row < last)), "no value")
+        ends = []
+        for place, own in zip(table.places, filled, strict=True):
+            ends.append(np.tile([[-np.inf], [np.inf]], len(self.rows)))
+            chosen = list(itertools.compress(rows, own))
+            ends[-1][:, own[kept]] = table.numbers(place, chosen, options["decimal"])
+        self.low, self.high = ends[0][0], ends[-1][1]
+        self.values = np.where(np.isinf(self.low), self.high, self.low)
+        for i in np.flatnonzero(self.low > self.high)[:1]:
+            table.stop(self.rows[i], table.places[0], ", which is above its high end. Correct it.")
+
+    def _read_outcomes(self, option: str) -> None:
+        """Open one end of each value that was not a failure at that very value."""
+        table, place = self.table, self.table.place(self.options[option])
+        column = table.column(place, self.rows)
+        keys = {cell: words.key(cell) for cell in set(column)}
+        known = {code: MEANINGS[yes != (option == "failed")] for code, yes in words.YES.items()}
+        known |= {"f": "failed", "s": "censored"} if "f" in keys.values() else {}
+        known |= {code: said for code in keys.values() if (said := words.outcome(code))}
+        known |= {words.key(code): each for code, each in (self.options["outcomes"] or {}).items()}
+        meanings = np.array([known.get(keys[cell], "") for cell in column])
+        for i in np.flatnonzero(meanings == "")[:1]:
+            problem = f", which could mean either outcome. {doubts.under(column, self.values)}."
+            table.stop(
+                self.rows[i], place, f"{problem} Map each to 'failed' or 'censored' in outcomes=."
             )
+        survived = meanings == "censored"
+        for i in np.flatnonzero((self.low < self.high) & (survived != np.isinf(self.high)))[:1]:
+            table.stop(self.rows[i], place, ", but its value says otherwise. Correct one of them.")
+        if "below" not in meanings and (self.low == self.high).all():
+            doubts.of_outcomes(table, self.rows, place, self.values, ~survived)
+        self.high = np.where(survived, np.inf, self.high)
+        self.low = np.where(meanings == "below", -np.inf, self.low)
 
-    def drop(self, rows: Collection[int]) -> None:
-        """Leave out the values in these rows."""
-        if self.ends.low.size and len(rows):
-            kept, (low, high) = ~among(self.rows, np.array(list(rows))), self.ends
-            self.ends = Ends(*2 * [low[kept]]) if low is high else Ends(low[kept], high[kept])
-        self.columns = [column.without(rows) for column in self.columns]
+    def _whole(self, option: str) -> Floats:
+        if not isinstance(name := self.options[option], str):
+            return np.full(len(self.rows), name)
+        low, high = self.table.numbers(
+            place := self.table.place(name), self.rows, self.options["decimal"]
+        )
+        for i in np.flatnonzero((low != high) | (low < 0) | (low % 1 != 0))[:1]:
+            self.table.stop(self.rows[i], place, f", but {option}= needs a whole number from 0 up.")
+        return np.asarray(low)
 
-    def check_gaps(self, left_out: Collection[int], skip_gaps: bool) -> None:
-        """Raise an error if a value is missing. A column may end early, and a row may be empty."""
-        rows, column = self.rows, self.table.column(self.columns[0].index)
-        if not rows.size:
-            raise ValueError(f"The column {column.name!r} has no values.")
-        missing = self.table.filled.copy()
-        if self.members is None:
-            missing[rows[-1] :] = False
-        else:
-            missing[:], missing[self.members] = False, True
-        missing[rows] = missing[[row for row in left_out if row < missing.size]] = False
-        if missing.any() and not skip_gaps:
-            below = "" if self.group else ", but there are values below it"
-            problem = f"{below}. Fill it in, or {advice('skip_gaps')} if nothing is missing."
-            raise refusal(column, int(missing.argmax()), problem)
+    def sample(self) -> Any:
+        """Return the values, as the kind of sample that the options describe."""
+        table, options = self.table, self.options
+        if len(table.places) == 1 and not options["count"]:
+            doubts.of_values(table, self.rows, self.values)
+        for option in filter(options.get, ("failed", "censored")):
+            self._read_outcomes(option)
+        count = self._whole("count") if options["count"] else None
+        units = Sample(np.arange(len(self.rows)), count=count).values.astype(int)
+        low, high = self.low[units], self.high[units]
+        ranked = options["rank"] and any(table.column(table.place(options["rank"]), self.rows))
+        if (low < high).any() + bool(ranked) + bool(options["batch"]) > 1:
+            raise StopError(
+                "A sample can be censored, in batches or ranked, but only one of these. Leave out "
+                "batch= or rank=, and add that column to accept=."
+            )
+        if options["batch"]:
+            return Sample.batched(low, batch=np.array(self._labels("batch", self.rows))[units])
+        if ranked:
+            rank, set_size = (self._whole(option)[units] for option in ("rank", "set_size"))
+            return Sample.ranked(low, rank=rank, set_size=set_size)
+        return Sample.intervals(low=low, high=high) if (low < high).any() else low
 
-
-def other_groups(sides: list[Selection], left_out: Collection[int]) -> Iterator[Doubt]:
-    """Yield a doubt for a long table's other groups. A value with no group is an error."""
-    if (group := sides[0].group) is None:
-        return
-    table = sides[0].table
-    values = table.column(sides[0].columns[0].index).without(left_out)
-    if (loose := values.rows[~among(values.rows, group.rows)]).size:
-        raise refusal(group, loose[0], ". Fill it in.")
-    others = ~among(group.rows, np.array(list(left_out), dtype=np.int32))
-    for side in sides:
-        others &= ~among(group.rows, np.asarray(side.members))
-    if others.any():
-        labels, codes = group.labels
-        names = arguments.listed(shown(labels[code]) for code in np.unique(codes[others])[:10])
-        yield Doubt(f"{others.sum():,} rows of other groups were not used: {names}.", group.index)
+    def origin(self) -> Origin:
+        """Say where the values are, which rows were left out, and which doubts were accepted."""
+        table, sheet, reasons = self.table, self.table.sheet, defaultdict(list)
+        for row, reason in sorted(table.left_out.items()):
+            reasons[reason].append(row)
+        group = self.options["group"] and str(self.options[self.name])
+        file = f"{sheet.file or 'a file'} (SHA-256 {sheet.digest[:12]}…)"
+        place = filter(None, [*map(table.name, table.places), group, sheet.name, file])
+        remarks = [f"Rows left out ({why}): {listed(rows, None)}." for why, rows in reasons.items()]
+        return Origin(", ".join(place), table.unit, remarks + table.accepted)

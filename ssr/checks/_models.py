@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data.known import Distribution, adapt, as_side
+from ssr._data.known import Distribution, adapt, as_side, is_known
 from ssr._data.sample import Sample, finite_range
 from ssr._estimates import cautious
 from ssr._estimates.paired import MODELS as PAIRED_MODELS
 from ssr._fitting.fit import BOTH_KNOWN
 from ssr._fitting.fit import fit as fit_model
 from ssr._fitting.result import Fit, system_of
-from ssr._interval import Interval
 from ssr._numerics import arguments
-from ssr._numerics.order import SINGLE, System
+from ssr._numerics.order import System
 from ssr._reliability import exceeds
 from ssr.checks._residuals import checked, is_checkable
 
@@ -129,96 +128,31 @@ def extrapolation(fit: Fit) -> float:
         return float(np.clip(1 - _failing_between(fit, low, high) / fit.failure_probability, 0, 1))
 
 
-class Analyses:
-    """Models fitted to one set of data. None is fitted, or bounded, more than once."""
+def _usual(shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return the models that are compared by default, less those that such data rule out."""
+    if shared["paired"]:
+        return {name: {"model": name} for name in PAIRED_MODELS}
+    models = dict(USUAL)
+    if is_known(shared["stress"]) or is_known(shared["strength"]):
+        del models["Weibull, common shape"]
+    if is_known(shared["strength"]) or shared["n_loads"] > 1:
+        models["Gumbel"] = {"model": "gumbel"}
+    return models | {cautious.NAME: {"model": cautious.NAME}}
 
-    def __init__(
-        self,
-        stress: Any,
-        strength: Any,
-        level: float,
-        system: System = SINGLE,
-        paired: bool = False,
-        ranking: str = "imperfect",
-    ) -> None:
-        sides = {"stress": as_side("stress", stress), "strength": as_side("strength", strength)}
-        self.samples = {name: side for name, side in sides.items() if isinstance(side, Sample)}
-        self.data: dict[str, Any] = {"stress": stress, "strength": strength} | self.samples
-        self.level = arguments.level(level)
-        self._shared: dict[str, Any] = {**system._asdict(), "paired": paired, "ranking": ranking}
-        if not self.samples:
-            raise ValueError(BOTH_KNOWN)
-        if any(sample.values.ndim > 1 for sample in self.samples.values()):
-            raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
-        if paired:
-            arguments.check_order({"stress": stress, "strength": strength})
-        # A model need not be hashable, so this is a list.
-        self._fits: list[tuple[dict[str, Any], Fit | ValueError]] = []
-        self._bounds: dict[Fit, Interval] = {}
 
-    def usual(self) -> dict[str, dict[str, Any]]:
-        """Return the models that are compared by default, less those that such data rule out."""
-        if self._shared["paired"]:
-            return {name: {"model": name} for name in PAIRED_MODELS}
-        models = dict(USUAL)
-        if len(self.samples) == 1:
-            del models["Weibull, common shape"]
-        if "strength" not in self.samples or self._shared["n_loads"] > 1:
-            models["Gumbel"] = {"model": "gumbel"}
-        return models | {cautious.NAME: {"model": cautious.NAME}}
-
-    def attempt(self, options: Mapping[str, Any]) -> Fit | ValueError:
-        """Return the fit with these arguments, or the error that refuses it."""
-        given = {name: value for name, value in options.items() if value is not None}
-        for earlier, outcome in self._fits:
-            if earlier == given:
-                return outcome
-        try:
-            outcome = fit_model(**(self.data | self._shared | dict(options)))
-        except ValueError as error:
-            outcome = error
-        self._fits.append((given, outcome))
-        return outcome
-
-    def fit(self, options: Mapping[str, Any]) -> Fit:
-        """Return the fit with these arguments."""
-        if isinstance(outcome := self.attempt(options), ValueError):
-            raise outcome
-        return outcome
-
-    def bound(self, fit: Fit) -> Interval:
-        """Return the default lower bound of a fit."""
-        if fit not in self._bounds:
-            self._bounds[fit] = fit.confidence_interval(self.level, alternative="greater")
-        return self._bounds[fit]
-
-    def _summary(self, name: str, options: Mapping[str, Any]) -> ModelSummary:
-        if isinstance(fit := self.attempt(options), ValueError):
-            return ModelSummary(name, note=str(fit))
+def _summary(name: str, call: Mapping[str, Any], level: float) -> tuple[ModelSummary, Fit | None]:
+    row, fit = ModelSummary(name), None
+    try:
+        fit = fit_model(**call)
         row = ModelSummary(name, math.nan, fit.reliability, fit.failure_probability)
         if is_checkable(fit):
             row = row._replace(aic=2 * fit.n_parameters - 2 * fit.log_likelihood)
         elif fit.n_parameters:
             row = row._replace(note="No unit failed, so the model cannot be checked.")
-        try:
-            bound = self.bound(fit)
-        except ValueError as error:
-            return row._replace(note=str(error))
-        return row._replace(lower_bound=bound.low, failure_bound=bound.failure_probability[1])
-
-    def summaries(self, models: Mapping[str, Mapping[str, Any]]) -> list[ModelSummary]:
-        """Return a row for each model, in order of AIC, with those that gave no answer last."""
-        rows = [self._summary(name, options) for name, options in models.items()]
-        limit = np.fmin.reduce([math.nan, *(row.aic for row in rows)]) + _WITHIN
-        rivals = (row for row in rows if row.aic <= limit or row.model == cautious.NAME)
-        most = np.fmax.reduce([0.0, *(row.failure_bound for row in rivals)])
-        for place, (row, options) in enumerate(zip(rows, models.values(), strict=True)):
-            matters = not math.isnan(row.aic) and most > MATTERS * row.failure_bound
-            if matters and extrapolation(self.fit(options)) > MOSTLY:
-                rows[place] = row._replace(note=f"Rests on extrapolation. {row.note}".strip())
-        return sorted(
-            rows, key=lambda row: (math.isnan(row.reliability), np.nan_to_num(row.aic, nan=np.inf))
-        )
+        bound = fit.confidence_interval(level, alternative="greater")
+    except ValueError as error:
+        return row._replace(note=str(error)), fit
+    return row._replace(lower_bound=bound.low, failure_bound=bound.failure_probability[1]), fit
 
 
 def compare_models(
@@ -260,12 +194,30 @@ def compare_models(
     >>> [(row.model, round(row.aic, 1)) for row in rows]
     [('weibull', 819.4), ('exponential', 828.0)]
     """
-    system = System.checked(n_loads, n_parts, n_needed)
-    analyses = Analyses(stress, strength, confidence_level, system, paired, ranking)
+    sides = [as_side("stress", stress), as_side("strength", strength)]
+    if not (samples := [side for side in sides if isinstance(side, Sample)]):
+        raise ValueError(BOTH_KNOWN)
+    if any(sample.values.ndim > 1 for sample in samples):
+        raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
+    if paired:
+        arguments.check_order({"stress": stress, "strength": strength})
+    level, system = arguments.level(confidence_level), System.checked(n_loads, n_parts, n_needed)
+    shared = {"stress": stress, "strength": strength, "paired": paired, "ranking": ranking}
+    shared |= system._asdict()
     if models is None:
-        models = analyses.usual()
+        models = _usual(shared)
     elif not isinstance(models, Mapping):
         given = [models] if isinstance(models, str) else models
         given = (tuple(m) if isinstance(m, list) else m for m in given)
         models = {_named(model): {"model": model} for model in given}
-    return analyses.summaries(models)
+    found = [_summary(name, shared | dict(own), level) for name, own in models.items()]
+    limit, rows = np.fmin.reduce([math.nan, *(row.aic for row, _ in found)]) + _WITHIN, []
+    rivals = (row for row, _ in found if row.aic <= limit or row.model == cautious.NAME)
+    most = np.fmax.reduce([0.0, *(row.failure_bound for row in rivals)])
+    for row, fit in found:
+        matters = not math.isnan(row.aic) and most > MATTERS * row.failure_bound
+        beyond = fit and matters and extrapolation(fit) > MOSTLY
+        rows.append(
+            row._replace(note=f"Rests on extrapolation. {row.note}".strip()) if beyond else row
+        )
+    return sorted(rows, key=lambda r: (math.isnan(r.reliability), np.nan_to_num(r.aic, nan=np.inf)))

@@ -35,20 +35,6 @@ def _reliability(reliability: float, failure: float, down: str, up: str) -> str:
     return f"{1 - risk:f}" if risk >= _MOST_NINES else f"1 \N{MINUS SIGN} {_small(risk)}"
 
 
-def in_one_notation(rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    """Rewrite a table of R and of failure, so that its figures can be compared at a glance.
-
-    If any risk needs an exponent, they all get one, and R is left out because it is all nines.
-    """
-    if not any("e-" in row[name] for row in rows for name in row if name.startswith("failure")):
-        return [{name: plain(text) for name, text in row.items()} for row in rows]
-
-    def power(name: str, text: str) -> str:
-        return f"{float(text):.1e}" if name.startswith("failure") and text[1:2] == "." else text
-
-    return [{n: power(n, text) for n, text in row.items() if n[0] != "R"} for row in rows]
-
-
 def estimate(reliability: float, failure: float) -> str:
     """Write an estimate of R."""
     if failure < _LEAST:
@@ -66,8 +52,3 @@ def chance(failure: float) -> str:
     if failure < _LEAST:
         return f"below {_LEAST:.0e}" if failure else "0"
     return _small(_two(failure, ROUND_HALF_EVEN))
-
-
-def at_most(failure: float) -> str:
-    """Write an upper bound on the failure probability, rounded up."""
-    return _small(_two(failure, ROUND_CEILING))

@@ -9,11 +9,13 @@ from html import escape
 from typing import Any, TypeVar
 
 import ipywidgets
+import jinja2
 import pandas as pd
 from IPython.display import display
 
 #: The site's build sets this to its output folder. Chapters lie one level below that folder.
 SITE = "SSR_SITE"
+_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ssr.show", "_report"), autoescape=True)
 
 # A widget whose kernel has gone shows an error, or controls that do nothing. So it follows a still
 # picture in an output of its own, and these rules show whichever of the two is of use.
@@ -33,6 +35,11 @@ def building_site() -> bool:
 def emit(html: str, text: str) -> None:
     """Show HTML, with plain text for a front end that cannot."""
     display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def rendered(template: str, **values: Any) -> str:
+    """Fill in a template of the report's. Every value is escaped, unless the template says not."""
+    return _TEMPLATES.get_template(f"{template}.html").render(values)
 
 
 def view(widget: ipywidgets.Widget) -> dict[str, Any]:

@@ -8,17 +8,18 @@ import io
 import random
 import re
 import sys
-from collections import Counter
+from collections import defaultdict
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import openpyxl
 
 import ssr
-from ssr._numerics.warning import collected
-from ssr._reading.files import File
-from ssr.show._report.form import Workbench
 
+FOLDER = Path(__file__).with_name("files")
+X = [212.5, 187.1, 240.7, 198.2, 265.3, 171.9]
+Y = [291.2, 334.5, 268.4, 312.9, 355.1, 247.6]
 NAMES = ("stress", "strength"), ("Load", "Capacity"), ("Load (kN)", "Strength (kN)")
 TITLES = (
     "Rig 4",
@@ -52,6 +53,31 @@ FOOTERS = (
 )
 BLANKS = "NA", "n/a", "NaN", "*", "-", ""
 STRAYS = "did not break", "slipped", "run-out", "lost in the post", "see note 3", "MM"
+
+
+def read(source, **options):
+    """Return each side's values as a list. A string is the text of a file."""
+    data = ssr.read(source.encode() if isinstance(source, str) else source, **options)
+    return {side: list(getattr(sample, "values", sample)) for side, sample in data.items()}
+
+
+def text(*rows):
+    return "\n".join(",".join(map(str, row)) for row in rows)
+
+
+def table(*extra, names=("stress", "strength")):
+    """Return the two usual columns, and any more, each of which begins with its name."""
+    return text(*zip([names[0], *X], [names[1], *Y], *extra, strict=True))
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
 
 
 class Layout(NamedTuple):
@@ -103,11 +129,7 @@ def _truth(header, rows, places, call):
 
 def _written(rows, form, rng):
     if form == "xlsx":
-        book, file = openpyxl.Workbook(), io.BytesIO()
-        for row in rows:
-            book.active.append([cell if cell != "" else None for cell in row])
-        book.save(file)
-        return file.getvalue()
+        return workbook(a=[[cell if cell != "" else None for cell in row] for row in rows])
     mark = rng.choice(".,") if form != "," else "."
     width = max(map(len, rows)) if rng.random() < 0.5 else 0
     file = io.StringIO()
@@ -165,37 +187,20 @@ def _judged(case, data, error):
 
 def by_read(case):
     try:
-        with collected():
-            return _judged(case, ssr.read(case.content, **case.call), "")
+        return _judged(case, ssr.read(case.content, **case.call), "")
     except ValueError as error:
         return _judged(case, {}, str(error))
 
 
-def by_form(case, form):
-    """Judge the form's first guess. It may also leave the choice of a side to the user."""
-    form._take(lambda: [File("a", case.content)])
-    form.choices.skip_gaps.value = "skip_gaps" in case.call
-    guessed = form.choices.places().keys()
-    if not guessed:
-        return "asked"
-    truth = {side: case.truth.get(side, []) for side in guessed}
-    data = form._reading.data if form._reading else {}
-    verdict = _judged(case._replace(truth=truth), data, form.column_message.value)
-    return "asked" if verdict == "read" and len(truth) < len(case.truth) else verdict
-
-
 def trial(count):
-    """Return how often each outcome arose, and the seeds that went wrong."""
-    outcomes, wrong, form = Counter(), [], Workbench()
+    """Return the seeds that had each outcome."""
+    outcomes = defaultdict(list)
     for seed in range(count):
         case = layout(seed)
-        for way, verdict in ("read", by_read(case)), ("form", by_form(case, form)):
-            outcomes[way, "a stray word" if case.stray else "no stray word", verdict] += 1
-            wrong += [(way, seed)] if verdict == "wrong" else []
-    return outcomes, wrong
+        outcomes["a stray word" if case.stray else "no stray word", by_read(case)].append(seed)
+    return outcomes
 
 
 if __name__ == "__main__":
-    found, faults = trial(int(sys.argv[1]))
-    print(*(f"{', '.join(kind)}: {count}" for kind, count in sorted(found.items())), sep="\n")
-    print("Wrong:", faults)
+    for kind, seeds in sorted(trial(int(sys.argv[1])).items()):
+        print(f"{', '.join(kind)}: {len(seeds)}", seeds[:20] if "wrong" in kind else "")

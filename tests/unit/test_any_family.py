@@ -205,8 +205,7 @@ def test_the_checks_and_the_report_take_a_family(capsys):
     assert aic["weibull_min"] == pytest.approx(aic["weibull"])
     assert aic["genextreme and weibull_min"] < aic["weibull"]
     ssr.show.report(stress=X, strength=Y, model=WEIBULL)
-    assert "model=ssr.Family(stats.weibull_min, loc=0)" in (page := capsys.readouterr().out)
-    assert "<td>weibull_min</td>" in page
+    assert "weibull_min; stress c " in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -96,20 +96,11 @@ def test_labels_cannot_invent_batches():
         ssr.Sample.batched(values, batch=list("ABCD"))
 
 
-@pytest.mark.parametrize("label", ["B mean", "Average B", "B Total", "?", "unknown", '""""'])
+@pytest.mark.parametrize("label", ["B mean", "Average B", "B Total", "?", "n/a"])
 def test_the_reader_stops_at_a_label_that_is_no_batch(label):
     file = io.StringIO(f"lot,strength\nA,291\nA,304\nB,322\nB,335\n{label},328.5\nC,287\nC,299")
-    with pytest.raises(ValueError, match="Row 6 of column 'lot'"):
+    with pytest.raises(ValueError, match="Row 6 of 'lot'"):
         ssr.read(file, strength="strength", batch="lot")
-
-
-def test_conditions_of_test_draw_a_doubt_even_with_batches():
-    values = np.random.default_rng(7).normal(100, 5, 30)
-    hot = np.arange(30) % 2
-    rows = (f"{i // 6:0{1 + h}},{20 + 60 * h},{values[i] - 25 * h}" for i, h in enumerate(hot))
-    file = io.StringIO("lot,Temp,strength\n" + "\n".join(rows))
-    with pytest.warns(ssr.ReliabilityWarning, match="'Temp'.*conditions of test"):
-        assert ssr.read(file, strength="strength", batch="lot")["strength"].batch.max() == 4
 
 
 @pytest.mark.parametrize("model", ["weibull", "nonparametric", "shifted_exponential"])
@@ -146,16 +137,9 @@ def test_the_reader_takes_a_column_of_batches():
 
 
 @pytest.mark.parametrize("name", ["Batch", "Lot no.", "heat", "LotNumber"])
-def test_an_unused_column_of_batches_draws_a_doubt(name):
-    with pytest.warns(ssr.ReliabilityWarning, match="pass batch="):
+def test_an_unused_column_of_batches_stops_the_reader(name):
+    with pytest.raises(ValueError, match="batch="):
         ssr.read(table(name), strength="strength")
-
-
-def test_a_column_draws_a_doubt_only_if_its_groups_plainly_differ():
-    rig, values = np.arange(30) % 3, np.random.default_rng(7).normal(100, 5, 30)
-    assert ssr.read(table("Rig", rig, values), strength="strength")["strength"].size == 30
-    with pytest.warns(ssr.ReliabilityWarning, match="groups that plainly differ"):
-        ssr.read(table("Rig", rig, values - 15 * rig), strength="strength")
 
 
 @pytest.mark.parametrize("n", [12, 100])

@@ -99,4 +99,4 @@ def test_what_has_no_bound_is_refused(stress, strength, options, message):
 def test_the_report_gives_the_bound_and_says_that_it_is_unchecked(shown):
     ssr.show.report(stress=100, strength=TEN, model="exponential")
     assert "at least 0.904" in shown[0].text
-    assert "the data cannot check the model" in shown[0].text
+    assert "could not be tested" in shown[0].text

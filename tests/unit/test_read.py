@@ -1,52 +1,26 @@
-"""Files as people save them."""
+"""Files as people save them: each gives its values, and no word."""
 
-import datetime
 import io
-import warnings
+import os
+import subprocess
+import sys
+import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
+from layouts import FOLDER, X, Y, read, table, text, trial, workbook
 
 import ssr
-from ssr._reading import sheet
-from ssr._reading.files import File
 
 EXPECTED = {"stress": [1234.5, 2.25, 30], "strength": [4000, 5.5]}
 CLEAN = "stress,strength\n1234.5,4000\n2.25,5.5\n30,\n"
-LONG = "design,hours,broke\nOld,1,yes\nnew ,2,no\nold,3,NO\n\nNEW,4,yes\n"
-BY_DESIGN = {"value": "hours", "group": "design", "stress": "old", "strength": "new"}
 
 
-def read(text, **options):
-    return ssr.read(text.encode() if isinstance(text, str) else text, **options)
-
-
-def load(data):
-    """Return the table that the form finds, with no names to look for."""
-    return sheet.only(sheet.sheets([File("", data)]), [], sheet.Hints())
-
-
-def lists(data):
-    return {side: list(values) for side, values in data.items()}
-
-
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
-    "text",
+    "file",
     [
         CLEAN,
         CLEAN.replace(",", "\t"),
@@ -56,229 +30,223 @@ def workbook(**sheets):
         "strength\tstress\n4 000\t1\u00a0234,5\n5,5\t2,25\n\t30",
     ],
 )
-def test_every_way_of_saving_gives_the_same_numbers(text, newline, encoding):
-    assert lists(read(text.replace("\n", newline).encode(encoding))) == EXPECTED
+def test_every_way_of_saving_gives_the_same_numbers(file, newline, encoding):
+    assert read(file.replace("\n", newline).encode(encoding)) == EXPECTED
 
 
 def test_every_kind_of_source(tmp_path):
     path = tmp_path / "named as if.xlsx"
     path.write_text(CLEAN)
     upload = ({"name": "a.csv", "content": memoryview(CLEAN.encode())},)
-    for given in (path, str(path), io.StringIO(CLEAN), io.BytesIO(CLEAN.encode()), upload):
-        assert lists(ssr.read(given)) == EXPECTED
+    for given in (path, io.StringIO(CLEAN), io.BytesIO(CLEAN.encode()), upload):
+        assert read(given) == EXPECTED
+    assert list(ssr.read(str(path))["strength"]) == EXPECTED["strength"]
+
+
+def test_no_layout_is_misread_and_nearly_all_are_read():
+    outcomes = trial(400)
+    assert not [seeds for (_, verdict), seeds in outcomes.items() if verdict == "wrong"]
+    good, stopped = (len(outcomes["no stray word", verdict]) for verdict in ("read", "stopped"))
+    assert good >= 0.95 * (good + stopped)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "avg_formula.xlsx",
+        "footer_mean_unit.csv",
+        "instron_cv.csv",
+        "instron_footer.csv",
+        "r_table.tsv",
+        "r_table.txt",
+        "units_same.csv",
+        "units_id.csv",
+        "units_strain.csv",
+        "two_sheets.xlsx",
+        "old.xls",
+        "calc.ods",
+        "pre_two_numbers.csv",
+    ],
+)
+def test_exports_of_loads_and_capacities(name):
+    assert read(FOLDER / name, stress="Load", strength="Capacity") == {"stress": X, "strength": Y}
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "total"),
+    [
+        *[(f"title_{kind}.csv", "Strength", 2438.8) for kind in ("is_name", "two_words")],
+        ("title_is_name.xlsx", "Strength", 2438.8),
+        ("ruled.dat", "Strength", 2438.8),
+        ("machine_preamble.csv", "Load", 1706.7),
+        ("side_by_side.csv", "column 2", 1706.7),
+        ("stats_on_top.csv", "Capacity", 4 * sum(Y)),
+        ("subtotals.csv", "Capacity", 5 * sum(Y)),
+        ("standard.csv", "UTS", 4712),
+        ("end_marker.AM", "column 2", 37.5),
+        ("no_header.txt", "column 2", 21040),
+        ("div0.csv", "Modul", 93950),
+        ("legend.xlsx", "UTS", 1530),
+        ("status_flags.csv", "Maxima", 1701),
+        ("stray_XFD1048576.xlsx", "strength", 893),
+    ],
+)
+def test_naming_one_column_is_enough(name, column, total):
+    assert sum(read(FOLDER / name, stress=column, strength=None)["stress"]) == pytest.approx(total)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "# No Strength\n1 291.5\n2 268",
+        "#No Strength\n#- MPa\n1 291.5\n2 268",
+        "Specimen no  Strength (MPa)\nA1  291.5\nA2  268",
+        "| No | Strength |\n|----|----------|\n| 1 | 291.5 |\n| 2 | 268 |",
+        "#,Strength\n1,291.5\n2,268",
+        "No,Strength\n#1,291.5\n#2,268",
+        "Strength in MPa\n291,5\n268",
+        "Strength,,\n291.5,mean,279.75\n268,max,291.5",
+        "No,Strength\n1,291.5\n2,268\n\nTemperature,23\nEnd of report",
+        "No,Strength\n1,\uff12\uff19\uff11\uff0e\uff15\n2,268",
+    ],
+)
+def test_other_ways_of_setting_out_a_column(file):
+    assert read(file) == {"strength": [291.5, 268]}
 
 
 def test_a_workbook_with_a_title_notes_and_numbers_stored_as_text():
-    rows = [
-        ["Rig 4"],
-        [],
-        [None, "Stress", "Strength"],
-        [None, 1234.5, 4000],
-        [],
-        [None, "2,25", 5.5],
-        [None, 30],
-    ]
-    assert lists(read(workbook(notes=[["nothing"]], tests=rows))) == EXPECTED
-    twice = workbook(a=rows, b=rows)
-    assert lists(read(twice, sheet="b")) == EXPECTED
-    with pytest.raises(ValueError, match=r"'a', 'b' all hold data.*sheet="):
-        read(twice)
+    rows = [["Rig 4"], [], [None, "Stress", "Strength"], [None, 1234.5, 4000], []]
+    rows += [[None, "2,25", 5.5], [None, 30]]
+    assert read(workbook(notes=[["nothing"]], tests=rows)) == EXPECTED
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "=1+1", datetime.date(2026, 3, 4), True, "n.d."])
-def test_a_last_cell_that_is_not_a_number_does_not_vanish(cell):
-    with pytest.raises(ValueError, match=r"Row 3 of column 'strength' .* not a number"):
-        read(workbook(a=[["stress", "strength"], [1, 2], [3, cell]]))
+def test_two_files_and_another_code_page():
+    loads, parts = "Нагрузка\n1,5\n2,5".encode("cp1251"), b"id,Capacity\n1,3\n2,4"
+    names = {"stress": "нагрузка", "strength": "capacity", "encoding": "cp1251"}
+    for source in [parts, loads], {"stress": loads, "strength": parts}:
+        assert read(source, **names) == {"stress": [1.5, 2.5], "strength": [3, 4]}
 
 
-def test_a_name_in_another_code_page():
-    data = "Нагрузка;strength\n1;2\n".encode("cp1251")
-    assert list(read(data, stress="нагрузка", encoding="cp1251")["stress"]) == [1]
-    with pytest.raises(ValueError, match="encoding="):
-        read(data, stress="нагрузка")
-
-
-@pytest.mark.parametrize(
-    ("text", "if_point", "if_comma"),
-    [
-        ("stress;strength\n1,234;5\n", 1234, 1.234),
-        ("stress;strength\n1.234;5.678\n", 1.234, 1234),
-        ("stress\tstrength\n1.234\t987\n", 1.234, 1234),
-        ('stress,strength\n"1,234",5\n', 1234, 1.234),
-    ],
-)
-def test_an_ambiguous_mark_is_refused_until_it_is_settled(text, if_point, if_comma):
-    with pytest.raises(ValueError, match=r"Row 2 of column 'stress'.*thousands.*decimal='.'"):
-        read(text)
-    assert [read(text, decimal=mark)["stress"][0] for mark in ".,"] == [if_point, if_comma]
-
-
-def test_three_decimals_throughout():
-    assert read("stress,strength\n1.234,5.678\n")["stress"][0] == 1.234
-    with pytest.warns(ssr.ReliabilityWarning, match="read as a decimal point"):
-        assert read("stress\tstrength\n1.234\t5.678\n")["stress"][0] == 1.234
-
-
-def test_a_long_table_with_censoring():
-    for option, flags in ("failed", [True, False]), ("censored", [False, True]):
-        data = read(LONG.replace("broke", option), **BY_DESIGN, **{option: option})
-        assert (list(data["stress"].values), list(data["stress"].failed)) == ([1, 3], flags)
-
-
-def test_numeric_groups_and_those_left_over():
+def test_long_tables():
     data = workbook(a=[["kV", "minutes"], [36, 1], [34.0, 2], ["34", 3], [26, 4]])
-    with pytest.warns(ssr.ReliabilityWarning, match="1 rows of other groups.*'26'"):
-        found = read(data, value="minutes", group="kv", stress=36, strength="34")
-    assert lists(found) == {"stress": [1], "strength": [2, 3]}
-
-
-def test_ranks_on_one_side():
-    text = "stress,strength,k,m\n1,5,2,3\n2,6,1,2\n3,,,\n"
-    for size, expected in (3, [3, 3]), ("m", [3, 2]):
-        data = read(text, rank={"strength": "k"}, set_size=size)
-        assert list(data["stress"]) == [1, 2, 3]
-        assert (list(data["strength"].rank), list(data["strength"].set_size)) == ([2, 1], expected)
-
-
-def test_a_censoring_column_is_not_ignored_in_silence():
-    with pytest.warns(ssr.ReliabilityWarning, match="'Censored' was not used"):
-        read("stress,strength,Censored\n1,2,1\n")
-
-
-@pytest.mark.parametrize(("name", "option"), [("Censored (y/n)", "failed"), ("broke", "censored")])
-def test_a_column_used_against_its_name_gives_a_warning(name, option):
-    with pytest.warns(ssr.ReliabilityWarning, match=f"taken to mean {option}, though its name"):
-        read(f"stress,strength,{name}\n1,2,y\n2,3,n", **{option: {"strength": name}})
-
-
-def test_outcomes_in_words_mean_the_same_under_any_name():
-    text = "stress,strength,censored\n1,2,failed\n2,3,censored"
-    with warnings.catch_warnings(action="error"):
-        data = read(text, failed={"strength": "censored"})
-    assert list(data["strength"].failed) == [True, False]
-
-
-def test_gaps_are_skipped_only_on_request():
-    text = "stress,strength\n1,\n2,3\n"
-    with pytest.raises(ValueError, match=r"Row 2 of column 'strength' is empty.*skip_gaps"):
-        read(text)
-    assert lists(read(text, skip_gaps=True)) == {"stress": [1, 2], "strength": [3]}
+    call = {"value": "minutes", "group": "kv"}
+    assert read(data, **call, stress=36, strength="34") == {"stress": [1], "strength": [2, 3]}
+    assert read(data, **call, strength=26) == {"strength": [4]}
+    call = {"value": "Value", "group": "Group", "stress": "load", "strength": "part"}
+    assert read(FOLDER / "long_merged.xlsx", **call) == {"stress": X, "strength": Y}
+    ends = {side: ("From", f"{side} to") for side in ("stress", "strength")}
+    data = ssr.read(FOLDER / "long_two_highs.csv", value=ends, group="Side")
+    assert (data["stress"].high[0], data["strength"].high[0]) == (90, 120)
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "message"),
+    ("name", "options"),
     [
-        *[
-            (f"t\n\nstress,strength\n1,2\n3,{cell}\n", {}, "Row 5 of column 'strength'")
-            for cell in ("12 kN", ">>9", "nought", "1e999", "1.2.3", "1_0", "12 34")
-        ],
-        ("stress;strength\n1,5;2.5\n", {}, "marks are mixed"),
-        ("stress,strength\n1,5,2,5\n", {}, "Row 2 has 4 cells"),
-        ('stress,strength\n1,"2\n3,4\n', {}, "quotation mark"),
-        ("load,capacity\n1,2\n", {}, "The columns are 'load', 'capacity'"),
-        ("stress,Stress,strength\n1,2,3\n", {}, "2 columns are called"),
-        ("stress,strength\n1,\n", {}, "'strength' has no values"),
-        ("", {}, "No table"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\0\0", {}, "is a picture"),
-        (b"\0\0\0\0\0\0", {}, "cannot be read"),
-        (b"PK\x03\x04broken", {}, "not a readable xlsx"),
-        (CLEAN, {"strength": "STRESS"}, "same column"),
-        (CLEAN, {"failed": "stress"}, "which side"),
-        (CLEAN, {"value": "stress"}, "both value= and group="),
-        (LONG, BY_DESIGN | {"stress": "older"}, "no values in column 'design'"),
-        (LONG + ",5,yes\n", BY_DESIGN, "Row 7 of column 'design' is empty"),
-        (LONG + "old,5,maybe\n", BY_DESIGN | {"failed": "broke"}, "Row 7 of column 'broke'"),
-        (LONG, BY_DESIGN | {"rank": "hours", "set_size": 2}, "Row 4 of column 'hours'"),
-        (LONG, BY_DESIGN | {"rank": "hours"}, "both rank and set_size"),
+        ("plus.csv", {}),
+        ("gt.csv", {}),
+        ("status_FS.csv", {"failed": "State"}),
+        ("status_susp.csv", {"failed": "Type"}),
+        ("status_runout.csv", {"censored": "Result"}),
+        ("status_num_CensorCol.csv", {"censored": "Censor"}),
     ],
 )
-def test_what_cannot_be_read_is_named(text, options, message):
-    with pytest.raises(ValueError, match=message):
-        read(text, **options)
+def test_ways_of_marking_a_survivor(name, options):
+    parts = ssr.read(FOLDER / name, strength="Capacity", **options)["strength"]
+    assert (list(parts.values), list(parts.failed)) == (Y, [1, 0, 1, 1, 0, 1])
 
 
-def test_the_size_limits(tmp_path, monkeypatch):
-    path = tmp_path / "huge.csv"
-    with path.open("wb") as file:
-        file.truncate(100_000_001)
-    with pytest.raises(ValueError, match="limit of 100 MB"):
-        ssr.read(path)
-    monkeypatch.setattr("ssr._reading.files._MOST_UNPACKED", 1000)
-    with pytest.raises(ValueError, match="unpacked workbook is larger"):
-        read(workbook(a=[["stress", "strength"], [1, 2]]))
+def test_censored_values_and_intervals_in_one_column_or_two():
+    one = b"strength;n\n<260;2\n260 - 280,5;3\n310;1\n>=320;4"
+    two = b"from;to;n\n;260;2\n260;280,5;3\n310;310;1\n320;NA;4"
+    for file, name in (one, "strength"), (two, ("from", "to")):
+        sample = ssr.read(file, strength=name, count="n")["strength"]
+        assert list(sample.low) == list(np.repeat([-np.inf, 260, 310, 320], [2, 3, 1, 4]))
+        assert list(sample.high) == list(np.repeat([260, 280.5, 310, np.inf], [2, 3, 1, 4]))
+
+
+@pytest.mark.parametrize(("size", "expected"), [(3, [3, 3]), ("m", [3, 2])])
+def test_ranks_on_one_side(size, expected):
+    file = b"stress,strength,k,m\n1,5,2,3\n2,6,1,2\n3,,,\n"
+    data = ssr.read(file, rank={"strength": "k"}, set_size=size)
+    assert list(data["stress"]) == [1, 2, 3]
+    assert (list(data["strength"].rank), list(data["strength"].set_size)) == ([2, 1], expected)
 
 
 def test_every_digit_survives():
     x, y = np.random.default_rng(0).lognormal(0, 30, (2, 3000))
-    data = read("stress,strength\n" + "".join(f"{a},{b}\n" for a, b in zip(x, y, strict=True)))
-    assert lists(data) == {"stress": list(x), "strength": list(y)}
+    found = read(text(["stress", "strength"], *zip(x, y, strict=True)))
+    assert found == {"stress": list(x), "strength": list(y)}
 
 
-@pytest.mark.parametrize("label", ["Total", "Std dev", "Mean:"])
-def test_a_labelled_summary_is_left_out_wherever_the_table_starts(label):
-    rows = [[None, "id", "stress", "strength"], [None, 1, 1.5, 3], [None, label, 1.5, 3]]
-    with pytest.warns(ssr.ReliabilityWarning, match=f"Row 3 is labelled '{label}'.*left out"):
-        assert lists(read(workbook(a=rows))) == {"stress": [1.5], "strength": [3]}
-    with pytest.warns(ssr.ReliabilityWarning, match="Row 4 is labelled"):
-        data = read(f"id,design,hours\n1,old,2\n2,new,3\n{label},new,3", **BY_DESIGN)
-    assert lists(data) == {"stress": [2], "strength": [3]}
-
-
-def test_summaries_beside_the_table_are_no_obstacle():
-    data = read("stress,strength,,\n1,5,mean,2\n3,6,max,3")
-    assert lists(data) == {"stress": [1, 3], "strength": [5, 6]}
+@pytest.mark.parametrize("names", ["MNOPQS", ["max", "min"] * 3, ["a", "b", "c", "d", "e", "more"]])
+def test_specimens_with_names_like_statistics_are_kept(names):
+    assert read(text(["id", "strength"], *zip(names, Y, strict=True))) == {"strength": Y}
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt"),
-    [
-        ("Nr;stress;strength\n1;1;5\n2;2;7\n3;4;8\nSumme;7;20", "Row 5 .* left out"),
-        (
-            "stress,strength\n1,5\n2,7\n4,8\n2.33,6.67\n1.5,1.5",
-            "Row 5 .* the mean of the values above",
-        ),
-        ("stress (MPa),strength [GPa]\n410,0.8", "different units"),
-        ("stress,strength\nN,kN\n410,0.8", "different units, N and kN"),
-        ("stress,strength,Failed (y/n)\n1,2,y", "was not used"),
-        ("stress,strength,snapped\n1,2,yes\n1,3,no", "was not used"),
-    ],
+    ("one", "other"), [("MPa", "N/mm^2"), ("kN", "KN"), ("GPa", "kN/mm²"), ("old", "new")]
 )
-def test_a_file_that_may_not_mean_what_it_says_gives_a_warning(text, doubt):
-    with pytest.warns(ssr.ReliabilityWarning, match=doubt):
-        read(text)
+def test_one_unit_in_two_spellings(one, other):
+    assert read(table(names=(f"stress ({one})", f"strength [{other}]")))["strength"] == Y
 
 
-@pytest.mark.parametrize("unit", ["kN", "(MPa)", "[N/mm²]", "kgf/cm^2", "µm", "hours"])
-@pytest.mark.parametrize("blank", ["", "-", "(no.)"])
-def test_a_row_of_units_under_the_header_is_skipped(unit, blank):
-    rows = [["id", "stress", "strength"], [blank, unit, unit], [], ["a", "1.5", "3"]]
-    text = "\n".join(map(",".join, rows))
-    for data in text.encode(), workbook(a=rows):
-        assert lists(read(data)) == {"stress": [1.5], "strength": [3]}
-        # The form has no names to look for, and must not take the units for them.
-        assert load(data).names == rows[0]
-    with pytest.raises(ValueError, match="Row 5 of column 'strength'"):
-        read(text + "\nb,2,x")
+def test_other_columns_of_an_ordinary_file_seldom_stop_the_reader():
+    rng, stopped = np.random.default_rng(0), 0
+    for _ in range(300):
+        n, digits = rng.choice([4, 6, 10, 30, 200]), rng.integers(3)
+        x, y = (rng.weibull(rng.choice([1, 4, 12]), (2, n)) * [[200], [300]] + 1).round(digits)
+        columns = {
+            "No.": range(1, n + 1),
+            "Date": [f"2026-03-{day:02}" for day in rng.integers(1, 28, n)],
+            "Shift": rng.integers(0, 2, n),
+            "Operator": rng.choice(["F", "S"], n),
+            "Note": rng.choice(["", "", "", "retested", "edge chipped"], n),
+            "stress": x,
+            "strength": y,
+        }
+        try:
+            found = read(text(columns, *zip(*columns.values(), strict=True)))
+        except ValueError:
+            stopped += 1
+        else:
+            assert found == {"stress": list(x), "strength": list(y)}
+    assert stopped <= 6
 
 
-@pytest.mark.parametrize(
-    "row", ["n/a,n/a", "(n/a),(n/a)", "-,-", "kN,>9", "kN,(12)", "kN,5", "NaN,NaN"]
-)
-def test_a_first_row_that_may_be_measurements_is_not_taken_for_units(row):
-    with pytest.raises(ValueError, match=r"Row 2 .* (not a number|values below it)"):
-        read(f"stress,strength\n{row}\n1,2")
+def _far(cells):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for place, value in ({"A1": "strength", "A2": 2} | cells).items():
+        book.active[place] = value
+    book.save(file)
+    return file.getvalue()
 
 
-def test_full_width_digits_are_read_but_superscripts_are_not():
-    wide = CLEAN.translate({ord(digit): ord(digit) + 0xFEE0 for digit in "0123456789."})
-    assert lists(read(wide)) == EXPECTED
-    assert load(wide.encode()).names == ["stress", "strength"]
-    with pytest.raises(ValueError, match="'10²', which is not a number"):
-        read("stress,strength\n1,10²")
+def _packed(size):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sheet.xml", b" " * size)
+    return file.getvalue()
 
 
-def test_spaces_cannot_hide_a_missing_cell():
-    data = read("stress   strength\n1'234.5   4000\n2.25 5.5\n")
-    assert lists(data) == {"stress": [1234.5, 2.25], "strength": [4000, 5.5]}
-    with pytest.raises(ValueError, match="Row 3 is too short"):
-        read("stress strength\n1.5    3.2\n       3.9")
+@pytest.mark.skipif(sys.platform != "linux", reason="The cap on memory is Linux's.")
+def test_awkward_files_are_read_or_refused_under_a_cap(tmp_path):
+    letter = openpyxl.utils.get_column_letter
+    files = {
+        "far.xlsx": (_far({"XFD1048576": "x"}), "read"),
+        "diagonal.xlsx": (_far({f"{letter(i)}{i}": 1 for i in range(3, 9000)}), "more than"),
+        "packed.xlsx": (_packed(100_000_001), "more than"),
+        "long.csv": (b"stress,strength" + b"\n1,2" * 20_000_000, "more than"),
+        "line.csv": (b"stress,strength\n" + b"1," * 20_000_000, "more than"),
+        "spaced.txt": (b"stress strength\n" + b"12 " * 30_000_000, "more than"),
+        "huge.csv": (b"1" * 100_000_001, "more than"),
+    }
+    for name, (content, _) in files.items():
+        (tmp_path / name).write_bytes(content)
+    program = (
+        "import resource, sys\nresource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)\n"
+        "import ssr\nfor name in sys.argv[1:]:\n"
+        "    try: print('read', list(ssr.read(name)))\n    except ValueError as error: print(error)"
+    )
+    command = [sys.executable, "-c", program, *files]
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    lines = subprocess.check_output(command, cwd=tmp_path, text=True, env=env).splitlines()
+    assert all(words in line for (_, words), line in zip(files.values(), lines, strict=True)), lines

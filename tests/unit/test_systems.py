@@ -131,7 +131,6 @@ def test_the_checks_and_the_report_speak_of_the_system(capsys):
     ssr.show.report(**data, model="weibull")
     page = capsys.readouterr().out
     assert "chance that 4 of 5 parts hold" in page
-    assert "n_parts=5, n_needed=4" in page
 
 
 @pytest.mark.parametrize(

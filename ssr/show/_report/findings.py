@@ -1,4 +1,4 @@
-"""The report's sentences on whether a fit can be believed."""
+"""What a report says of the data, of the checks, and of the conditions on its number."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,159 +6,111 @@ from typing import Any
 import numpy as np
 
 from ssr import checks
-from ssr._data.sample import Sample, ends, uncensored
+from ssr._data.known import as_side
+from ssr._data.sample import Sample, ends, finite_range, uncensored
 from ssr._fitting.result import Fit, system_of
-from ssr.checks._models import Analyses
-from ssr.checks._residuals import checked, is_checkable
+from ssr._reading.side import ORIGINS
+from ssr.checks._residuals import checked
 from ssr.checks._tests import FEWEST as FEWEST_IN_ORDER
-from ssr.checks._tests import TestResult, likelihood_ratio_test
+from ssr.checks._tests import likelihood_ratio_test
 
 # With fewer values than this, passing the goodness-of-fit test says nothing.
 _FEWEST = 8
-# With fewer batches than this, doubt about how they differ usually decides the bound.
-_FEW_BATCHES = 5
-# A p-value below this counts against the model.
-_DOUBTFUL = 0.05
-DEPENDENT = "they are not independent"
+# A p-value below the first counts against a family, and below the second against independence.
+_DOUBTFUL, _PLAIN = 0.05, 0.01
 
 
-def _p(test: TestResult) -> str:
-    if test.pvalue < 0.001:
-        return "p < 0.001"
-    return f"p = {test.pvalue:.{2 if test.pvalue >= 0.1 else 3}f}"
+def described(side: str, name: str, given: Any) -> str:
+    """Say what one side is, and how much of it there is."""
+    data, origin = as_side(side, given), ORIGINS.get(id(given))
+    if not isinstance(data, Sample):
+        if data.fixed:
+            return f"Fixed at {data.given:.15g}, with no allowance for error."
+        parameters = [
+            *map(str, getattr(given, "args", ())),
+            *(f"{k}={v}" for k, v in getattr(given, "kwds", {}).items()),
+        ]
+        known = f"{given.dist.name}({', '.join(parameters)})" if hasattr(given, "dist") else given
+        return f"Taken to be exactly {known}."
+    (low, high), (least, greatest) = ends(data), finite_range(data)
+    kind = {"ranked": "ranked values", "records": "records"}.get(data.scheme, "values")
+    text = f"{low.size:,} {kind} from {least:.7g} to {greatest:.7g} {origin.unit if origin else ''}"
+    text = text.strip() + (f", in {data.batch.max() + 1} batches" if data.batch is not None else "")
+    text += f", {np.sum(low < high):,} of them censored" if (low < high).any() else ""
+    return ". ".join(filter(None, [name, text, origin and f"From {origin.place}"])) + "."
 
 
-def _outcome(test: TestResult) -> str:
-    return f"{'rejected' if test.pvalue < _DOUBTFUL else 'not contradicted'} ({_p(test)})"
+def _p(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{2 if p >= 0.1 else 3}f}"
 
 
-def _verdict(side: str, sample: Sample, test: TestResult) -> str:
-    """Say what the goodness-of-fit test shows about one side, and what it cannot."""
-    values, figure = uncensored(sample), _p(test)
-    if test.n < sample.values.size:
-        figure += f", on a random {test.n:,} values"
-    if test.pvalue < _DOUBTFUL:
-        sentence = f"The model does not fit the {side} ({figure})."
-        if np.unique(values).size < values.size / 2:
-            sentence += " Many values are tied, and coarse rounding alone can cause this."
-        return sentence
-    if (failures := np.isfinite(ends(sample)[1]).sum()) < _FEWEST:
-        return f"The {side} has too few uncensored values to check the model ({failures})."
-    sentence = f"The model is not contradicted by the {side} ({figure})."
-    if sample.scheme == "interval":
-        sentence += " Intervals make this test weak, so look at the plot."
-    return sentence
-
-
-def _sharing(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
-    """Yield a sentence on the parameter that the sides are taken to share, if there is one."""
-    if (common := options.get("common")) is None:
-        return
-    # The normal takes common="shape" for its scale.
-    common = common if common in fit.params["stress"] else "scale"
+def of_family(fit: Fit, common: str | None) -> Iterator[tuple[bool, str]]:
+    """Yield a sentence on each test of a fit's families, and whether it contradicts them."""
+    sides = [side for side in fit.samples if fit.params[side]]
     try:
-        separate = analyses.fit({**options, "common": None})
-        if separate.n_parameters > fit.n_parameters:
-            test = likelihood_ratio_test(fit, separate, 999, None)
-            yield f"A common {common} is {_outcome(test)}."
+        # The test takes values as independent, but it is better than none for batches.
+        pooled = {s: v.values for s, v in fit.samples.items() if v.batch is not None}
+        part, names = checked(fit.refit(**pooled) if pooled else fit)
+        tests = checks.goodness_of_fit(fit if fit.margin else part)
     except ValueError as error:
-        yield f"The common {common} could not be tested. {error}"
-
-
-def of_ranking(analyses: Analyses, trusted: bool) -> Iterator[str]:
-    """Yield sentences on what is assumed of the ranks, and on whether the data agree."""
-    if trusted:
-        yield (
-            "The analysis assumes perfect ranking, as it was told to. If the ranking made "
-            "mistakes, the estimate and the bound are biased."
-        )
-    else:
-        yield "The analysis allows for imperfect ranking, so the ranks need not be true."
-    for side, test in checks.ranking_test(**analyses.data).items():
-        if np.ptp(np.asarray(analyses.samples[side].rank)) == 0:
-            yield f"The ranking of the {side} cannot be tested, since every unit has the same rank."
+        yield False, f"The family could not be tested. {error}"
+        return
+    for side in (side for side in part.samples if side in sides):
+        sample, p = part.samples[side], tests[names[side]].pvalue
+        figure = f"the {names[side]} ({_p(p)}{', with the batches pooled' * (side in pooled)})"
+        if p < _DOUBTFUL:
+            tied = np.unique(values := uncensored(sample)).size < values.size / 2
+            yield True, f"The family does not fit {figure}.{' Coarse rounding can do that.' * tied}"
+        elif np.isfinite(ends(sample)[1]).sum() < _FEWEST:
+            yield False, f"There are too few values to test the family of the {names[side]}."
         else:
-            yield f"Perfect ranking of the {side} is {_outcome(test)}."
+            yield False, f"The family is not contradicted by {figure}."
+    if common and (apart := fit._refit(common=None)).n_parameters > fit.n_parameters:
+        p = likelihood_ratio_test(fit, apart, 999, None).pvalue
+        verdict = "contradicted" if p < _DOUBTFUL else "not contradicted"
+        yield p < _DOUBTFUL, f"A common {common} is {verdict} ({_p(p)})."
 
 
-def _extrapolation(fit: Fit) -> str:
-    share, beyond = checks.extrapolation(fit), "a stress above, or a strength below,"
+def of_values(samples: Mapping[str, Sample]) -> Iterator[tuple[bool, str]]:
+    """Yield a sentence on whether values are independent and alike, and if it voids the bound."""
+    for side, sample in samples.items():
+        values = uncensored(sample)
+        if side == "strength" and values.size == sample.values.size >= _FEWEST:
+            least, low, high = np.quantile(values, [0, 0.25, 0.75])
+            if least < low - 3 * (high - low) < low:
+                yield False, f"The strength {least:.7g} lies far below the rest. Find its cause."
+        if sample.scheme not in ("simple", "censored") or values.size < FEWEST_IN_ORDER:
+            continue
+        try:
+            test = checks.independence_test(values)
+        except ValueError:
+            yield False, f"The values of {side} are sorted, so their independence cannot be tested."
+            continue
+        figure = f"(correlation {test.statistic:.2f}, {_p(test.pvalue)})"
+        if test.pvalue < _PLAIN and test.statistic > 0:
+            remedy = "Give their batches, or for a record take the largest value of each block."
+            yield True, f"Neighbouring values of {side} are alike {figure}. {remedy}"
+        else:
+            yield False, f"Neighbouring values of {side} are not plainly alike {figure}."
+
+
+def conditions(fit: Fit, ranking: str) -> Iterator[str]:
+    """Yield what the number is for, and what is assumed that the data cannot check."""
+    parts, loads = system_of(fit).label("strength"), system_of(fit).label("stress")
+    holding = f"{parts} hold" if parts else "one part holds"
+    yield f"R is the chance that {holding} under {loads or 'one load'}."
+    yield "The samples are like the parts and loads of service, and lack no kind of flaw or load."
+    if loads:
+        yield "The loads are independent and alike, and leave the strength as it was."
+    if parts:
+        yield "The parts are alike, and one that fails passes none of its load to the others."
+    if any(sample.batch is not None for sample in fit.samples.values()):
+        yield "R is for a unit from a new batch."
+    if ranking == "perfect" and any(sample.rank is not None for sample in fit.samples.values()):
+        sides: dict[str, Any] = {"stress": 1.0, "strength": 1.0} | fit.samples
+        tests = checks.ranking_test(**sides).values()
+        yield f"The ranking made no mistakes ({', '.join(_p(test.pvalue) for test in tests)})."
     if fit.margin:
-        beyond = "a margin below"
-    elif len(fit.samples) == 1:
-        beyond = "a stress above" if "stress" in fit.samples else "a strength below"
-    return f"{share:.0%} of the failure probability needs {beyond} any that was measured."
-
-
-def of_order(side: str, sample: Sample) -> Iterator[str]:
-    """Yield a sentence on whether one side's values can be taken as independent."""
-    if sample.batch is not None:
-        count = sample.batch.max() + 1
-        sentence = f"The {side} comes in {count} batches, and R is for a unit from a new one."
-        if count < _FEW_BATCHES:
-            sentence += " So few batches make the bound low, and more of them would help most."
-        yield sentence
-    values = uncensored(sample)
-    if sample.scheme not in ("simple", "censored") or values.size < FEWEST_IN_ORDER:
-        return
-    try:
-        test = checks.independence_test(values)
-    except ValueError:
-        yield f"The values of {side} are sorted, so their independence cannot be tested."
-        return
-    if test.pvalue < _DOUBTFUL and test.statistic > 0:
-        yield (
-            f"Neighbouring values of {side} are alike (correlation {test.statistic:.2f}, "
-            f"{_p(test)}). If they are in the order of measurement, {DEPENDENT}, and "
-            "the bound is too high. Give their batches, or for a record take the largest value of "
-            "each long block."
-        )
-    else:
-        yield f"Neighbouring values of {side} are no more alike than independent ones would be."
-
-
-def of_model(fit: Fit, options: Mapping[str, Any], analyses: Analyses) -> Iterator[str]:
-    """Yield a sentence on each check, and on each assumption that the data cannot check."""
-    if is_checkable(fit):
-        part, names = checked(fit)
-        testable = [side for side, sample in part.samples.items() if sample.scheme != "batched"]
-        tests = checks.goodness_of_fit(fit) if testable else {}
-        for side, sample in part.samples.items():
-            if side in testable:
-                yield _verdict(names[side], sample, tests[names[side]])
-            else:
-                yield f"Batches allow no test of the model for the {side}, so look at the plot."
-        yield from _sharing(fit, options, analyses)
-        yield _extrapolation(fit)
-    elif fit.n_parameters:
-        yield (
-            "No unit failed, so the estimate says nothing and the data cannot check the model. The "
-            "bound holds only if the model and its shape are right."
-        )
-    elif analyses.bound(fit).model:
-        yield (
-            "Where there are data, the cautious bound assumes no distribution. Beyond them it "
-            "assumes a generalized Pareto tail, and it cannot allow for a kind of flaw or of load "
-            "that the sample lacks."
-        )
-    else:
-        yield (
-            "This estimate assumes no distribution. It cannot show a failure probability "
-            f"much below 1 in {min(sample.values.size for sample in fit.samples.values()):,}"
-            f"{' for each load' if fit.n_loads > 1 else ''}"
-            f"{' on each part' if fit.n_parts != 1 else ''}."
-        )
-    for side in analyses.data.keys() - analyses.samples.keys():
-        yield f"The {side} is taken as exactly known. The bound allows for no error in it."
-    if fit.n_loads > 1:
-        yield (
-            f"The {fit.n_loads:,.15g} loads are taken to be independent and alike, and to leave "
-            "the strength as it was."
-        )
-    if parts := system_of(fit).label("strength"):
-        batched = getattr(fit.samples.get("strength"), "batch", None) is not None
-        how = "come from one batch or many, whichever is worse" if batched else "be independent"
-        yield (
-            f"R is the chance that {parts} hold. They are taken to be alike and to {how}, and a "
-            "part that fails to pass none of its load to the others."
-        )
+        yield "Each stress and its strength were measured on one unit."
+    elif len(fit.samples) == 2:
+        yield "Stress and strength are independent."

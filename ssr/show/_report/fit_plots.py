@@ -92,8 +92,10 @@ def paper(ax: Axes, name: str, distribution: Any, sample: Sample) -> None:
     ax.plot(measured, height(share), "o", color=color, mfc="none")
     ax.set(xlabel=name, ylabel="share below", xscale="log" if positive else "linear")
     low, high = ax.get_xlim()
+    if not positive:
+        ax.locator_params("x", nbins=4)
     if positive and high < 30 * low:
-        steps = ticker.MaxNLocator(5) if high < 4 * low else ticker.LogLocator(subs=(1, 2, 5))
+        steps = ticker.MaxNLocator(4) if high < 4 * low else ticker.LogLocator(subs=(1, 2, 5))
         ax.xaxis.set(major_locator=steps, minor_locator=ticker.NullLocator())
         ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda x, _: f"{x:.7g}"))
     _mark_shares(ax, height)
@@ -129,7 +131,10 @@ def _overview(ax: Axes, fit: Fit, names: dict[str, str]) -> None:
         deciding = curves[side].ordered(system.order(side))
         ax.plot(x, deciding.pdf(x), "--", color=_COLORS[side], label=label)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, handlelength=1.2)
-    ax.set(xlabel="margin" if paired else "measurement", ylabel="density", ylim=(0, None))
+    ax.set(
+        xlabel="margin" if paired else "measurement", ylabel="density", ylim=(0, None), yticks=[]
+    )
+    ax.locator_params("x", nbins=4)
 
 
 def picture(fit: Fit) -> str:
@@ -150,11 +155,7 @@ def picture(fit: Fit) -> str:
             alt += " Below them is a probability plot of each measured side, with a band."
         caption = "Failures happen where stress reaches into strength."
         if others:
-            caption += (
-                " A bound can be trusted only as far as its model fits there. The model was fitted"
-                " to these same points, so one outside the band is a serious warning, and those"
-                " inside prove little."
-            )
+            caption += " A point outside the band counts against the family."
         return _figures.captioned(
             _figures.image_element(figure, _figures.image_address(figure), alt), caption
         )

@@ -1,118 +1,88 @@
-"""A picture of a table, with what the reader made of each cell."""
+"""A picture of a table, with what the reader made of each row."""
 
-from collections import defaultdict
+import itertools
 from html import escape
 from typing import Any
 
 import numpy as np
 
-from ssr._reading.grid import shown
-from ssr._reading.read import Account, Reading, sources
-from ssr._reading.request import ReadOptions
+from ssr._reading.cells import Sheet
+from ssr._reading.header import at
+from ssr._reading.read import Reading, sources
+from ssr._reading.side import Side
 from ssr.show._figures import STRENGTH, STRESS
-from ssr.show._output import emit, wrapped
+from ssr.show._output import emit, rendered, wrapped
 
-# A long table shows this many rows at each end, and of those that are remarked on.
-_ENDS, _REMARKED, _COLUMNS = 7, 20, 10
+# A long table shows this many rows at each end, and of each kind that is remarked on.
+_ENDS, _REMARKED, _COLUMNS = 7, 15, 10
 _LOOKS = {
     "stress": f"background:{STRESS}33;box-shadow:inset 3px 0 {STRESS}",
     "strength": f"background:{STRENGTH}33;box-shadow:inset 3px 0 {STRENGTH}",
     "detail": "background:#88888833",
+    "name": "font-weight:bold",
+    "left out": "text-decoration:line-through",
 }
-_CELL = "padding:0.1em 0.6em;white-space:nowrap;"
-_NOTE = "padding:0.1em 0.6em;text-align:left;white-space:normal;min-width:18em"
-_DOUBTED = ";outline:2px dashed;outline-offset:-2px"
 
 
-def _rows(account: Account) -> list[int]:
-    """Return the rows to show."""
-    filled = np.flatnonzero(account.table.filled)
-    remarked = [row for doubt in account.doubts for row in doubt.rows[:_ENDS]]
-    remarked += sorted(account.left_out)[:_REMARKED]
-    aside = sorted(row for row in account.table.left_out if row <= account.table.grid.height)
-    starts = [int(row) for side in account.sides for row in side.rows[:2]]
-    ends = filled if filled.size <= 3 * _ENDS else [*filled[:_ENDS], *filled[-_ENDS:]]
-    edges = aside[:_REMARKED] + aside[-_ENDS:]
-    return sorted({*map(int, ends), *remarked[: 2 * _REMARKED], *starts, *edges})
+def table(sheet: Sheet, sides: list[Side], stop: int | None = None) -> str:
+    """Return a sheet as HTML, marked with what some sides take from it."""
+    order, notes, facts = np.fromiter(sheet.rows, int), dict[int, str](), []
+    shown = {*order[: 2 * _ENDS].tolist(), *order[-_ENDS:].tolist(), *filter(None, [stop])}
+    for side in sides:
+        censored = list(itertools.compress(side.rows, side.low < side.high))
+        out = {row: f"left out: {why}" for row, why in sorted(side.table.left_out.items())}
+        notes |= dict.fromkeys(censored, "censored") | out
+        shown |= {*censored[:_REMARKED], *list(out)[:_REMARKED], *side.rows[:2]}
+        shown |= {side.table.header.row} - {0}
+        counts = f"{len(censored):,} censored, and {len(out):,} left out"
+        facts += [f"{len(side.rows):,} rows of {side.name}, {counts}"] if side.rows else []
+    widest = min(max((len(sheet.rows[row]) for row in shown), default=0), _COLUMNS)
+    columns = sorted({*range(widest), *(j for side in sides for j in side.table.used)})
+    taken = [(side, shown.intersection(side.rows)) for side in sides]
+
+    def cell(row: int, j: int) -> tuple[str, str]:
+        text, roles = at(sheet.rows[row], j), []
+        for side, rows in taken:
+            if row == side.table.header.row:
+                return at(side.table.header.names, j)[:40], "name"
+            if row in rows and j in side.table.used:
+                roles.append(side.name if j in side.table.places else "detail")
+            elif row in side.table.left_out and j in side.table.places:
+                roles.append("left out")
+        return text[:40], max(roles, default="unused")
+
+    numbers = sorted(shown)
+    passed = np.diff(order.searchsorted(numbers), prepend=-1) - 1
+    rows = [
+        (r, [cell(r, j) for j in columns], notes.get(r, ""), n)
+        for r, n in zip(numbers, passed, strict=True)
+    ]
+    caption = ": ".join(filter(None, [sheet.file, sheet.name, "; ".join(facts)]))
+    return rendered("preview", caption=caption, rows=rows, stop=stop, looks=_LOOKS)
 
 
-def _columns(account: Account) -> list[int]:
-    """Return the columns to show. Those that are used or doubted always have a place."""
-    wanted = {j for side in account.sides for j in side.used}
-    wanted.update([d.column for d in account.doubts if d.column is not None][:_COLUMNS])
-    others = [column.index for column in account.table.columns if column.index not in wanted]
-    return sorted([*wanted, *others[: max(_COLUMNS - len(wanted), 0)]])
-
-
-def _heading(account: Account, j: int) -> str:
-    table = account.table
-    used = [side.name for side in account.sides if any(c.index == j for c in side.columns)]
-    unit = shown(table.units[j]) if j < len(table.units) else ""
-    words = [escape(f"{table.names[j][:40]} {unit[:20]}".strip())]
-    if used:
-        words.append(f"<small>{' and '.join(used)}</small>")
-    doubted = any(d.column == j and not d.rows for d in account.doubts)
-    look = f"{_CELL}text-align:right{_DOUBTED if doubted else ''}"
-    return f'<th scope="col" style="{look}">{"<br>".join(words)}</th>'
-
-
-def _cell(account: Account, row: int, j: int) -> str:
-    column, role = account.table.grid.columns.get(j), account.role(row, j)
-    text = escape(shown(column.at(row))[:40]) if column else ""
-    doubted = role != "left out" and any(d.column == j and row in d.rows for d in account.doubts)
-    look = f"{_CELL}text-align:right;{_LOOKS.get(role, '')}{_DOUBTED if doubted else ''}"
-    text = f"<s>{text}</s>" if role == "left out" and text else text
-    return f'<td data-role="{role}" style="{look}">{text}</td>'
-
-
-def table(account: Account, title: str = "") -> str:
-    """Return an account as HTML."""
-    columns, rows, filled = _columns(account), _rows(account), account.table.filled
-    notes = defaultdict(list)
-    # A reason is given once for each stretch of rows that it explains.
-    reasons = account.table.left_out
-    for before, row in zip([0, *rows], rows, strict=False):
-        if row in reasons and reasons[row] != reasons.get(before):
-            notes[row].append(escape(reasons[row]))
-        if any(account.is_blank(row, j) for j in columns):
-            notes[row].append("No value.")
-    for doubt in account.doubts:
-        notes[doubt.rows[0] if doubt.rows else 0].append(escape(doubt.text))
-
-    def note(row: int) -> str:
-        return f'<td style="{_NOTE}">{"<br>".join(notes[row])}</td>' if any(notes.values()) else ""
-
-    head = "".join(_heading(account, j) for j in columns)
-    lines = [f'<thead><tr><th scope="col" style="{_CELL}">row</th>{head}{note(0)}</tr></thead>']
-    for before, row in zip([rows[0], *rows] if rows else [], rows, strict=False):
-        if passed := np.count_nonzero(filled[before + 1 : row]):
-            more = f"{passed:,} more {'row' if passed == 1 else 'rows'}"
-            lines.append(f'<tr><td colspan="{len(columns) + 1}" style="{_CELL}">{more}</td></tr>')
-        cells = "".join(_cell(account, row, j) for j in columns)
-        lines.append(f'<tr><th scope="row" style="{_CELL}">{row}</th>{cells}{note(row)}</tr>')
-    facts = [f"{side.rows.size:,} rows of {side.name}" for side in account.sides]
-    if account.table.header:
-        facts.append(f"names from row {account.table.header}")
-    if left_out := len(account.left_out | reasons.keys()):
-        facts.append(f"{left_out:,} {'row' if left_out == 1 else 'rows'} left out")
-    if hidden := len(account.table.columns) - len(columns):
-        facts.append(f"{hidden:,} more columns not shown")
-    caption = escape(": ".join(filter(None, [title, ", ".join(facts)])))
-    return (
-        f'<p>{caption}</p><div class="ssr-scroll ssr-preview" tabindex="0" role="region" '
-        'aria-label="The table" style="overflow:auto;max-height:40em;line-height:1.4">'
-        f'<table style="border-collapse:collapse;table-layout:auto">{"".join(lines)}</table></div>'
+def tables(reading: Reading, others: list[Sheet]) -> str:
+    """Return the sheets that were read, and then some others, as HTML."""
+    sheets = dict.fromkeys([*(side.table.sheet for side in reading.sides), *others])
+    row = getattr(reading.error, "row", None)
+    return wrapped(
+        table(
+            sheet,
+            [s for s in reading.sides if s.table.sheet is sheet],
+            row if row in sheet.rows else None,
+        )
+        for sheet in list(sheets)[:4]
     )
 
 
-def preview(source: Any, *, encoding: str | None = None, **options: Any) -> None:
-    r"""Show what `read` makes of a file: the cells taken, those left out, and each doubt.
+def preview(source: Any, **options: Any) -> None:
+    r"""Show what `read` makes of a file: the cells taken, the rows left out, and any stop.
 
-    If a cell cannot be read, the error is shown beside it and not raised.
+    If the reader stops, its message is shown above the table and not raised.
 
     Parameters
     ----------
-    source, encoding, **options
+    source, **options
         As for `read`.
 
     Examples
@@ -120,10 +90,10 @@ def preview(source: Any, *, encoding: str | None = None, **options: Any) -> None
     >>> import io, ssr
     >>> file = io.StringIO("id,stress,strength\n1,2,7\n2,4,9\nMean,3,8")
     >>> ssr.show.preview(file)  # doctest: +ELLIPSIS
-    {...<s>Mean</s>...}
+    {...left out: a statistic...}
     """
-    reading = Reading(sources(source, encoding), ReadOptions(**options))
-    if reading.error and not reading.error_has_a_cell:
-        raise reading.error
-    parts = [table(account, account.table.grid.name) for account in reading.accounts]
-    emit(wrapped(parts), " ".join(reading.doubts) or "The table was read with no doubt.")
+    sheets = sources(source, options.get("encoding"), options.get("delimiter"))
+    reading = Reading(sheets, **options)
+    alert = f'<p role="alert"><b>{escape(str(reading.error))}</b></p>' if reading.error else ""
+    others = [] if reading.sides else [sheet for own in sheets.values() for sheet in own]
+    emit(alert + tables(reading, others), str(reading.error or "The table was read."))

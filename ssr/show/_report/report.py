@@ -1,161 +1,211 @@
-"""A short report on one analysis: the answer, the checks, and the other models' answers."""
+"""A report that leads with the one number to sign, and says why it is that one."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from html import escape
-from math import isnan
+import contextlib
+import math
+import os
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from pathlib import Path
 from typing import Any
 
-from ssr._data.sample import SIDES
-from ssr._estimates import cautious
-from ssr._fitting.result import Fit
-from ssr._interval import Interval
-from ssr._numerics.arguments import NotPositiveError
-from ssr._numerics.order import System
-from ssr._numerics.warning import collected
-from ssr.checks._models import MATTERS, Analyses, ModelSummary
-from ssr.checks._residuals import unwrapped
-from ssr.show import _digits
-from ssr.show._output import emit, folded, wrapped
-from ssr.show._report import findings, record
-from ssr.show._report.fit_plots import picture
-from ssr.show._report.record import Origin
+import numpy as np
 
-_SHARED = *System._fields, "paired", "ranking"
+import ssr
+from ssr._data.sample import SIDES
+from ssr._fitting.result import Fit
+from ssr._numerics import arguments
+from ssr._numerics.warning import collected
+from ssr._reading.side import ORIGINS
+from ssr.checks._residuals import is_checkable
+from ssr.show import _digits
+from ssr.show._output import emit, rendered
+from ssr.show._report import findings
+from ssr.show._report.fit_plots import picture
+
 _RULE = (
     "Sign the cautious bound, unless something outside the data names the family: the physics of "
     "the failure, a standard, a long record of like parts, or the theory of yearly maxima. Then "
     "sign that family's bound, if the data do not contradict it, and state the evidence."
 )
+# Families are listed beside the answer if their AIC is within this of the best.
+_RIVALS, _WITHIN = ("weibull", "lognormal", "normal", "gumbel", "inverse_weibull"), 6
 
 
-def _two_bounds(fit: Fit, bound: Interval, safe: Interval) -> str:
-    """Return a table of one model's bound beside the cautious one, and why they differ."""
-    both = [(each.low, each.failure_probability[1]) for each in (bound, safe)]
-    one, other = _digits.in_one_notation(
-        [
-            {"R at least": _digits.at_least(low, most), "failure at most": _digits.at_most(most)}
-            for low, most in both
-        ]
-    )
-    rows = [[name, one[name], other[name]] for name in one]
-    names = ["bound", "if the model is right", "cautious"]
-    table = folded("Two bounds", f"the model is {fit.name}.", names, rows, start_open=True)
-    why = "<p>The two differ because the model assumes tails that these data cannot confirm.</p>"
-    return table + why * (both[1][1] > MATTERS * both[0][1])
+class Question:
+    """A lower bound on R, or with a target, the design value of the side that is not given."""
+
+    def __init__(
+        self, data: dict[str, Any], target: float | None, level: float, options: dict[str, Any]
+    ) -> None:
+        if len(data) != (2 if target is None else 1):
+            raise ValueError(
+                "For a bound on R, give both stress= and strength=. For a design value, give one "
+                "of them and a target, such as reliability=0.9."
+            )
+        if target is not None and options["paired"]:
+            raise ValueError("paired=True needs both sides, so it has no design value.")
+        self.data, self.target, self.level, self.options = (
+            data,
+            target,
+            arguments.level(level),
+            options,
+        )
+        self.wanted = next((side for side in SIDES if side not in data), None)
+
+    def fit(self, model: Any, common: str | None = None) -> Fit:
+        """Fit a model. The parameters do not depend on the design value, so any serves for that."""
+        data: dict[str, Any] = {"stress": 1.0, "strength": 1.0} | self.data | self.options
+        if data["paired"] and model == "cautious":
+            # A unit fails if its stress less its strength reaches 0.
+            pairs = ssr.fit(**data, model="nonparametric").samples
+            data |= {
+                "stress": pairs["stress"].values - pairs["strength"].values,
+                "strength": 0,
+                "paired": False,
+            }
+        return ssr.fit(**data, model=model, common=common)
+
+    def answer(self, fit: Fit, model: Any) -> str:
+        """Return the number for a model, rounded to the safe side."""
+        if self.target is None:
+            bound = fit.confidence_interval(self.level, alternative="greater")
+            return _digits.at_least(bound.low, bound.failure_probability[1])
+        options = {name: value for name, value in self.options.items() if name != "paired"}
+        goal: dict[str, Any] = {"reliability": self.target, "confidence_level": self.level}
+        value = ssr.tolerance_bound(**self.data, **options, **goal, model=model)
+        # Enough digits that the last is a hundredth of the spread, or less.
+        (sample,) = fit.samples.values()
+        spread = np.ptp(sample.values) or abs(value) or 1
+        digits = max(4, 3 + math.ceil(math.log10(abs(value) / spread or 1)))
+        rounding = ROUND_FLOOR if self.wanted == "stress" else ROUND_CEILING
+        return f"{Context(digits, rounding).create_decimal(f'{value:.12g}'):f}"
+
+    def claim(self, number: str) -> str:
+        """Put an answer in a sentence."""
+        start = f"With {100 * self.level:.10g}% confidence,"
+        if self.target is None:
+            return f"{start} R is at least {number}."
+        origin = ORIGINS.get(id(next(iter(self.data.values()))))
+        value, goal = (
+            f"{number} {origin.unit if origin else ''}".strip(),
+            f"R at least {self.target:.15g}",
+        )
+        if self.wanted == "strength":
+            return f"{start} a strength of {value} gives {goal}."
+        return f"{start} the parts can be rated for a load of {value}, with {goal}."
 
 
-def _listed(sentences: Iterable[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
+def _rivals(question: Question) -> str:
+    """Say what the families that fit about as well as any would give."""
+    found = {}
+    for family in _RIVALS:
+        with contextlib.suppress(ValueError):
+            fit = question.fit(family)
+            found[family] = 2 * (fit.n_parameters - fit.log_likelihood), fit
+    best, parts = min((aic for aic, _ in found.values()), default=0), []
+    for family, (aic, fit) in sorted(found.items(), key=lambda item: item[1][0]):
+        with contextlib.suppress(ValueError):
+            parts += [f"{family} {question.answer(fit, family)}"] if aic < best + _WITHIN else []
+    return ", ".join(parts) + ". These show how much a family would matter." if parts else ""
 
 
-def _cells(row: ModelSummary) -> dict[str, str]:
-    bounded = not isnan(row.lower_bound)
-    return {
-        "model": row.model,
-        "AIC": "" if isnan(row.aic) else f"{row.aic:.1f}".replace("-", "\N{MINUS SIGN}"),
-        "R": _digits.estimate(row.reliability, row.failure_probability),
-        "R at least": _digits.at_least(row.lower_bound, row.failure_bound) if bounded else "",
-        "failure": _digits.chance(row.failure_probability),
-        "failure at most": _digits.at_most(row.failure_bound) if bounded else "",
-    }
-
-
-def _table(analyses: Analyses, chosen: Mapping[str, Any]) -> str:
-    models = analyses.usual()
-    # A model of the user's own is not among the usual ones, and should be compared with them.
-    given = chosen["model"] if isinstance(chosen["model"], tuple | list) else [chosen["model"]]
-    if not all(isinstance(model, str) for model in given):
-        models[analyses.fit(chosen).name] = dict(chosen)
-    rows, notes, table = [], defaultdict(list), ""
-    for row in analyses.summaries(models):
-        if isnan(row.reliability):
-            # A negative value is no mistake here, since the chosen model has accepted it.
-            negative = isinstance(analyses.attempt(models[row.model]), NotPositiveError)
-            reason = "Such a model needs positive measurements." if negative else row.note
-            if "not offered for batched data" in reason:
-                reason = "Such a model cannot take batches."
-            notes["Left out: ", reason].append(row.model)
-        else:
-            rows.append(_cells(row))
-            notes["A note on: ", row.note].append(row.model)
-    if rows := _digits.in_one_notation(rows):
-        names = [name for name in rows[0] if any(cells[name] for cells in rows)]
-        body = [[escape(cells[name]) for name in names] for cells in rows]
-        note = "a smaller AIC is a better fit." if "AIC" in names else ""
-        table = folded("Other models", note, names, body, start_open=True)
-    # In a column of their own, the notes would make the table too wide for a page.
-    said = ((start + "; ".join(models), note) for (start, note), models in notes.items() if note)
-    return table + "".join(f"<p>{escape(about)}. {escape(note)}</p>" for about, note in said)
-
-
-def _beside(fit: Fit, analyses: Analyses) -> tuple[str, str]:
-    """Return the HTML that sets a model's bound beside the cautious one, and a line on it."""
-    rule = f"<p>{escape(_RULE)}</p>"
-    if not fit.n_parameters or analyses.bound(fit).model:
-        return rule * bool(analyses.bound(fit).model), ""
+def _chosen(question: Question, fit: Fit, model: Any, contradicted: bool) -> tuple[Fit, str, str]:
+    """Return the fit to sign, its number, and why, by the book's rule."""
+    if not any(fit.params.values()) or (model == "cautious"):
+        if model == "nonparametric":
+            return fit, question.answer(fit, model), "This assumes no distribution at all."
+        how = "It assumes no model where there are data, and a generalized Pareto tail beyond them."
+        if any(fit.params.values()):
+            how = "A side with no ordered tail takes the family that is named below."
+        return (
+            fit,
+            question.answer(fit, model),
+            f"This is the cautious bound, since no family was named. {how}",
+        )
+    fault = "The data contradict the family that was named."
     try:
-        safe = analyses.bound(analyses.fit({"model": cautious.NAME}))
-    except ValueError:
-        return "", " That is if the model is right. These data have no cautious bound."
-    low = _digits.at_least(safe.low, safe.failure_probability[1])
-    line = f" That is if the model is right. The cautious bound is {low}."
-    return _two_bounds(fit, analyses.bound(fit), safe) + rule, line
+        number = "" if contradicted else question.answer(fit, model)
+    except ValueError as error:
+        number, fault = "", f"The family that was named gives no bound. {error}"
+    try:
+        safe = question.fit("cautious")
+        cautious = question.answer(safe, "cautious")
+    except ValueError as error:
+        if not number:
+            raise ValueError(f"{fault} Nor is there a cautious bound. {error}") from None
+        cautious = "nothing, since these data have no cautious bound"
+    if not number:
+        return safe, cautious, f"This is the cautious bound. {fault}"
+    why = (
+        "This rests on the family that was named, which the data do not contradict. Sign it only "
+        f"with evidence for that family from outside the data. With none, sign {cautious}. "
+        f"The evidence: {'_' * 30}"
+    )
+    return fit, number, why
 
 
 def compose(
-    data: Mapping[str, Any],
-    options: Mapping[str, Any],
-    level: float,
-    names: tuple[str, str],
-    origin: Origin | None = None,
+    *,
+    stress: Any = None,
+    strength: Any = None,
+    model: Any = "cautious",
+    reliability: float | None = None,
+    common: str | None = None,
+    confidence_level: float = 0.95,
+    names: tuple[str, str] = ("", ""),
+    code: str = "",
+    **options: Any,
 ) -> tuple[str, str]:
     """Return the report as HTML, and its headline as text."""
-    own = dict(options)
-    shared = {name: own.pop(name) for name in _SHARED if name in own}
-    *counts, paired, ranking = (shared.get(name, record.USUAL[name]) for name in _SHARED)
-    with collected() as doubts:
-        system = System.checked(*counts)
-        analyses = Analyses(data["stress"], data["strength"], level, system, paired, ranking)
-        fit = analyses.fit(own)
-        bound = analyses.bound(fit)
-        sentences = list(findings.of_model(fit, own, analyses))
-        decides, called = unwrapped(fit)
-        for side, sample in (decides.samples if fit.margin else analyses.samples).items():
-            sentences += findings.of_order(called[side], sample)
-        if any(sample.rank is not None for sample in analyses.samples.values()):
-            sentences += findings.of_ranking(analyses, trusted=ranking == "perfect")
-    # A doubt about another model must not be taken for one about this.
+    data = {s: v for s, v in zip(SIDES, (stress, strength), strict=True) if v is not None}
+    question = Question(data, reliability, confidence_level, {"paired": False, **options})
     with collected():
-        table, (both, caveat) = _table(analyses, own), _beside(fit, analyses)
-    if "rstar" in str(bound.method):
-        sentences.append("The bound is approximate, with a correction for the size of the samples.")
-    sentences += dict.fromkeys(doubts)
-    failure, most = fit.failure_probability, bound.failure_probability[1]
-    headline = (
-        f"R is estimated at {_digits.estimate(fit.reliability, failure)}, and with "
-        f"{100 * level:g}% confidence it is at least {_digits.at_least(bound.low, most)}.{caveat}"
+        named = question.fit(model, common)
+        if np.ndim(named.reliability):
+            raise ValueError("stress or strength is a stack. Give one pair of samples at a time.")
+        tests = list(findings.of_family(named, common)) if any(named.params.values()) else []
+        fit, number, why = _chosen(question, named, model, any(bad for bad, _ in tests))
+        signs, rivals = list(findings.of_values((named.margin or named).samples)), _rivals(question)
+        if question.wanted:
+            with contextlib.suppress(ValueError):
+                named = named.refit(**{question.wanted: float(number)})
+        figure = picture(named) if is_checkable(named) or not named.n_parameters else ""
+    headline, facts, remarks = question.claim(number), {}, []
+    if any(void for void, _ in signs):
+        why = f"If they are independent after all, this holds. {headline} {why}"
+        headline = "Do not sign: neighbouring values are alike, so the bound would be too high."
+    for side, given in data.items():
+        facts[side.capitalize()] = findings.described(side, names[side == "strength"], given)
+        if origin := ORIGINS.get(id(given)):
+            remarks += [f"{side.capitalize()}. {text}" for text in origin.remarks]
+    fitted = [f"{s} {k} {v:.5g}" for s, own in named.params.items() for k, v in own.items()]
+    facts["Model"] = "; ".join([named.name, *fitted]) + "."
+    if not question.wanted:
+        r, risk = fit.reliability, fit.failure_probability
+        facts["Estimate"] = f"R is {_digits.estimate(r, risk)}, a risk of {_digits.chance(risk)}."
+    facts["Other families"] = rivals
+    conditions = findings.conditions(named, options.get("ranking", ""))
+    checks = [sentence for _, sentence in (*tests, *signs)]
+    lists = {"Checks": checks, "Conditions": list(conditions), "The file": remarks}
+    parts = {"facts": facts, "lists": lists, "picture": figure, "code": code, "rule": _RULE}
+    html = rendered("report", headline=headline, why=why, version=ssr.__version__, **parts)
+    return html, headline
+
+
+def page(html: str) -> str:
+    """Return a report as a page of its own."""
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8"><title>Reliability report</title>'
+        '<body style="font-family:sans-serif;max-width:50em;margin:auto">'
+        f"<h1>Reliability report</h1>{html}</body></html>"
     )
-    if doubts or any(findings.DEPENDENT in finding for finding in sentences):
-        headline += " Read the warning below before you rely on it."
-    sides = map(record.described, SIDES, names, analyses.data.values())
-    details = (
-        f"The failure probability is estimated at {_digits.chance(failure)}, and is at most "
-        f"{_digits.at_most(most)}. {'. '.join(sides)}. Model: {fit.name}. Bound: {bound.method}."
-    )
-    parts = [f"<p><b>{escape(headline)}</b></p><p>{escape(details)}</p>"]
-    if origin and origin.doubts:
-        parts.append(f"<p><b>Doubts about the file</b></p>{_listed(origin.doubts)}")
-    parts += [both, picture(fit), _listed(sentences), table]
-    parts.append(record.html(analyses.data, own | shared, analyses.level, origin))
-    return wrapped(parts), headline
 
 
 def report(
     *,
-    stress: Any,
-    strength: Any,
-    model: Any,
+    stress: Any = None,
+    strength: Any = None,
+    model: Any = "cautious",
+    reliability: float | None = None,
     common: str | None = None,
     ranking: str = "imperfect",
     confidence_level: float = 0.95,
@@ -164,27 +214,39 @@ def report(
     n_parts: float = 1,
     n_needed: int | None = None,
     paired: bool = False,
+    path: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Show R and its lower bound, with the figure, the checks and the other models' answers.
+    """Show the number to sign, and why, with the fit, its checks and its conditions.
 
-    The bound of a family stands beside the cautious one. The values of each side are tested for
-    independence, so give them in the order of measurement.
+    From both sides it is a lower bound on R. From one side and `reliability` it is the load that
+    the parts can be rated for, or the strength that the loads demand. It is the cautious one,
+    unless you name a family and the data do not contradict it. Values are tested for independence,
+    so give them in the order of measurement. For data from `ssr.read`, the report lists each row
+    that was left out and each doubt that was accepted.
 
     Parameters
     ----------
-    stress, strength, model, common, ranking, n_loads, n_parts, n_needed, paired
+    stress, strength, common, ranking, n_loads, n_parts, n_needed, paired
         As for `fit`.
+    model : default "cautious"
+        As for `fit`. Name a family only if something outside the data does.
+    reliability : float, optional
+        The target for R, if one side is left out.
     confidence_level : float, default 0.95
         The level of the bounds.
     names : tuple of str, optional
         What to call the two sides.
+    path : path, optional
+        Where to save the report as well, as a web page.
 
     Examples
     --------
     >>> import ssr
-    >>> ssr.show.report(**ssr.datasets.jute(), model="exponential")  # doctest: +ELLIPSIS
-    {...R is estimated at 0.48...does not fit the stress...}
+    >>> parts = [291, 334, 268, 312, 355, 302, 247, 326]
+    >>> ssr.show.report(strength=parts, model="normal", reliability=0.9)  # doctest: +ELLIPSIS
+    {...can be rated for a load of 213.0...}
     """
-    options = {"model": model, "common": common, "n_loads": n_loads, "paired": paired}
-    options |= {"n_parts": n_parts, "n_needed": n_needed, "ranking": ranking}
-    emit(*compose({"stress": stress, "strength": strength}, options, confidence_level, names))
+    html, headline = compose(**{name: given for name, given in locals().items() if name != "path"})
+    if path is not None:
+        Path(path).write_text(page(html), "utf-8")
+    emit(html, headline)
