@@ -39,7 +39,9 @@ def form(browser: Browser, folder: Path) -> None:
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Upload a file").click()
         chooser.value.set_files(folder / "fibres.csv")
-        page.get_by_text("Strength (MPa)", exact=True).last.wait_for(state="attached")
+        for side in "stress", "strength":
+            page.get_by_label(side, exact=True).select_option(f"{side.capitalize()} (MPa)")
+        page.get_by_text("rows of strength").wait_for()
         page.get_by_role("button", name="Analyse").click()
         picture = page.locator(".ssr-report img").bounding_box()
         box = page.locator(".widget-vbox").first.bounding_box()

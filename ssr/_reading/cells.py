@@ -33,6 +33,8 @@ class Sheet:
     hidden: set[int | str] = field(default_factory=set)
     #: The first lines of a text file, whose spaces and quotation marks may tell of its header.
     lines: list[str] = field(default_factory=list)
+    #: Whether some quoted cell runs over several lines.
+    has_line_breaks: bool = False
     file: str = ""
     digest: str = ""
 
@@ -60,12 +62,12 @@ def _text(data: bytes, encoding: str | None, delimiter: str | None) -> Iterator[
     _limit(text.count(delimiter) - text.count(2 * delimiter), MOST_CELLS, "cells")
     lines: Iterable[str] = io.StringIO(text, newline="")
     lines = map(str.strip, lines) if delimiter == " " else lines
-    rows, size = {}, 0
-    for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1):
+    rows, size, reader = {}, 0, csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for number, row in enumerate(reader, 1):
         if any(cells := tuple(map(str.strip, row))):
             rows[number], size = cells, size + len(cells)
             _limit(size, MOST_CELLS, "cells")
-    yield Sheet("", rows, delimiter, lines=text[:100_000].splitlines())
+    yield Sheet("", rows, delimiter, set(), text[:100_000].splitlines(), reader.line_num > number)
 
 
 def _sheet(name: str, cells: Iterable[tuple[int, int, Any]], hidden: set[int | str]) -> Sheet:

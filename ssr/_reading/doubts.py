@@ -46,8 +46,8 @@ def of_layout(table: Table, *, guessed: bool, named: bool) -> None:
             table.doubt("width", row, place, problem, remedy)
             break
     joined = re.compile(rf"[\r\n].*{re.escape(sheet.delimiter)}\d")
-    for row in table.rows:
-        if "\n" in (text := "\0".join(sheet.rows[row])) and joined.search(text):
+    for row in table.rows if sheet.has_line_breaks else ():
+        if any(map(joined.search, sheet.rows[row])):
             problem = ", and a quotation mark joins the next rows to it"
             table.doubt(row, row, place, problem, "Remove the mark")
 

@@ -1,5 +1,6 @@
 """The rows under a header. Each is a measurement, unless it is plainly something else."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Iterable, Sequence
@@ -38,6 +39,7 @@ class Table:
         #: The rows that remain, and the reason for each that is under the header and does not.
         self.rows = [row for row in sheet.rows if row > head.row]
         self.left_out: dict[int, str] = {}
+        self._columns: dict[int, tuple[Sequence[int], list[str]]] = {}
         #: The column of the values, or the two of their ends.
         self.places = [self.place(name) for name in names]
         self.unit = words.split(self.name(self.places[0]))[1]
@@ -58,10 +60,13 @@ class Table:
         self.used.add(found[0])
         return found[0]
 
-    def column(self, place: int, rows: Iterable[int] | None = None) -> list[str]:
+    def column(self, place: int, rows: Sequence[int] | None = None) -> list[str]:
         """Return a column's cells, in the rows that remain or in others."""
-        cells = map(self.sheet.rows.__getitem__, self.rows if rows is None else rows)
-        return [each[place] if place < len(each) else "" for each in cells]
+        rows, last = self.rows if rows is None else rows, self._columns.get(place)
+        if last is None or last[0] != rows:
+            cells = map(self.sheet.rows.__getitem__, rows)
+            last = self._columns[place] = rows, [c[place] if place < len(c) else "" for c in cells]
+        return last[1]
 
     def leave_out(self, rows: Iterable[int], reason: str) -> None:
         """Take some rows out of the table."""
@@ -109,7 +114,8 @@ class Table:
         )
         for row in self.rows[:1]:
             cell = at(sheet.rows[row], place)
-            if header.is_units(sheet.rows[row]) and (header.is_units((cell,)) or cell in "-"):
+            units = header.is_units(sheet.rows[row]) or set(sheet.rows[row]) == {"-"}
+            if units and (header.is_units((cell,)) or cell in "-"):
                 self.unit = cell.strip("()[]-") or self.unit
                 self.leave_out([row], "the units")
         self._end(asked, has_end=has_end)
@@ -137,7 +143,11 @@ class Table:
         spare = max(named, *self.places) + 1
         for j in sorted({*range(min(self.places[0], 5)), *self.used, spare} - {*self.places}):
             every, labels = self.rows, self.column(j)
-            found = set(filter(words.STATISTIC.fullmatch, set(labels)))
+            worded = {label for label in labels if label[:1].isalpha()}
+            found = set(filter(words.STATISTIC.fullmatch, worded))
+            near = set(filter(words.OF_A_GROUP.search, worded - found))
+            if not found | near:
+                continue
             rows = [r for r, label in zip(every, labels, strict=True) if label in found]
             # In a spare column, a label belongs to any cell on its right.
             rows = [row for row in rows if j < spare or not any(self.sheet.rows[row][j + 1 :])]
@@ -147,7 +157,6 @@ class Table:
                 self.doubt(self.name(j), rows[0], j, problem, f"Give skip_rows={listed(rows)}")
             elif len(rows) < len(self.rows):
                 self.leave_out(rows, "a statistic")
-            near = set(filter(words.OF_A_GROUP.search, set(labels) - found))
             rows = [r for r, label in zip(every, labels, strict=True) if label in near]
             if rows and 2 * len(rows) < len(labels) and j < spare:
                 problem = ", which may be a statistic"
@@ -188,6 +197,11 @@ class Table:
         """Return the two ends of the value in each of some cells."""
         cells = self.column(place, rows)
         decimal = decimal or self._decimal(place, rows, cells)
+        # Most columns hold nothing but plain numbers, which are far quicker to read at once.
+        if not re.search(rf"[^-\d {decimal}]", joined := " ".join(cells)):
+            with contextlib.suppress(ValueError):
+                plain = np.array(joined.replace(",", ".").split(" "), dtype=float)
+                return np.tile(plain.reshape(len(cells)), (2, 1))
         pairs = map(words.ends, cells, itertools.repeat(decimal))
         low, high = found = (
             np.fromiter(itertools.chain.from_iterable(pairs), float).reshape(-1, 2).T

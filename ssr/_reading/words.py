@@ -60,6 +60,7 @@ def outcome(code: str) -> str | None:
 
 def split(name: str) -> tuple[str, str]:
     """Return a name without its unit, and the unit."""
+    name = name.translate({0xFF08: "(", 0xFF09: ")"})
     found = re.fullmatch(r"(.+?)(?:\s*[(\[]([^(\[]*)[)\]])+", name[:200], re.DOTALL)
     found = found or _any(rf"(.+?)(?: ?[_/,] ?| in | )({UNIT.pattern})").fullmatch(name[:200])
     return (found[1], found[2]) if found else (name, "")

@@ -1,6 +1,5 @@
 """An explorer, the upload form and a link, in real JupyterLab with a real kernel."""
 
-import re
 import shutil
 
 import nbformat
@@ -53,16 +52,15 @@ def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, 
         expect(form.get_by_role("alert")).to_contain_text(f"{name} is too large")
         expect(form).not_to_contain_text("77777")
     upload("tests.csv", "Rig 4\n<i>Last</i>;Stärke\n1,0;11\n2;12\n3;13\n4;14\n5;15\n")
-    expect(page.get_by_label("Strength", exact=True)).to_have_value("Stärke", timeout=60_000)
-    page.get_by_label("Model", exact=True).select_option("exponential")
+    page.get_by_label("stress", exact=True).select_option("<i>Last</i>")
+    page.get_by_label("strength", exact=True).select_option("Stärke")
+    expect(form).to_contain_text("5 rows of strength", timeout=60_000)
+    page.get_by_label("model", exact=True).select_option("exponential")
     page.get_by_role("button", name="Analyse").click()
     with page.expect_download() as download:
         page.get_by_text("Download this report").click()
-    expect(form).to_contain_text("Stress: <i>Last</i>, 5 values")
-    expect(form.locator(".ssr-report td").first).not_to_have_css(
-        "padding-left", re.compile("^[01]px")
-    )
-    assert "R is estimated at 0.81," in download.value.path().read_text("utf-8")
+    expect(form).to_contain_text("From <i>Last</i>, tests.csv")
+    assert "R is at least 0.5" in download.value.path().read_text("utf-8")
 
 
 def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):

@@ -43,7 +43,10 @@ def test_printed_bounds_are_rounded_to_the_safe_side():
 
 @pytest.mark.parametrize("level", [0.9, 0.99])
 def test_the_bound_is_that_of_the_f_distribution(page, level):
-    data = {"stress": stats.expon.ppf(np.arange(0.5, 10) / 10), "strength": stats.expon(0, 9).ppf(np.arange(0.5, 8) / 8)}
+    data = {
+        "stress": stats.expon.ppf(np.arange(0.5, 10) / 10),
+        "strength": stats.expon(0, 9).ppf(np.arange(0.5, 8) / 8),
+    }
     x, y = (values.mean() for values in data.values())
     low = 1 - 1 / (1 + y / x * stats.f(20, 16).ppf(1 - level))
     shown = page(**data, model="exponential", confidence_level=level)
