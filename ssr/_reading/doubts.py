@@ -158,7 +158,7 @@ def of_unused(
         elif is_end and abs(j - place) == 1 and _END.search(word):
             pair = table.name(min(j, place)), table.name(max(j, place))
             what, remedy = "the other ends of intervals", f"Give {side}={pair!r}"
-        elif j == place + 1 and table.header.row and not at(table.header.names, j):
+        elif j == place + 1 and at(table.header.names, place) and not at(table.header.names, j):
             more = sum(times for kind, times in kinds.items() if words.VALUE.fullmatch(kind))
             what, remedy = "more values" * (2 * more >= n), "Put them in one column"
         if what:
