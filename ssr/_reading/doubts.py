@@ -138,15 +138,14 @@ def of_unused(
     for j in sorted({*range(len(table.header.names)), place + 1} - table.used):
         cells, name = table.column(j, rows), table.name(j)
         kinds, word, what, remedy = Counter(cells), words.bare(name), "", ""
-        whole = all(kind.isdecimal() for kind in kinds)
+        keys = set(map(words.key, kinds)) if _COUNT.fullmatch(word) or word == "rank" else set()
+        whole = keys and all(map(str.isdecimal, keys))
         if "failed" not in given and _is_outcomes(side, word, cells, kinds, values):
             what = f"which parts failed. {under(cells, values)}"
             remedy = f"Give failed={name!r}"
             if not all(map(words.outcome, kinds)):
                 remedy += f" if 1 or yes is a failure, or censored={name!r} if it is a survivor"
-        elif (
-            _COUNT.fullmatch(word) and whole and kinds.keys() - {"1"} and not words.is_serial(cells)
-        ):
+        elif word != "rank" and whole and keys != {"1"} and not words.is_serial(cells):
             what, remedy = "how many units each row stands for", f"Give count={name!r}"
         elif word == "rank" and whole and 1 < len(kinds) < n:
             what, remedy = "the ranks of a ranked set sample", f"Give rank={name!r} and set_size="
@@ -163,6 +162,15 @@ def of_unused(
             what, remedy = "more values" * (2 * more >= n), "Put them in one column"
         if what:
             table.doubt(name, rows[0], j, f", and that column may give {what}", remedy)
+
+
+def of_ties(table: Table, rows: Sequence[int], values: Floats) -> None:
+    """Doubt strengths that pile up at the top, as survivors of a test's limit do."""
+    *others, top = np.unique(values, return_counts=True)[1].tolist()
+    if others and top > 2 * max(others):
+        problem = f", as do {top - 1:,} more, and no value is higher"
+        remedy = "If those parts survived, write a + after each, or give failed="
+        table.doubt("ties", rows[int(values.argmax())], table.places[0], problem, remedy)
 
 
 def of_units(stress: str, table: Table, row: int) -> None:

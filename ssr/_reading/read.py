@@ -79,7 +79,9 @@ class Reading:
     def _absent(self, asked: list[str], side: str) -> StopError:
         sheets = self.sheets.get(side, [])
         heads = {s.name or s.file: header.find(s, ["column 1"], None, set()) for s in sheets}
-        names = (f"{where}: {list(head.names[:30])}" for where, head in heads.items() if head)
+        names = (
+            f"{where}: {list(head.names[:30]) or 'none'}" for where, head in heads.items() if head
+        )
         return StopError(
             f"No row has {' and '.join(map(repr, asked))} over numbers. The names seem to be "
             f"{'; '.join(names).lstrip(': ')}. Choose from those, or call a column 'column 2'. If "
@@ -113,6 +115,8 @@ class Reading:
             # In one wide table, a column of outcomes is taken to be about the strengths.
             given |= {"failed"} if together and side is one else set()
             doubts.of_unused(side.table, side.name, side.rows, side.values, given)
+            if side.name == "strength" and not given and (side.low == side.high).all():
+                doubts.of_ties(side.table, side.rows, side.values)
         doubts.of_units(one.table.unit, two.table, two.rows[0])
         for side in self.sides:
             ORIGINS[id(data[side.name])] = side.origin()

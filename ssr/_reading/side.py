@@ -130,9 +130,11 @@ class Side:
         meanings = np.array([known.get(keys[cell], "") for cell in column])
         for i in np.flatnonzero(meanings == "")[:1]:
             problem = f", which could mean either outcome. {doubts.under(column, self.values)}."
-            table.stop(
-                self.rows[i], place, f"{problem} Map each to 'failed' or 'censored' in outcomes=."
+            remedy = (
+                "Map each in outcomes= to 'failed' at its value, to 'censored' if it survived its "
+                "value, or to 'below' if it failed somewhere under it."
             )
+            table.stop(self.rows[i], place, f"{problem} {remedy}")
         survived = meanings == "censored"
         for i in np.flatnonzero((self.low < self.high) & (survived != np.isinf(self.high)))[:1]:
             table.stop(self.rows[i], place, ", but its value says otherwise. Correct one of them.")

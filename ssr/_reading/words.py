@@ -63,7 +63,7 @@ def split(name: str) -> tuple[str, str]:
     name = name.translate({0xFF08: "(", 0xFF09: ")"})
     found = re.fullmatch(r"(.+?)(?:\s*[(\[]([^(\[]*)[)\]])+", name[:200], re.DOTALL)
     found = found or _any(rf"(.+?)(?: ?[_/,] ?| in | )({UNIT.pattern})").fullmatch(name[:200])
-    return (found[1], found[2]) if found else (name, "")
+    return (found[1], found[2].strip("-")) if found else (name, "")
 
 
 def bare(name: str) -> str:
@@ -111,7 +111,5 @@ def ends(cell: str, decimal: str) -> tuple[float, float]:
     sign, first, plus, last = found.groups()
     texts = (re.sub(rf"[^-+\de{decimal}]", "", text.lower()) for text in (first, last or first))
     low, high = (float(text.replace(",", ".")) for text in texts)
-    return -math.inf if sign in ("<", "≤") else low, math.inf if plus or sign in (
-        ">",
-        "≥",
-    ) else high
+    open_below, open_above = sign in ("<", "≤"), plus or sign in (">", "≥")
+    return -math.inf if open_below else low, math.inf if open_above else high

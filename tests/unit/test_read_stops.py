@@ -193,3 +193,20 @@ def test_with_no_header_a_bad_cell_costs_no_values():
 )
 def test_what_cannot_be_read_is_named(file, options, cause):
     assert cause in str(stop(file, **options))
+
+
+@pytest.mark.parametrize("ending", ["", ".0", ".000"])
+def test_counts_are_doubted_however_they_are_written(ending):
+    file = f"Strength\tCount\n550\t1{ending}\n750\t3{ending}\n950\t2{ending}"
+    assert "count=" in str(stop(file))
+    assert sum(read(file, count="Count", decimal=".")["strength"]) == 550 + 3 * 750 + 2 * 950
+
+
+def test_strengths_that_pile_up_at_the_top_may_be_run_outs():
+    lives = [1369, 10000, 8200, 10000, 4100, 10000]
+    file = "Strength\n" + "\n".join(map(str, lives))
+    assert "Row 3 " in str(stop(file))
+    assert read(file, accept=["ties"]) == {"strength": lives}
+    marked = ssr.read(file.replace("10000", "10000+").encode())["strength"]
+    assert list(marked.failed) == [life < 10000 for life in lives]
+    assert len(read("Strength\n" + "5\n6\n6\n7\n7\n7\n")["strength"]) == 6

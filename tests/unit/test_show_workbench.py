@@ -80,7 +80,7 @@ def test_codes_are_asked_about_and_the_answers_outlast_other_choices_but_not_the
     data = ssr.read(FOLDER / "pf.csv", censored="Pass/Fail")
     low = ssr.fit(**data, stress=350, model="weibull").confidence_interval(0.9).low
     assert low - 0.01 < number(form) <= low
-    assert "5 censored" in parsed(form.preview).text
+    assert "5 survived" in parsed(form.preview).text
     upload(form, "cnsr.csv")
     assert (form.controls["model"].value, form.outcomes.children) == ("cautious", ())
 

@@ -36,7 +36,9 @@ def described(side: str, name: str, given: Any) -> str:
     kind = {"ranked": "ranked values", "records": "records"}.get(data.scheme, "values")
     text = f"{low.size:,} {kind} from {least:.7g} to {greatest:.7g} {origin.unit if origin else ''}"
     text = text.strip() + (f", in {data.batch.max() + 1} batches" if data.batch is not None else "")
-    text += f", {np.sum(low < high):,} of them censored" if (low < high).any() else ""
+    kinds = {"above the value given": np.isinf(high), "below the value given": np.isinf(low)}
+    kinds["in an interval"] = (low < high) & np.isfinite(high - low)
+    text += "".join(f", {rows.sum():,} {kind}" for kind, rows in kinds.items() if rows.any())
     return ". ".join(filter(None, [name, text, origin and f"From {origin.place}"])) + "."
 
 

@@ -153,9 +153,7 @@ def picture(fit: Fit) -> str:
         if others:
             others[0].set_title("If the model fits, the points keep to the band.")
             alt += " Below them is a probability plot of each measured side, with a band."
-        caption = "Failures happen where stress reaches into strength."
-        if others:
-            caption += " A point outside the band counts against the family."
+        caption = "A point outside the band counts against the family." if others else ""
         return _figures.captioned(
             _figures.image_element(figure, _figures.image_address(figure), alt), caption
         )

@@ -30,11 +30,14 @@ def table(sheet: Sheet, sides: list[Side], stop: int | None = None) -> str:
     shown = {*order[: 2 * _ENDS].tolist(), *order[-_ENDS:].tolist(), *filter(None, [stop])}
     for side in sides:
         censored = list(itertools.compress(side.rows, side.low < side.high))
+        survived = list(itertools.compress(side.rows, np.isinf(side.high)))
         out = {row: f"left out: {why}" for row, why in sorted(side.table.left_out.items())}
-        notes |= dict.fromkeys(censored, "censored") | out
+        notes |= (
+            dict.fromkeys(censored, "failed unseen") | dict.fromkeys(survived, "survived") | out
+        )
         shown |= {*censored[:_REMARKED], *list(out)[:_REMARKED], *side.rows[:2]}
         shown |= {side.table.header.row} - {0}
-        counts = f"{len(censored):,} censored, and {len(out):,} left out"
+        counts = f"{len(survived):,} survived, and {len(out):,} left out"
         facts += [f"{len(side.rows):,} rows of {side.name}, {counts}"] if side.rows else []
     widest = min(max((len(sheet.rows[row]) for row in shown), default=0), _COLUMNS)
     columns = sorted({*range(widest), *(j for side in sides for j in side.table.used)})

@@ -105,7 +105,7 @@ def _rivals(question: Question) -> str:
     for family, (aic, fit) in sorted(found.items(), key=lambda item: item[1][0]):
         with contextlib.suppress(ValueError):
             parts += [f"{family} {question.answer(fit, family)}"] if aic < best + _WITHIN else []
-    return ", ".join(parts) + ". These show how much a family would matter." if parts else ""
+    return f"Those that fit best would give: {', '.join(parts)}." if parts else ""
 
 
 def _chosen(question: Question, fit: Fit, model: Any, contradicted: bool) -> tuple[Fit, str, str]:
@@ -115,7 +115,10 @@ def _chosen(question: Question, fit: Fit, model: Any, contradicted: bool) -> tup
             return fit, question.answer(fit, model), "This assumes no distribution at all."
         how = "It assumes no model where there are data, and a generalized Pareto tail beyond them."
         if any(fit.params.values()):
-            how = "A side with no ordered tail takes the family that is named below."
+            how = (
+                "These data do not show how far the most dangerous values reach, so the family "
+                "that is named below stands in for that tail."
+            )
         return (
             fit,
             question.answer(fit, model),
