@@ -11,7 +11,7 @@ from scipy import stats
 
 import ssr
 from benchmarks.coverage.populations import power_lindley
-from ssr._numerics.warning import collected
+from ssr.warning import collected
 
 _STACK = 500
 

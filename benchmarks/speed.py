@@ -15,7 +15,7 @@ from reliability.Fitters import Fit_Weibull_2P
 from scipy import optimize, special, stats
 
 import ssr
-from ssr._numerics.arrays import Floats
+from ssr.numerics import Floats
 
 RNG = np.random.default_rng(0)
 _FACTORY = openturns.WeibullMinFactory()

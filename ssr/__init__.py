@@ -10,21 +10,21 @@ import importlib
 from types import ModuleType
 
 from ssr import checks, datasets, sequential
-from ssr._bayes.posterior import GammaPrior, Posterior
-from ssr._data.design import Design
-from ssr._data.sample import Sample
-from ssr._designing.plan import Candidate, plan
-from ssr._designing.sample_size import sample_size
-from ssr._designing.tolerance_bound import tolerance_bound
-from ssr._families.forms import ExponentialForm, InverseExponentialForm
-from ssr._families.from_scipy import Family
-from ssr._fitting.fit import fit
-from ssr._fitting.result import Fit
-from ssr._interval import Interval
-from ssr._numerics.warning import ReliabilityWarning
-from ssr._reading.read import read
-from ssr._reliability import failure_probability, reliability
 from ssr._version import __version__ as __version__
+from ssr.data.design import Design
+from ssr.data.sample import Sample
+from ssr.families.forms import ExponentialForm, InverseExponentialForm
+from ssr.families.from_scipy import Family
+from ssr.fitting import fit
+from ssr.inference.interval import Interval
+from ssr.interference import failure_probability, reliability
+from ssr.papers.posterior import GammaPrior, Posterior
+from ssr.planning.budget import Candidate, plan
+from ssr.planning.sample_size import sample_size
+from ssr.planning.tolerance import tolerance_bound
+from ssr.reading.read import read
+from ssr.result import Fit
+from ssr.warning import ReliabilityWarning
 
 __all__ = [
     "Candidate",

@@ -12,7 +12,7 @@ from scipy import stats
 import ssr
 from benchmarks.coverage.populations import power_lindley
 from benchmarks.coverage.settings import RELIABILITIES, SCHEMES, WIDE, Setting, cells
-from ssr._families.catalogue import FAMILIES
+from ssr.families import FAMILIES
 
 INSPECTIONS = "5 inspections", "1 inspection", "own inspections", "detection limit"
 

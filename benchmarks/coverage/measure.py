@@ -11,9 +11,9 @@ import ssr
 from benchmarks.coverage.designing import INSPECTIONS
 from benchmarks.coverage.populations import populations
 from benchmarks.coverage.settings import FORMS, Setting
-from ssr._families.catalogue import FAMILIES
-from ssr._numerics.order import System
-from ssr._numerics.warning import collected
+from ssr.families import FAMILIES
+from ssr.systems import System
+from ssr.warning import collected
 
 # Where each candidate of a pivot needs its own integral, there are few of them, but they are drawn
 # anew for each part of so many samples.

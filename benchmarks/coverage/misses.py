@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 import ssr
-from ssr._numerics.warning import collected
+from ssr.warning import collected
 from tools.contents import ROOT
 
 RUNS, RUNS_WITH_INTEGRALS = 2000, 1000

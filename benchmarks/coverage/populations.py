@@ -7,8 +7,8 @@ import numpy as np
 from scipy import optimize, stats
 
 import ssr
-from ssr._data.known import adapt
-from ssr._numerics.order import SINGLE, System
+from ssr.data.known import adapt
+from ssr.systems import SINGLE, System
 
 
 class PowerLindley(stats.rv_continuous):  # type: ignore[misc]

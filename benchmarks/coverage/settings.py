@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ssr._families.catalogue import FAMILIES
+from ssr.families import FAMILIES
 from tools.offers import read_table
 
 RELIABILITIES = 0.5, 0.9, 0.99, 0.999

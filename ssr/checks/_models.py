@@ -6,17 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data.known import Distribution, adapt, as_side, is_known
-from ssr._data.sample import Sample, finite_range
-from ssr._estimates import cautious
-from ssr._estimates.paired import MODELS as PAIRED_MODELS
-from ssr._fitting.fit import BOTH_KNOWN
-from ssr._fitting.fit import fit as fit_model
-from ssr._fitting.result import Fit, system_of
-from ssr._numerics import arguments
-from ssr._numerics.order import System
-from ssr._reliability import exceeds
+from ssr import arguments, fitting
 from ssr.checks._residuals import checked, is_checkable
+from ssr.data.known import Distribution, adapt, as_side, is_known
+from ssr.data.sample import Sample, finite_range
+from ssr.fitting import BOTH_KNOWN
+from ssr.interference import exceeds
+from ssr.models import cautious, pairs
+from ssr.result import Fit, system_of
+from ssr.systems import System
 
 USUAL: dict[str, dict[str, Any]] = {
     "Weibull": {"model": "weibull"},
@@ -91,7 +89,8 @@ def _failing_between(fit: Fit, low: float, high: float) -> float:
     low, high = max(low, x.low), min(high, x.high)
     if low >= high:
         return 0.0
-    return exceeds(x._replace(low=low, high=high), y._replace(cdf=lambda v: y.cdf(v) - unseen))[0]
+    seen = y._replace(cdf=lambda v: y.cdf(v) - unseen)
+    return float(exceeds(x._replace(low=low, high=high), seen)[0])
 
 
 def extrapolation(fit: Fit) -> float:
@@ -131,7 +130,7 @@ def extrapolation(fit: Fit) -> float:
 def _usual(shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """Return the models that are compared by default, less those that such data rule out."""
     if shared["paired"]:
-        return {name: {"model": name} for name in PAIRED_MODELS}
+        return {name: {"model": name} for name in pairs.MODELS}
     models = dict(USUAL)
     if is_known(shared["stress"]) or is_known(shared["strength"]):
         del models["Weibull, common shape"]
@@ -143,7 +142,7 @@ def _usual(shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 def _summary(name: str, call: Mapping[str, Any], level: float) -> tuple[ModelSummary, Fit | None]:
     row, fit = ModelSummary(name), None
     try:
-        fit = fit_model(**call)
+        fit = fitting.fit(**call)
         row = ModelSummary(name, math.nan, fit.reliability, fit.failure_probability)
         if is_checkable(fit):
             row = row._replace(aic=2 * fit.n_parameters - 2 * fit.log_likelihood)

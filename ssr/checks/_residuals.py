@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr._data import censoring, schemes
-from ssr._data.known import functions
-from ssr._data.sample import Sample, ends, has_failure, uncensored
-from ssr._estimates import cautious
-from ssr._fitting.result import Fit
-from ssr._numerics.arrays import Flags, Floats
+from ssr.data import censoring, schemes
+from ssr.data.known import functions
+from ssr.data.sample import Sample, ends, has_failure, uncensored
+from ssr.models import cautious
+from ssr.numerics import Flags, Floats
+from ssr.result import Fit
 
 
 def is_checkable(fit: Fit) -> bool:

@@ -7,17 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._data import censoring, schemes
-from ssr._data.known import Distribution, adapt, as_side, is_known, scipy_stats
-from ssr._data.sample import Sample, uncensored
-from ssr._data.stack import Stack
-from ssr._estimates.parametric import Model
-from ssr._fitting.fit import fit as fit_model
-from ssr._fitting.result import Fit
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, Seed
-from ssr._numerics.warning import collected
+from ssr import arguments, fitting
 from ssr.checks._residuals import anderson_darling, checked, single
+from ssr.data import censoring, schemes
+from ssr.data.known import Distribution, adapt, as_side, is_known, scipy_stats
+from ssr.data.sample import Sample, uncensored
+from ssr.data.stack import Stack
+from ssr.inference.pair import Model
+from ssr.numerics import Floats, Seed
+from ssr.result import Fit
+from ssr.warning import collected
 
 # A sample with more failures is tested on a random part. With so many, any real misfit shows.
 MOST = 2000
@@ -74,7 +73,7 @@ def _draw(sample: Sample, population: Distribution, size: int, rng: np.random.Ge
     counted = censoring.counts(sample).max() > 1
     data = Stack.from_sample(sample, (), logarithmic=False, top=False)
     if not counted and (withdrawals := data.withdrawals()):
-        return censoring.draw_type_two(withdrawals, population.from_hazard, (size,), rng)
+        return censoring.draw_type_two(withdrawals, population.from_cum_hazard, (size,), rng)
     return schemes.draw(sample, population, (size,), rng)
 
 
@@ -197,7 +196,7 @@ def common_shape_test(
     """
     if is_known(stress) or is_known(strength):
         raise ValueError("A known side has no shape to test. Give measurements for both sides.")
-    fitted = partial(fit_model, stress=stress, strength=strength, model=model, ranking=ranking)
+    fitted = partial(fitting.fit, stress=stress, strength=strength, model=model, ranking=ranking)
     shared, separate = single(fitted(common=common)), fitted()
     if separate.n_parameters == shared.n_parameters:
         raise ValueError(f"The {shared.name} model has no shape to test. Use model='weibull'.")

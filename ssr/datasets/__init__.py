@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ssr._numerics.arrays import Floats
+from ssr.numerics import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

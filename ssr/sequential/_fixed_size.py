@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats
-from ssr._numerics.quadrature import gauss
+from ssr import arguments
+from ssr.numerics import Floats, gauss
 
 
 def normal_quantile(confidence_level: float) -> float:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr._data.censoring import possible_ends
-from ssr._data.sample import Sample
-from ssr._estimates.estimate import Options
-from ssr._estimates.nonparametric import NAME, Counts
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats
+from ssr import arguments
+from ssr.data.censoring import possible_ends
+from ssr.data.sample import Sample
+from ssr.inference.pair import Options
+from ssr.models.nonparametric import Counts
+from ssr.numerics import Floats
 from ssr.sequential._fixed_size import checked_half_width, normal_quantile
 from ssr.sequential._results import Decision, decide, measurements
 
@@ -131,7 +131,7 @@ class Nonparametric:
         decision = decide(size, estimate, (x.size, y.size), self.half_width, forecast=forecast)
         if not decision.stopped:
             return decision
-        counts = Counts(Options(NAME), (Sample(x[:size]), Sample(y[:size])), ())
+        counts = Counts(Options("nonparametric"), (Sample(x[:size]), Sample(y[:size])), ())
         low, high = (float(counts.tally(possible_ends, worst=w).wins.mean()) for w in (True, False))
         ends = max(low - self.half_width, 0.0), min(high + self.half_width, 1.0)
         return replace(decision, interval=ends)

@@ -26,8 +26,7 @@ from numpy.polynomial import chebyshev
 from scipy import optimize, special
 from scipy.linalg import lapack
 
-from ssr._numerics.arrays import Floats, Ints
-from ssr._numerics.quadrature import gauss
+from ssr.numerics import Floats, Ints, gauss
 from ssr.sequential import _fixed_size
 from ssr.sequential._fixed_size import Boundary, normal_quantile
 

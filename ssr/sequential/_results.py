@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ssr._data.sample import Sample, check_scheme
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, Ints
+from ssr import arguments
+from ssr.data.sample import Sample, check_scheme
+from ssr.numerics import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr._data.sample import Sample
-from ssr._estimates.estimate import Options, repeated
-from ssr._estimates.nonparametric import Counts
-from ssr._intervals.no_model import contradicted
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats, Ints, Seed
+from ssr import arguments
+from ssr.data.sample import Sample
+from ssr.inference.pair import Options
+from ssr.models.base import repeated
+from ssr.models.nonparametric import Counts, contradicted
+from ssr.numerics import Floats, Ints, Seed
 from ssr.sequential import _two_stage
 from ssr.sequential._fixed_size import Boundary, checked_half_width, normal_quantile
 from ssr.sequential._purely import SequentialLaw, calibrate

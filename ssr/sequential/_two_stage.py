@@ -15,8 +15,7 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from ssr._numerics.arrays import Floats
-from ssr._numerics.quadrature import gauss
+from ssr.numerics import Floats, gauss
 from ssr.sequential import _fixed_size
 from ssr.sequential._fixed_size import Boundary
 

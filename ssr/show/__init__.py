@@ -5,11 +5,9 @@ Each has one declaration and shows properly both in JupyterLab and on the static
 
 try:
     from ssr.show._compare import Comparison, compare
-    from ssr.show._controls import Choice, Seed, Slider
-    from ssr.show._explorer import explore
+    from ssr.show._explorer import Choice, Seed, Slider, explore
     from ssr.show._figures import COLORS, GREY, STRENGTH, STRESS, figure, line, lines
     from ssr.show._output import answer, progress, table
-    from ssr.show._report.fit_plots import probability_plot
     from ssr.show._report.form import workbench
     from ssr.show._report.preview import preview
     from ssr.show._report.report import report
@@ -36,7 +34,6 @@ __all__ = [
     "line",
     "lines",
     "preview",
-    "probability_plot",
     "progress",
     "report",
     "table",

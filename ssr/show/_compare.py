@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ssr._numerics import arguments
-from ssr._numerics.arrays import Floats
+from ssr import arguments
+from ssr.numerics import Floats
 from ssr.show import _digits
 from ssr.show._output import LONGEST_OPEN, folded, wrapped
 

@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from PIL import Image
 from scipy import optimize
 
-from ssr._numerics import arguments
+from ssr import arguments
 from ssr.show._output import SITE, building_site, emit
 
 #: The colour of stress. It and `STRENGTH` are from Okabe and Ito's colour-blind-safe palette.

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._data import censoring, schemes
-from ssr._data.known import adapt
-from ssr._families.catalogue import FAMILIES
+from ssr.data import censoring, schemes
+from ssr.data.known import adapt
+from ssr.families import FAMILIES
 
 POSITIVE = [name for name, family in FAMILIES.items() if family.logarithmic]
 

@@ -1,11 +1,12 @@
 """The data have the last word on a default limit."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import ssr
-from ssr._numerics.warning import collected
 from ssr.sequential import Calibrated, PurelySequential, TwoStage
 
 # Like daily rain, half of the values are 0. Some hundreds lie far above a fitted Gumbel's tail.
@@ -95,7 +96,7 @@ def test_a_right_model_is_refused_in_fewer_than_two_samples_in_a_thousand(sizes,
     rng, runs = np.random.default_rng(2), 5000
     x, y = (rng.exponential(size=(runs, n)) for n in sizes)
     x = x * (1 - reliability) / reliability if sizes[0] else -np.log(reliability)
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         low, high = ssr.fit(stress=x, strength=y, model="exponential").confidence_interval(0.9)
     assert np.isnan(low + high).mean() < 0.002
 

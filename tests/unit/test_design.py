@@ -51,11 +51,6 @@ def test_a_finite_population_is_ranked_by_the_second_variable():
         assert (abs(drawn.mean(0) - 250 * np.array(means)) < 4 * stats.sem(drawn)).all()
 
 
-def test_without_replacement_no_unit_comes_twice():
-    drawn = Design.ranked(set_size=2, cycles=3).draw_from(range(12), size=200, replace=False, rng=0)
-    assert all(len(set(row)) == 6 for row in drawn.values)
-
-
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -68,7 +63,7 @@ def test_without_replacement_no_unit_comes_twice():
         (lambda: Design.simple(3).draw(stats.poisson(2)), "continuous"),
         (lambda: Design.simple(3).draw_from([1, 2], ranked_by=[1]), "one for each unit"),
         (lambda: Design.simple(3).draw_from([1, np.nan]), r"population\[1\]"),
-        (lambda: Design.simple(3).draw_from([1, 2], replace=False), "draws 3"),
+        (lambda: Design.simple(3).draw_from([]), "empty"),
     ],
 )
 def test_bad_designs(make, message):

@@ -1,17 +1,17 @@
 """Properties that every family must have, under every scheme."""
 
 import contextlib
+import warnings
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import ssr
-from ssr._data.stack import Stack
-from ssr._families.catalogue import FAMILIES
-from ssr._families.variable import Curve
-from ssr._likelihood import inspections
-from ssr._numerics.warning import collected
+from ssr.data.stack import Stack
+from ssr.families import FAMILIES
+from ssr.families.base import Parameters
+from ssr.inference.likelihood import side_derivatives
 
 SCHEMES = "simple", "Type I", "Type II", "interval", "mixed", "ranked", "records"
 # A Burr family has no scale, and has an estimate only for data of about its own form.
@@ -48,7 +48,7 @@ CASES = [(model, scheme) for model in FAMILIES for scheme in SCHEMES if offered(
 
 def answers(model, sample, stress):
     """Return the figures of the first sample of a batch, or of the only one."""
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         fit = ssr.fit(stress=stress, strength=sample, model=model, ranking="perfect")
         found = [fit.reliability, fit.log_likelihood, *fit.params["strength"].values()]
         # The power model has no interval under Type I censoring, nor burr12 a default for records.
@@ -97,16 +97,20 @@ def near_the_fit(model, scheme):
     shape = 0.9 * family.first_shape([data.rough()]) + 0.05
     if family.known_shape:
         shape[:] = family.encode(family.known_shape)
-    return family, data, Curve(shape, family.first_shift(shape, data.rough()) + 0.15, data.centre)
+    return (
+        family,
+        data,
+        Parameters(shape, family.first_shift(shape, data.rough()) + 0.15, data.centre),
+    )
 
 
 @pytest.mark.parametrize(("model", "scheme"), CASES)
 def test_each_derivative_of_the_likelihood_is_a_finite_difference(model, scheme):
     family, data, curve = near_the_fit(model, scheme)
     theta, step = np.array(curve[:2]), 1e-4
-    _, gradient, information = inspections.derivatives(family, theta, data)
+    _, gradient, information = side_derivatives(family, theta, data)
     for i, move in enumerate(step * np.eye(2)[..., None]):
-        up, down = (inspections.derivatives(family, theta + sign * move, data) for sign in (1, -1))
+        up, down = (side_derivatives(family, theta + sign * move, data) for sign in (1, -1))
         assert gradient[i] == pytest.approx((up[0] - down[0]) / (2 * step), rel=1e-4, abs=1e-5)
         assert information[i] == pytest.approx((down[1] - up[1]) / (2 * step), rel=1e-4, abs=1e-4)
 
@@ -115,7 +119,7 @@ def test_each_derivative_of_the_likelihood_is_a_finite_difference(model, scheme)
 @pytest.mark.parametrize("model", [name for name, family in FAMILIES.items() if family.scored()])
 def test_each_derivative_of_a_standard_distribution_is_a_finite_difference(model, part):
     standard = FAMILIES[model].standard
-    terms, z, step = getattr(standard, part), standard.from_hazard(HAZARDS[1:-3]), 1e-5
+    terms, z, step = getattr(standard, part), standard.from_cum_hazard(HAZARDS[1:-3]), 1e-5
     (_, slope, bend), up, down = terms(z), terms(z + step), terms(z - step)
     assert slope == pytest.approx((up[0] - down[0]) / (2 * step), rel=1e-5, abs=1e-8)
     assert bend == pytest.approx((down[1] - up[1]) / (2 * step), rel=1e-5, abs=1e-8)
@@ -146,7 +150,7 @@ def test_each_quantile_goes_there_and_back(model):
 def test_a_pivot_draws_from_the_distribution_that_it_claims(model):
     family, _, curve = near_the_fit(model, "simple")
     pivot, hazards = family.pivot(curve.shape.item(), shape_known=True), HAZARDS[1:-2]
-    values = pivot.from_hazard(hazards)
+    values = pivot.from_cum_hazard(hazards)
     if family.scored():
         found = family.standard.above(values)[0]
     else:

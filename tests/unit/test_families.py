@@ -9,7 +9,7 @@ import pytest
 from scipy import special, stats
 
 import ssr
-from ssr._families.catalogue import FAMILIES
+from ssr.families import FAMILIES
 from tools.contents import ROOT
 
 LOADS = np.array([212, 187, 240, 198, 265, 171, 226, 204])
@@ -184,3 +184,51 @@ def test_a_users_form_with_a_bounded_range_has_nothing_outside_it(data):
 def test_a_moment_that_does_not_exist_is_infinite(data):
     form = ssr.InverseExponentialForm(lambda x, c: x**-c)
     assert ssr.fit(**data, model=form, shape=0.9).stress.mean() == np.inf
+
+
+def test_the_normal_estimate_and_its_exact_interval_with_a_common_scale(data):
+    x, y = (values - 1 for values in data.values())
+    assert ssr.fit(stress=x, strength=y, model="normal").reliability == pytest.approx(
+        stats.norm.cdf((y.mean() - x.mean()) / np.hypot(x.std(), y.std()))
+    )
+    interval = ssr.fit(stress=x, strength=y, model="normal", common="scale").confidence_interval()
+    # The two-sample t statistic is noncentral t.
+    centre = stats.norm.ppf(interval) * np.sqrt(2 / (1 / 10 + 1 / 8))
+    tails = stats.nct.sf(stats.ttest_ind(y, x).statistic, 16, centre)
+    assert tails == pytest.approx([0.025, 0.975], abs=4 * np.sqrt(0.025 * 0.975 / 100_000))
+
+
+def test_the_lognormal_is_the_normal_of_the_logarithms(data):
+    logs = ssr.fit(**{side: np.log(x) for side, x in data.items()}, model="normal")
+    assert ssr.fit(**data, model="lognormal").confidence_interval() == pytest.approx(
+        logs.confidence_interval()
+    )
+    assert ssr.fit(**data, model="lognormal", shape=0.4).params["stress"]["shape"] == pytest.approx(
+        0.4
+    )
+
+
+@pytest.mark.parametrize(
+    "other", ["weibull", "lognormal", "exponential", "nakagami", "power", "gompertz"]
+)
+@pytest.mark.parametrize(("shift", "squeeze"), [(0, 1), (-1, 1), (3, 1), (0.8, 0.01)])
+def test_a_normal_beside_a_positive_family(data, other, shift, squeeze):
+    normal = shift + squeeze * data["strength"]
+    fit = ssr.fit(stress=data["stress"], strength=normal, model=(other, "normal"))
+    expected = ssr.failure_probability(stress=fit.stress, strength=fit.strength)
+    assert fit.failure_probability == pytest.approx(expected, rel=1e-6)
+    mirror = ssr.fit(stress=normal, strength=data["stress"], model=("normal", other))
+    assert mirror.reliability == pytest.approx(expected, rel=1e-6)
+    low, high = fit.confidence_interval(n_resamples=199)
+    assert 0 <= low < high <= 1
+
+
+def test_the_nonparametric_estimate_counts_ties_as_a_half():
+    x, y = np.random.default_rng(0).integers(-3, 4, (2, 5, 30))
+    fit = ssr.fit(stress=x, strength=y[:, :20], model="nonparametric")
+    assert fit.reliability == pytest.approx(
+        stats.mannwhitneyu(y[:, :20], x, axis=1).statistic / 600
+    )
+    wins = np.sign(y[0, :20] - x[0, :, None]) / 2
+    variance = wins.mean(1).var(ddof=1) / 30 + wins.mean(0).var(ddof=1) / 20
+    assert fit.standard_error[0] == pytest.approx(np.sqrt(variance))

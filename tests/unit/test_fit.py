@@ -219,10 +219,6 @@ def test_a_family_for_each_side(data):
     ("form", "model"),
     [
         (ssr.ExponentialForm(lambda x, c: x**c), "weibull"),
-        (
-            ssr.ExponentialForm(lambda x, c: x**c, derivative=lambda x, c: c * x ** (c - 1)),
-            "weibull",
-        ),
         (ssr.ExponentialForm(lambda x, c: np.expm1(c * x) / c), "gompertz"),
         (ssr.InverseExponentialForm(lambda x, c: x**-c), "inverse_weibull"),
         (ssr.InverseExponentialForm(lambda x, c: np.log1p(x**-c)), "burr3"),

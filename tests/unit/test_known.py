@@ -89,10 +89,41 @@ def test_a_result_that_floating_point_cannot_give_gets_a_warning():
         (stats.Binomial(n=3, p=0.5), "continuous"),
         (weibull, "with its parameters"),
         (stats.Normal, "with its parameters"),
-        (stats.norm([1, 2]), "one distribution at a time"),
         (stats.norm(0, -1), "SciPy rejects"),
     ],
 )
 def test_what_is_not_one_continuous_distribution(given, message):
     with pytest.raises(ValueError, match=f"^strength .*{message}"):
         ssr.reliability(stress=stats.norm(), strength=given)
+
+
+@pytest.mark.parametrize("normal", [stats.norm, lambda mu, sigma: stats.Normal(mu=mu, sigma=sigma)])
+def test_arrays_of_parameters_broadcast(normal):
+    means, spreads = np.linspace(450, 900, 7)[:, None], np.array([5.0, 20, 60])
+    found = ssr.failure_probability(stress=normal(500, spreads), strength=normal(means, 30))
+    expected = stats.norm.sf((means - 500) / np.hypot(30, spreads))
+    assert found == pytest.approx(expected, rel=1e-8, abs=0)
+    assert ssr.reliability(stress=500, strength=normal(means, 30)) == pytest.approx(
+        stats.norm.cdf((means - 500) / 30)
+    )
+
+
+@pytest.mark.parametrize("system", [{}, {"n_loads": 12.5}, {"n_parts": 4, "n_needed": 3}])
+def test_each_of_many_distributions_gets_what_it_would_alone(system):
+    shapes, scales = np.exp(np.random.default_rng(0).normal(size=(2, 12)))
+    loads = stats.uniform(0.1, 0.7)
+    found = ssr.reliability(
+        stress=loads, strength=stats.weibull_min(shapes, scale=scales), **system
+    )
+    alone = [
+        ssr.reliability(stress=loads, strength=stats.weibull_min(c, scale=scale), **system)
+        for c, scale in zip(shapes, scales, strict=True)
+    ]
+    assert found == pytest.approx(alone, rel=1e-8)
+
+
+def test_too_many_distributions_are_refused_and_a_fit_takes_only_one():
+    with pytest.raises(ValueError, match="20,000"):
+        ssr.reliability(stress=stats.norm(np.zeros((1000, 1))), strength=stats.norm(np.ones(1000)))
+    with pytest.raises(ValueError, match="arrays"):
+        ssr.fit(stress=stats.norm([1, 2]), strength=[3, 4, 6], model="normal")

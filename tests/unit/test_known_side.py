@@ -1,6 +1,7 @@
 """A side that is a number or a distribution, and many loads."""
 
 import pickle
+import warnings
 
 import mpmath
 import numpy as np
@@ -8,10 +9,8 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import ssr
-from ssr._families.catalogue import FAMILIES
-from ssr._interval import Request
-from ssr._intervals import pivotal
-from ssr._numerics.warning import collected
+from ssr.families import FAMILIES
+from ssr.inference.interval import Request
 
 PARTS = np.array([291, 334, 268, 312, 355, 302, 247, 326.0])
 LOADS = np.array([212, 187, 240, 198, 265, 171, 226, 204.0])
@@ -70,7 +69,7 @@ def test_the_exponential_bound_is_the_chi_squared():
 @pytest.mark.parametrize("model", ["weibull", "normal", "gamma", "gompertz", "power"])
 def test_the_estimate_agrees_with_the_separate_integral(model, known):
     # The integral over a histogram's kinks may stop a digit short, and say so.
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         for n in 1, 20:
             for sides in (known, PARTS), (LOADS, known):
                 fit = ssr.fit(stress=sides[0], strength=sides[1], model=model, n_loads=n)
@@ -263,7 +262,7 @@ def test_what_needs_two_samples_says_so():
 def test_far_from_the_data_the_normal_limits_follow_the_error_of_the_scale(side):
     fit = ssr.fit(stress=PARTS.mean() - side * 101 * PARTS.std(), strength=PARTS, model="normal")
     # R and 1 - R underflow here, so the limits are compared as logarithms.
-    found = pivotal.pivotal(fit._estimate, Request(np.array([0.025, 0.975]), None, 0))[0].ravel()
+    found = fit._estimate.limits("pivotal", Request(np.array([0.025, 0.975]), None, 0)).ravel()
     indices = 101 * np.sqrt(stats.chi2.ppf([0.025, 0.975], PARTS.size - 1) / PARTS.size)
     assert found == pytest.approx(np.sort(-side * stats.norm.logsf(indices)))
 

@@ -1,4 +1,4 @@
-"""Every default bound keeps its level, or warns: a quick guard for each way to fail."""
+"""Every default bound keeps its level, or is refused: a quick guard for each way to fail."""
 
 import numpy as np
 import pytest
@@ -207,8 +207,8 @@ def test_pivots_that_are_scaled_down_are_those_of_the_full_size(model, monkeypat
     parts = stats.powerlaw(3).ppf((np.arange(800) + 0.5) / 800)
     # Just below the ceiling, the error of the ceiling decides the bound.
     fit = ssr.fit(stress=0.995 if model == "power" else 0.1, strength=parts, model=model)
-    monkeypatch.setattr("ssr._intervals.pivotal._LARGEST", 20 if model == "weibull" else 200)
+    monkeypatch.setattr("ssr.inference.pivots._LARGEST", 20 if model == "weibull" else 200)
     scaled = fit.confidence_interval(n_resamples=4000).reliability_index
-    monkeypatch.setattr("ssr._intervals.pivotal._LARGEST", 800)
+    monkeypatch.setattr("ssr.inference.pivots._LARGEST", 800)
     full = fit.confidence_interval(n_resamples=4000).reliability_index
     assert scaled == pytest.approx(full, abs=0.15 * np.ptp(full))

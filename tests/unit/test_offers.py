@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._families.catalogue import FAMILIES
-from ssr._intervals.methods import defaults
+from ssr.families import FAMILIES
 from tools.offers import SCHEMES, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* resamples had no finite estimate")
@@ -98,7 +97,7 @@ def test_a_cell_offers_what_it_says_and_refuses_the_rest(model, option, scheme):
     fit = fitted(model, option, [scheme] * 2)
     check(fit, offered(cell))
     if offered(cell):
-        assert defaults(fit._estimate)[0] == cell.split()[0]
+        assert fit._estimate.defaults[0] == cell.split()[0]
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -1,13 +1,13 @@
 """Intervals for the parameters of a fit."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import ssr
-from ssr._numerics.warning import collected
 
 RNG = np.random.default_rng(12)
 X, Y = 200 * RNG.weibull(5, 12), 330 * RNG.weibull(8, 15)
@@ -69,7 +69,7 @@ def test_rstar_is_close_to_the_exact_pivot():
 )
 def test_the_intervals_keep_their_level(model, truth, values, design):
     size = 400
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         fits = ssr.fit(stress=2, strength=design.draw(truth, size=size, rng=4), model=model)
         found = fits.parameter_intervals(0.9, n_resamples=9999)["strength"]
     for (low, high), value in zip(found.values(), values, strict=True):

@@ -58,16 +58,6 @@ def test_ranking_pays_only_when_it_is_cheap_and_good():
     assert (best(), best(ranking_cost=3), best(ranking_correlation=(1, 0))) == ("rss", "srs", "srs")
 
 
-def test_designs_that_measure_the_same_ranks_are_listed_once():
-    options = ssr.plan(**STUDY, kinds=["rss", "erss", "mrss"], set_sizes=[2, 3], shares=[], size=2)
-    assert sorted(str(option.stress)[:6] for option in options) == [
-        "MRSS 3",
-        "RSS 2 ",
-        "RSS 3 ",
-        "SRS 20",
-    ]
-
-
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -6,8 +6,8 @@ from rstar_formula import modified_root, slopes
 from scipy import optimize, special, stats
 
 import ssr
-from ssr._intervals import likelihood_root
-from ssr._likelihood.canonical import Canonical
+from ssr.inference import rstar as likelihood_root
+from ssr.inference.rstar import Canonical
 
 LOADS = [212, 187, 240, 198, 265, 171, 226, 204]
 PARTS = ssr.Sample.censored([291, 268, 312, 302, 247, 326, 330, 330], failed=[1] * 6 + [0] * 2)
@@ -154,11 +154,11 @@ def test_a_correction_that_cannot_be_computed_is_not_dropped(monkeypatch):
         bound(fit)
 
 
-def test_the_tether_leaves_a_shape_that_is_well_inside_its_range_alone(monkeypatch):
+def test_the_penalty_leaves_a_shape_that_is_well_inside_its_range_alone(monkeypatch):
     fit = ssr.fit(stress=LOADS, strength=PARTS, model="gamma")
-    tethered = bound(fit)
-    monkeypatch.setattr("ssr._intervals.likelihood_root._TETHER", 0.0)
-    assert tethered == pytest.approx(bound(fit), abs=5e-4)
+    penalised = bound(fit)
+    monkeypatch.setattr("ssr.inference.rstar._PENALTY", 0.0)
+    assert penalised == pytest.approx(bound(fit), abs=5e-4)
 
 
 def test_each_of_several_censoring_limits_counts():
@@ -166,7 +166,7 @@ def test_each_of_several_censoring_limits_counts():
     sample = ssr.Sample.censored(values, failed=failed + [0] * 3)
     likelihood = ssr.fit(stress=1, strength=sample, model="exponential")._estimate.likelihood
     theta, (data,) = likelihood.maximize(), likelihood.sides
-    (curve,), (family,) = likelihood.curves(theta), likelihood.pair.families
+    (curve,), (family,) = likelihood.side_params(theta), likelihood.pair.families
     information = Canonical(family, curve, data).at(np.arange(1), curve)[1][1, 1, 0]
     # The information is the expected number of failures. A third of the limits are the early one.
     chances = -np.expm1(-4 / values.sum() * np.array([0.3, 3]))

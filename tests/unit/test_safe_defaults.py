@@ -1,11 +1,12 @@
 """Defaults that could be too bold: each keeps its level, or agrees with a value found apart."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
 import ssr
-from ssr._numerics.warning import collected
 
 LOADS = [212, 187, 240, 198, 265, 171, 226, 204]
 PARTS = [291, 334, 268, 312, 355, 302, 247, 326]
@@ -100,7 +101,7 @@ def test_a_pivot_that_is_not_exact_is_widened_to_rstar(method):
 def test_the_limit_away_from_one_half_keeps_its_level_with_five_values(model, stress, strength):
     rng, truth = np.random.default_rng(4), ssr.reliability(stress=stress, strength=strength)
     x, y = (s if np.isscalar(s) else s.rvs((2000, 5), rng) for s in (stress, strength))
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         limits = ssr.fit(stress=x, strength=y, model=model).confidence_interval(
             0.9, n_resamples=999
         )
@@ -199,7 +200,7 @@ def test_the_default_plan_is_no_worse_than_simple_sampling_under_a_modest_rankin
 def test_a_generalized_gamma_bound_allows_for_both_signs_of_its_power_or_is_refused():
     law = stats.gengamma(3, 2)
     y, load = law.rvs((12, 30), np.random.default_rng(8)), law.ppf(0.001)
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         fit = ssr.fit(stress=load, strength=y, model=ssr.Family(stats.gengamma, loc=0))
         risks = fit.confidence_interval(alternative="greater").failure_probability[1]
     assert 0 < np.isfinite(risks).sum() < np.isfinite(fit.reliability).sum()
@@ -219,7 +220,7 @@ def test_a_generalized_gamma_bound_allows_for_both_signs_of_its_power_or_is_refu
 def test_a_family_of_three_parameters_gives_one_bound_in_every_unit():
     law = stats.burr12(4, 2)
     y, found = law.rvs((14, 30), np.random.default_rng(0)), []
-    with collected():
+    with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         for unit in 1, 10, 1000:
             data = {"stress": unit * law.ppf(0.001), "strength": unit * y}
             fit = ssr.fit(**data, model=ssr.Family(stats.burr12, loc=0))

@@ -73,3 +73,41 @@ def test_the_limits_are_where_skovgaards_root_is_a_normal_quantile(law, shared, 
     with np.errstate(all="ignore"):
         found = [skovgaard(law, shared, (x, y), start, limit) for limit in interval]
     assert found == pytest.approx(stats.norm.ppf([0.95, 0.05]), abs=0.005)
+
+
+@pytest.mark.parametrize(("law", "model"), [(stats.norm, "normal"), (stats.gumbel_r, "gumbel")])
+def test_a_shared_scale_is_that_of_the_named_family(data, law, model):
+    theirs, ours = (ssr.fit(**data, model=m, common="scale") for m in (ssr.Family(law), model))
+    assert theirs.reliability == pytest.approx(ours.reliability, abs=1e-6)
+    expected = ours.confidence_interval(method="rstar")
+    assert theirs.confidence_interval() == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("law", "fixed", "common", "stress", "strength"),
+    [
+        (stats.gamma, {"loc": 0}, "scale", (3, 0, 20), (9, 0, 20)),
+        (stats.logistic, {}, "loc", (500, 5), (500, 30)),
+        (stats.genextreme, {}, "scale", (0.1, 50, 4), (-0.1, 60, 4)),
+    ],
+)
+def test_a_shared_location_or_scale_maximises_the_joint_likelihood(
+    law, fixed, common, stress, strength
+):
+    rng, model = np.random.default_rng(1), ssr.Family(law, **fixed)
+    data = {"stress": law(*stress).rvs(40, rng), "strength": law(*strength).rvs(40, rng)}
+    fit = ssr.fit(**data, model=model, common=common)
+    value = fit.params["stress"][common]
+    assert fit.params["strength"][common] == pytest.approx(value)
+
+    def profile(shared):
+        held = {f"f{name}": each for name, each in (fixed | {common: shared}).items()}
+        return sum(-law.nnlf(law.fit(v, *stress[:-2], **held), v) for v in data.values())
+
+    assert profile(value) == pytest.approx(fit.log_likelihood, abs=1e-3)
+    assert max(profile(value - 0.3), profile(value + 0.3)) < fit.log_likelihood
+
+
+def test_a_threshold_cannot_be_shared(data):
+    with pytest.raises(ValueError, match="threshold"):
+        ssr.fit(**data, model=ssr.Family(stats.weibull_min), common="loc")

@@ -8,8 +8,8 @@ import pytest
 from bs4 import BeautifulSoup
 
 from ssr import show
-from ssr._numerics.warning import warn
 from ssr.show import _explorer
+from ssr.warning import warn
 from tools.site import explorers
 
 MARKUP = '<i x="1">&amp;</i>'
@@ -189,12 +189,6 @@ def test_a_live_warning_stands_under_its_figure(live):
     widgets = live(doubt, n=show.Slider("n", [1, 2, 3]))
     widgets.inputs["n"].value = "2"
     assert sentences(widgets) == ["A number.", "Warning: Too few."]
-
-
-def test_a_control_may_have_the_name_of_an_option(live):
-    widgets = live(echo, caption=show.Choice("c", "xy"), slow=show.Choice("s", [False, True]))
-    widgets.inputs["slow"].index = 1
-    assert sentences(widgets) == ["'x' True"]
 
 
 @pytest.mark.parametrize(

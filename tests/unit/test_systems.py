@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import ssr
-from ssr._numerics.order import Order
+from ssr.systems import Order
 
 RNG = np.random.default_rng(24)
 X, Y = 200 * RNG.weibull(6, 20), 330 * RNG.weibull(8, 25)

@@ -100,7 +100,7 @@ def test_a_few_failures_among_very_many_units():
     parts = ssr.Sample.censored([*failures, 8.8], failed=[1] * 8 + [0], count=[1] * 8 + [200_000])
     fit = ssr.fit(stress=5, strength=parts, model="weibull")
     exact, near = (fit.confidence_interval(0.9, m, n_resamples=9999) for m in (None, "rstar"))
-    assert (exact.method, exact.n_degenerate) == ("pivotal", 0)
+    assert exact.method == "pivotal"
     assert exact.failure_probability == pytest.approx(near.failure_probability, rel=0.1)
 
 

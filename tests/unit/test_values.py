@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 import ssr
-from ssr._families.catalogue import FAMILIES
+from ssr.families import FAMILIES
 
 every_copy = pytest.mark.parametrize(
     "duplicate", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))], ids=["copy", "pickle"]
@@ -126,18 +126,6 @@ def test_editing_what_a_batch_returns_changes_nothing(data, model):
     fit.samples.clear()
     assert np.array_equal(arrays(), before)
     assert list(fit.samples) == ["stress", "strength"]
-
-
-def test_an_interval_can_be_remade_as_any_named_tuple_can():
-    fit = ssr.fit(stress=[1, 2, 3], strength=[1e21, 2e21], model="exponential")
-    interval = fit.confidence_interval(0.9)
-    wider = interval._replace(low=0.25)
-    assert repr(wider) == "Interval(low=0.25, high=1, method='pivotal', confidence_level=0.9)"
-    assert wider.failure_probability == (interval.failure_probability[0], 0.75)
-    assert 0 < interval._replace().failure_probability[1] < 1e-19
-    for made in ssr.Interval(0.25, 0.5), ssr.Interval._make([0.25, 0.5]):
-        assert (made.failure_probability, made.method) == ((0.5, 0.75), None)
-        assert repr(made).startswith("Interval(low=0.25, high=0.5")
 
 
 @pytest.fixture

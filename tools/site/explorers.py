@@ -14,10 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 
-from ssr._numerics.arrays import Floats
+from ssr.numerics import Floats
 from ssr.show import _explorer
-from ssr.show._controls import Control, Slider
-from ssr.show._explorer import Explorer, Frame, starts
+from ssr.show._explorer import Control, Explorer, Frame, Slider, starts
 
 # In pixels. The box of a text is a little larger than its letters.
 _SLACK = 2

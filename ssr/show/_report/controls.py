@@ -5,8 +5,8 @@ from typing import Any
 
 import ipywidgets
 
-from ssr._data.sample import SIDES
-from ssr._reading import words
+from ssr.data.sample import SIDES
+from ssr.reading import words
 
 FIXED = "a fixed value"
 #: Menus of columns that each side has.

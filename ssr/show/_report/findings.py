@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ssr import checks
-from ssr._data.known import as_side
-from ssr._data.sample import Sample, ends, finite_range, uncensored
-from ssr._fitting.result import Fit, system_of
-from ssr._reading.side import ORIGINS
 from ssr.checks._residuals import checked
 from ssr.checks._tests import FEWEST as FEWEST_IN_ORDER
 from ssr.checks._tests import likelihood_ratio_test
+from ssr.data.known import as_side
+from ssr.data.sample import Sample, ends, finite_range, uncensored
+from ssr.reading.side import ORIGINS
+from ssr.result import Fit, system_of
 
 # With fewer values than this, passing the goodness-of-fit test says nothing.
 _FEWEST = 8

@@ -8,12 +8,11 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from ssr import checks
-from ssr._data.known import adapt
-from ssr._data.sample import SIDES, Sample
-from ssr._fitting.result import Fit, system_of
-from ssr._numerics.arrays import Floats, Ints
 from ssr.checks._residuals import is_checkable, points, unwrapped
+from ssr.data.known import adapt
+from ssr.data.sample import SIDES, Sample
+from ssr.numerics import Floats, Ints
+from ssr.result import Fit, system_of
 from ssr.show import _figures
 from ssr.show._figures import blank
 
@@ -26,36 +25,6 @@ _MARKS = 0.5, 0.1, 0.9, 0.01, 0.99, 1e-3, 0.999, 1e-4, 1e-5, 1e-6, 0.25, 0.75
 
 def _shown(count: int) -> Ints:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(np.int64))
-
-
-def probability_plot(ax: Axes, fit: Fit) -> None:
-    """Plot each side's measurements against the quantiles of its fitted distribution.
-
-    Parameters
-    ----------
-    ax : matplotlib.axes.Axes
-        Where to draw.
-    fit : Fit
-        A parametric fit to one pair of samples. If it is right, the points follow the diagonal.
-
-    Examples
-    --------
-    >>> import ssr
-    >>> from matplotlib.figure import Figure
-    >>> ax = Figure().subplots()
-    >>> ssr.show.probability_plot(ax, ssr.fit(**ssr.datasets.jute(), model="weibull"))
-    >>> ax.get_ylabel()
-    'measured'
-    """
-    for side, (expected, measured) in checks.probability_points(fit).items():
-        shown, marker = _shown(measured.size), "o" if side == "stress" else "s"
-        ax.plot(
-            expected[shown], measured[shown], marker, color=_COLORS[side], mfc="none", label=side
-        )
-    if measured.size:
-        ax.axline((measured[0], measured[0]), slope=1, color=_figures.GREY, ls=":")
-    ax.legend(labelcolor="linecolor", loc="lower right")
-    ax.set(xlabel="expected under the model", ylabel="measured")
 
 
 def _mark_shares(ax: Axes, height: Callable[[Any], Floats]) -> None:

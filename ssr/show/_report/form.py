@@ -10,10 +10,10 @@ from typing import Any
 
 import ipywidgets
 
-from ssr._data.sample import SIDES
-from ssr._reading import cells, doubts, header, words
-from ssr._reading.read import Reading
-from ssr._reading.side import MEANINGS
+from ssr.data.sample import SIDES
+from ssr.reading import cells, doubts, header, words
+from ssr.reading.read import Reading
+from ssr.reading.side import MEANINGS
 from ssr.show._output import building_site, emit, emit_live
 from ssr.show._report import preview
 from ssr.show._report.controls import COLUMNS, FIXED, Controls, control

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ssr._reading.cells import Sheet
-from ssr._reading.header import at
-from ssr._reading.read import Reading, sources
-from ssr._reading.side import Side
+from ssr.reading.cells import Sheet
+from ssr.reading.header import at
+from ssr.reading.read import Reading, sources
+from ssr.reading.side import Side
 from ssr.show._figures import STRENGTH, STRESS
 from ssr.show._output import emit, rendered, wrapped
 

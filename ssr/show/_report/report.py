@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 import ssr
-from ssr._data.sample import SIDES
-from ssr._fitting.result import Fit
-from ssr._numerics import arguments
-from ssr._numerics.warning import collected
-from ssr._reading.side import ORIGINS
+from ssr import arguments
 from ssr.checks._residuals import is_checkable
+from ssr.data.sample import SIDES
+from ssr.reading.side import ORIGINS
+from ssr.result import Fit
 from ssr.show import _digits
 from ssr.show._output import emit, rendered
 from ssr.show._report import findings
 from ssr.show._report.fit_plots import picture
+from ssr.warning import collected
 
 _RULE = (
     "Sign the cautious bound, unless something outside the data names the family: the physics of "

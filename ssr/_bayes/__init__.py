@@ -1,1 +1,0 @@
-"""Priors, and posteriors of R."""

@@ -1,1 +1,0 @@
-"""The function `fit`, and its result."""

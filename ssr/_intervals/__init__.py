@@ -1,1 +1,0 @@
-"""Confidence limits: a file for each method, and one table of them all."""

@@ -1,0 +1,1 @@
+"""The one likelihood, R as a function of its parameters, and the ways from there to a limit."""
