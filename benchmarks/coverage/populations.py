@@ -101,6 +101,10 @@ _KEEPING: dict[tuple[str, str | None], Callable[[float, bool], Any]] = {
     (exponentiated.name, "lam"): lambda s, _: exponentiated(1.5 * s, 1),
     (half_logistic.name, "alpha"): lambda s, _: half_logistic(1.5, 1 / s),
     (half_logistic.name, "lam"): lambda s, _: half_logistic(1.5 * s, 1),
+    ("gamma", "scale"): lambda s, _: stats.gamma(3 * s),
+    ("invgauss", "scale"): lambda s, _: stats.invgauss(0.03 * s),
+    ("logistic", "scale"): lambda s, _: stats.logistic(np.log(s)),
+    ("gumbel_r", "loc"): lambda s, _: stats.gumbel_r(0, s),
 }
 
 

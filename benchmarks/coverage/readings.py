@@ -4,17 +4,28 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
+from scipy import stats
+
 import ssr
 from benchmarks.coverage.populations import exponentiated, half_logistic, power_lindley
 from benchmarks.coverage.settings import FORMS, WIDE, Setting
 
 
 def _shared() -> Iterator[Setting]:
-    """Share each parameter of three families that have two."""
+    """Share each parameter of three families that have two, and then a scale or a location."""
     for law in exponentiated, half_logistic, power_lindley:
         for common, r in itertools.product(law.shapes.split(", "), (0.8, 0.999)):
             options = {"model": ssr.Family(law, loc=0, scale=1), "common": common}
             names = (law.name,) * 2
+            yield Setting("Shared parameter", names, options, "simple", (10, 10), WIDE[0], r)
+    for model, common, reliabilities in (
+        (ssr.Family(stats.gamma, loc=0), "scale", (0.8, 0.999)),
+        (ssr.Family(stats.invgauss, loc=0), "scale", (0.8, 0.999)),
+        (ssr.Family(stats.logistic), "scale", (0.8, 0.999)),
+        (ssr.Family(stats.gumbel_r), "loc", (0.57,)),
+    ):
+        for r in reliabilities:
+            names, options = (model.name,) * 2, {"model": model, "common": common}
             yield Setting("Shared parameter", names, options, "simple", (10, 10), WIDE[0], r)
 
 

@@ -239,12 +239,25 @@ class FromScipy(BaseFamily):
         offered = self._shapes + [n for n in self._placing if n == "scale" or not self.moving_range]
         name = self._shapes[0] if common == "shape" and len(self._shapes) == 1 else common
         if name in offered and self.size > 1:
+            if name in self._placing and self._sets_the_median(name):
+                raise ValueError(
+                    f"With common={name!r}, the sides of {self.name} have one median, so the model "
+                    "would settle R and the data would not. Share another parameter, or none."
+                )
             return name
         remedy = f"Choose from {arguments.listed(offered)}" if self.size > 1 else "Leave it out"
         raise ValueError(
             f"common={common!r} is not offered for {self.name}. Its sides can share one free "
             f"parameter that is not a threshold, if they have another to differ in. {remedy}."
         )
+
+    def _sets_the_median(self, name: str) -> bool:
+        trials = self._declared._trials
+        held = trials[self._declared._names.index(name)]
+        *shapes, loc, scale = trials[:, held == held[0]]
+        with silenced():
+            medians = functions(self._distribution, *shapes).ppf(np.full(loc.shape, 0.5))
+        return bool(np.ptp(loc + scale * medians) < 1e-9)
 
     def is_positive(self, name: str) -> bool:
         return name in self._positive

@@ -123,7 +123,7 @@ class Estimate(ABC):
     def limits(self, method: str, request: Request) -> Floats:
         """Return the limits by one method, or raise an error if it is not offered."""
         reason = (
-            self.obstacle(method) if str(method) in self.methods else "this model has none such"
+            self.obstacle(method) if str(method) in self.methods else "this fit does not have it"
         )
         if not reason:
             return self.methods[method](self, request)

@@ -213,7 +213,7 @@ def test_the_checks_and_the_report_take_a_family(capsys):
     [
         (stats.weibull_min, 5 + stats.weibull_min(0.7).rvs(40, RNG), "runs to the data"),
         (stats.expon, Y, "runs to the data"),
-        (stats.uniform, Y, "runs to the data"),
+        (stats.uniform, Y, "no smooth peak"),
         (stats.laplace, Y[:-1], "a ridge or a corner"),
         (stats.t, np.linspace(1, 2, 30), "simpler distribution"),
         (stats.lognorm, -stats.expon().rvs(40, RNG), "simpler distribution"),

@@ -257,7 +257,7 @@ def test_degenerate_resamples_are_counted(data, method):
 @pytest.mark.parametrize(
     ("stress", "options", "message"),
     [
-        ([1, 2], {"method": "bca"}, "no such method. Choose from 'pivotal', 'rstar'"),
+        ([1, 2], {"method": "bca"}, "Choose from 'pivotal', 'rstar'"),
         ([1, 2], {"alternative": "lower"}, "'greater' for a lower bound"),
         ([1, 2], {"confidence_level": 95}, r"write 0\.95"),
         ([1, 2], {"n_resamples": 10}, "too few"),

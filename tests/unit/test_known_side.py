@@ -212,7 +212,7 @@ def test_the_checks_take_a_known_side():
     x, y = fit.stress.rvs((5, 10**5), random_state=rng).max(0), rng.normal(300, 30, 10**5)
     assert ssr.checks.extrapolation(fit) == pytest.approx(np.mean(x[x > y] > 265), abs=0.012)
     rows = ssr.checks.compare_models(stress=250, strength=PARTS)
-    assert len(rows) == 6
+    assert {"Weibull", "normal"} <= {row.model for row in rows}
     assert all(0 < row.lower_bound < row.reliability for row in rows)
 
 

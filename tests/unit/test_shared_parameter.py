@@ -87,7 +87,7 @@ def test_a_shared_scale_is_that_of_the_named_family(data, law, model):
     ("law", "fixed", "common", "stress", "strength"),
     [
         (stats.gamma, {"loc": 0}, "scale", (3, 0, 20), (9, 0, 20)),
-        (stats.logistic, {}, "loc", (500, 5), (500, 30)),
+        (stats.gumbel_r, {}, "loc", (50, 1), (50, 3)),
         (stats.genextreme, {}, "scale", (0.1, 50, 4), (-0.1, 60, 4)),
     ],
 )
@@ -111,3 +111,12 @@ def test_a_shared_location_or_scale_maximises_the_joint_likelihood(
 def test_a_threshold_cannot_be_shared(data):
     with pytest.raises(ValueError, match="threshold"):
         ssr.fit(**data, model=ssr.Family(stats.weibull_min), common="loc")
+
+
+@pytest.mark.parametrize(
+    ("model", "common"),
+    [(ssr.Family(stats.logistic), "loc"), (ssr.Family(stats.lognorm, loc=0), "scale")],
+)
+def test_a_parameter_that_would_make_r_one_half_cannot_be_shared(data, model, common):
+    with pytest.raises(ValueError, match="median"):
+        ssr.fit(**data, model=model, common=common)
