@@ -3,7 +3,6 @@ NOTEBOOKS ?= $(wildcard notebooks/*.ipynb)
 BIN := .venv/bin
 READY := .venv/ready
 ASSIGNMENTS ?= assignments
-MARKING := .venv/marking/bin
 
 # Kernels are started by the name "python", so ours must come first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -22,12 +21,12 @@ pdf: book
 handouts: $(READY)
 	$(BIN)/python -m tools.handouts _build/handouts $(NOTEBOOKS)
 
-assignments: $(MARKING)/ready
-	$(MARKING)/python -m tools.assignments write "$(ASSIGNMENTS)" _build/assignments
+assignments: $(READY)
+	$(BIN)/python -m tools.assignments "$(ASSIGNMENTS)" _build/assignments
 
-marks: $(MARKING)/ready
+marks: $(READY)
 	$(if $(SUBMISSIONS),,$(error Name the folder to mark, as in: make marks SUBMISSIONS=handed-in))
-	$(MARKING)/python -m tools.assignments mark "$(ASSIGNMENTS)" "$(SUBMISSIONS)"
+	$(BIN)/python -m tools.marks "$(ASSIGNMENTS)" "$(SUBMISSIONS)"
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks --LabApp.app_settings_dir=book/download/settings
@@ -67,8 +66,8 @@ installs: $(READY)
 students: $(READY)
 	$(BIN)/pytest tests/students
 
-marking: $(MARKING)/ready
-	$(MARKING)/python -m pytest tests/assignments
+marking: $(READY)
+	$(BIN)/pytest tests/assignments
 
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh $(NOTEBOOKS)
@@ -102,7 +101,6 @@ COMPILE = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-h
 pins: $(BIN)/uv
 	$(COMPILE) --group book --group test -o requirements.txt
 	$(COMPILE) --group binder -c requirements.txt -o requirements-binder.txt
-	$(COMPILE) --group marking -c requirements.txt -o assignments/requirements.txt
 
 clean:
 	rm -rf _build .venv
@@ -113,9 +111,4 @@ $(BIN)/uv:
 
 $(READY): requirements.txt pyproject.toml ssr/_version.py | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
-	touch $@
-
-$(MARKING)/ready: assignments/requirements.txt $(READY)
-	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/marking
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(MARKING)/python -r $< -e .
 	touch $@

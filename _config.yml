@@ -34,7 +34,7 @@ sphinx:
     html_static_path: [book/_static]
     templates_path: [book/_templates]
     html_css_files: [book.css, figures.css, tables.css, home.css]
-    html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js, theme.js]
+    html_js_files: [[explorer.js, {defer: defer}], [links.js, {defer: defer}], formulas.js, search.js, theme.js]
     html_context:
       default_mode: auto
       book_description: >-

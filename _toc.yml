@@ -32,6 +32,12 @@ parts:
     chapters:
       - file: book/notation
       - file: book/corrections
+        sections:
+          - file: notebooks/a3-intervals
+          - file: notebooks/a4-sequential
+          - file: notebooks/a5-records
+          - file: notebooks/a6-weibull-ranked-sets
+          - file: notebooks/a7-nakagami-power
       - file: book/reference/index
         sections:
           - file: book/reference/ssr

@@ -1,63 +1,146 @@
-"""Write the students' copies of the assignments, or mark a folder of submissions, with nbgrader.
+"""The assignments: the students' copies, and the marks of one submitted notebook.
 
-Usage: python -m tools.assignments write SOURCE FOLDER
-       python -m tools.assignments mark SOURCE SUBMISSIONS [SECONDS]
+Usage: python -m tools.assignments SOURCE FOLDER
 """
 
-import csv
-import itertools
+import ast
+import asyncio
+import contextlib
+import copy
 import os
 import re
-import shutil
-import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
-from nbgrader.api import Gradebook
 
-_COLUMNS = ["student", "assignment", "automatic", "out of", "questions lost"]
-_COLUMNS += ["written", "written out of", "note"]
-# A cell may run for this many seconds, and a whole notebook for five times as long.
-_SECONDS = 60
-_CONFIG = """
-c = get_config()
-c.CourseDirectory.course_id = "stress-strength"
-c.Execute.timeout = {seconds}
-"""
+_SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION.*?### END SOLUTION", re.DOTALL | re.MULTILINE)
+_HIDDEN = re.compile(r"\s*### BEGIN HIDDEN TESTS.*?### END HIDDEN TESTS", re.DOTALL)
+_IDENTIFIER = re.compile(r"^identifier\s*=\s*(.+)", re.MULTILINE)
+# A student may have given new values to Python's own names, such as `max`, so those are left out.
+_ON_A_COPY = """(lambda own, python: python.exec({code!r}, {{
+    name: value for name, value in own.items() if not python.hasattr(python, name)
+}}))((lambda: 0).__globals__, __import__("builtins"))"""
 
 
-def _nbgrader(course: Path, *arguments: str, seconds: float = 300, student: str = "") -> str:
-    """Run one of nbgrader's commands, and return its log if it failed."""
-    command = [sys.executable, "-m", "nbgrader", *arguments, "--log-level=WARN"]
-    # nbgrader calls a program that is installed beside this Python.
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    variables = os.environ | {"MARKED_STUDENT": student, "PATH": path}
-    done = subprocess.run(
-        command, cwd=course, env=variables, capture_output=True, text=True, timeout=seconds
-    )
-    return done.stderr or "nbgrader failed." if done.returncode else ""
+def _role(cell: NotebookNode) -> NotebookNode:
+    """Return what nbgrader's format says of a cell."""
+    return NotebookNode(cell.metadata.get("nbgrader", {}))
 
 
-@contextmanager
-def _course(source: Path, seconds: int = _SECONDS) -> Iterator[tuple[Path, list[str]]]:
-    """Set up nbgrader's folders for a while, and give their root and the assignments' names."""
-    paths = sorted(source.glob("*.ipynb"))
-    if not paths:
+class Marks(NamedTuple):
+    """The marks of the program, the questions that lost theirs, and the notebook as it was run."""
+
+    automatic: float
+    lost: list[str]
+    notebook: NotebookNode
+
+
+class Assignment:
+    """A notebook in the format of nbgrader, with its solutions and hidden tests."""
+
+    def __init__(self, path: Path) -> None:
+        self.name, self.text = path.stem, path.read_text("utf-8")
+        self.source = nbformat.reads(self.text, as_version=4)
+        graded = [cell for cell in self.source.cells if _role(cell).get("grade")]
+        self._tests = {_role(c).grade_id: c for c in graded if c.cell_type == "code"}
+        self._written = [cell for cell in graded if cell.cell_type != "code"]
+        self.out_of = sum(_role(cell).points for cell in self._tests.values())
+        self.written_out_of = sum(_role(cell).points for cell in self._written)
+        self.handout = copy.deepcopy(self.source)
+        for cell in self.handout.cells:
+            if cell.cell_type == "code":
+                cell.source = _SOLUTION.sub(r"\1# YOUR CODE HERE", _HIDDEN.sub("", cell.source))
+                cell.outputs, cell.execution_count = [], None
+            elif _role(cell).get("solution"):
+                cell.source = "YOUR ANSWER HERE"
+            if _role(cell).get("locked"):
+                cell.metadata.update(editable=False, deletable=False)
+        self._locked = {
+            cell.source.strip(): _role(cell).grade_id
+            for cell in self.handout.cells
+            if _role(cell).get("locked")
+        }
+
+    def likeness(self, notebook: NotebookNode) -> int:
+        """Count the cells of a notebook that are, word for word, among the handout's."""
+        return sum(cell.source.strip() in self._locked for cell in notebook.cells)
+
+    def _test(self, label: str, student: str) -> NotebookNode:
+        """Return a cell that runs one test on a copy of the names, and so leaves none behind."""
+        setup = [
+            cell.source
+            for cell in self.source.cells
+            if cell.cell_type == "code" and _role(cell).get("locked") and not _role(cell).grade
+        ]
+        code = "\n".join([f"identifier = {student!r}", *setup, self._tests[label].source])
+        return nbformat.v4.new_code_cell(_ON_A_COPY.format(code=code), metadata={"test": label})
+
+    def _with_tests(self, notebook: NotebookNode, student: str) -> list[NotebookNode]:
+        """Put each test right after its visible check, and again at the end of its question.
+
+        So an answer counts if it is right where the student saw it checked, or is given below that.
+        """
+        labels = [_role(cell).get("grade_id", "") for cell in self.source.cells]
+        ends = dict(zip(labels[1:], labels, strict=False))
+        cells, left = [], set(self._tests)
+        for cell in notebook.cells:
+            label = str(self._locked.get(cell.source.strip(), _role(cell).get("grade_id")))
+            if (ended := ends.get(label, "")) in left:
+                cells.append(self._test(ended, student))
+                left.remove(ended)
+            cells.append(nbformat.from_dict(cell | {"metadata": {}}))
+            if label in self._tests:
+                cells.append(self._test(label, student))
+        return cells + [self._test(label, student) for label in sorted(left)]
+
+    def mark(self, notebook: NotebookNode, student: str, seconds: int) -> Marks:
+        """Run a submission, or raise RuntimeError if it crashes Python or cannot be stopped."""
+        ran = nbformat.v4.new_notebook(metadata=self.source.metadata)
+        ran.cells = self._with_tests(notebook, student)
+        client = NotebookClient(ran, kernel_name="python3", shutdown_kernel="immediate")
+        client.allow_errors, client.timeout, client.interrupt_on_timeout = True, seconds, True
+        with tempfile.TemporaryDirectory() as folder:
+            running = client.async_execute(cwd=folder, env=os.environ | {"MARKED_STUDENT": student})
+            try:
+                asyncio.run(asyncio.wait_for(running, 5 * seconds))
+            except (DeadKernelError, TimeoutError) as error:
+                raise RuntimeError("It crashed Python, or could not be stopped.") from error
+        passed = {
+            cell.metadata.test
+            for cell in ran.cells
+            if "test" in cell.metadata
+            and cell.execution_count
+            and all(output.output_type != "error" for output in cell.outputs)
+        }
+        ran.cells = [cell for cell in ran.cells if "test" not in cell.metadata]
+        for cell in self._written:
+            ran.cells.append(nbformat.v4.new_markdown_cell(f"**A model answer.** {cell.source}"))
+        for number, cell in enumerate(ran.cells):
+            cell.id = f"cell-{number}"
+        points = sum(_role(self._tests[label]).points for label in passed)
+        return Marks(points, [label for label in self._tests if label not in passed], ran)
+
+
+def identifier(notebook: NotebookNode) -> str:
+    """Return the identifier that was typed in a notebook, as text or as a number."""
+    for cell in notebook.cells:
+        for typed in _IDENTIFIER.findall(cell.source):
+            with contextlib.suppress(ValueError, SyntaxError):
+                return str(ast.literal_eval(typed)).strip()
+    return ""
+
+
+def assignments(source: Path) -> list[Assignment]:
+    """Return the assignments in a folder."""
+    if not (paths := sorted(source.glob("*.ipynb"))):
         raise SystemExit(f"There is no notebook in {source}. Name the folder of the assignments.")
-    with tempfile.TemporaryDirectory() as folder:
-        course = Path(folder)
-        (course / "nbgrader_config.py").write_text(_CONFIG.format(seconds=seconds), "utf-8")
-        for path in paths:
-            (course / "source" / path.stem).mkdir(parents=True)
-            shutil.copy(path, course / "source" / path.stem)
-            if log := _nbgrader(course, "generate_assignment", path.stem):
-                raise SystemExit(f"{path} is not a valid assignment.\n{log}")
-        yield course, [path.stem for path in paths]
+    return list(map(Assignment, paths))
 
 
 def write(source: Path, folder: Path) -> None:
@@ -65,119 +148,10 @@ def write(source: Path, folder: Path) -> None:
     if folder.resolve() == source.resolve():
         raise SystemExit(f"The copies would overwrite the assignments in {source}. Name another.")
     folder.mkdir(parents=True, exist_ok=True)
-    with _course(source) as (course, _):
-        for path in sorted(course.glob("release/*/*.ipynb")):
-            print(f"Wrote {shutil.copy(path, folder)}")
-
-
-def _label(cell: NotebookNode) -> str:
-    return str(cell.metadata.get("nbgrader", {}).get("grade_id", ""))
-
-
-def _tidied(submission: NotebookNode, copy: NotebookNode) -> NotebookNode:
-    """Return a submission with one of each test, after all the cells that answer its question.
-
-    So a test that was deleted or copied does no harm, and nor does an answer in an added cell.
-    """
-    tests = {}
-    for test, following in itertools.pairwise(copy.cells):
-        if test.cell_type == "code" and test.metadata.get("nbgrader", {}).get("grade"):
-            tests[_label(following)] = test
-    own_tests, seen, cells = set(map(_label, tests.values())), set(), []
-    for cell in submission.cells:
-        if (label := _label(cell)) in tests:
-            cells.append(tests.pop(label))
-        if label not in own_tests:
-            cells.append(cell)
-        if label in seen:
-            cell.metadata.pop("nbgrader", None)
-        seen.add(label)
-    cells += tests.values()
-    numbered = [NotebookNode(cell | {"id": f"cell-{i}"}) for i, cell in enumerate(cells)]
-    return nbformat.v4.new_notebook(cells=numbered, metadata=copy.metadata)
-
-
-def _marked(course: Path, name: str, path: Path, alias: str, seconds: int) -> dict[str, object]:
-    """Run one submission, and return its marks, or a note that says why it has none."""
-    student, folder = path.parent.name, course / "submitted" / alias / name
-    copy = nbformat.read(course / "release" / name / f"{name}.ipynb", as_version=4)
-    try:
-        notebook = _tidied(nbformat.read(path, as_version=4), copy)
-    except (ValueError, AttributeError, nbformat.ValidationError):
-        return {"note": f"{path.name} is not a notebook that can be opened. Mark it by hand."}
-    folder.mkdir(parents=True)
-    nbformat.write(notebook, folder / f"{name}.ipynb")
-    try:
-        log = _nbgrader(
-            course, "autograde", name, f"--student={alias}", seconds=5 * seconds, student=student
-        )
-    except subprocess.TimeoutExpired:
-        return {"note": f"It was still running after {5 * seconds} seconds. Mark it by hand."}
-    if log:
-        return {
-            "note": "It could not be run, most likely because it crashed Python. Mark it by hand."
-        }
-    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
-        own = book.find_submission(name, alias)
-        tests = (g for g in own.notebooks[0].grades if g.cell_type == "code")
-        marks: dict[str, object] = {
-            "questions lost": " ".join(sorted(g.name for g in tests if g.score < g.max_score)),
-            "automatic": f"{own.code_score:g}",
-            "out of": f"{own.max_code_score:g}",
-            "written out of": f"{own.max_written_score:g}",
-        }
-    code = "\n".join(cell.source for cell in notebook.cells)
-    typed = "".join(re.findall(r"""^identifier = ["'](.*)["']""", code, re.MULTILINE)[:1])
-    if typed.strip().casefold() != student.strip().casefold():
-        marks["note"] = (
-            f"The identifier in the notebook is {typed!r}, so its data are another's. If that is "
-            "only a slip, mark it again in a folder of that name."
-        )
-    return marks
-
-
-def _files(student: Path, name: str) -> list[Path]:
-    """Return a student's notebooks for an assignment. A browser may have added to the name."""
-    return [path for path in student.glob("*.ipynb") if path.name.startswith(name)]
-
-
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
-
-
-def mark(source: Path, submissions: Path, seconds: int = _SECONDS) -> None:
-    """Mark every SUBMISSIONS/IDENTIFIER/ASSIGNMENT.ipynb, and write the results beside them."""
-    students = sorted(path for path in submissions.glob("[!.]*") if path.is_dir())
-    if not students:
-        raise SystemExit(f"{submissions} must hold a folder for each student, named by identifier.")
-    results = submissions.resolve().with_name(f"{submissions.resolve().name}-marked")
-    if results.exists():
-        raise SystemExit(f"{results} may hold marks that you entered. Move it, and try again.")
-    with _course(source, seconds) as (course, names):
-        results.mkdir()
-        with (results / "marks.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            table = csv.DictWriter(file, _COLUMNS)
-            table.writeheader()
-            handed_in = [n for n in names if any(_files(s, n) for s in students)]
-            for number, student in enumerate(students):
-                for name in handed_in or names:
-                    # nbgrader takes an identifier for a pattern, so it is given a plain one.
-                    paths, alias = _files(student, name), f"student{number}"
-                    note = f"There are {len(paths)} notebooks whose names begin with {name}."
-                    marks: dict[str, object] = {"note": note}
-                    if len(paths) == 1:
-                        marks = _marked(course, name, paths[0], alias, seconds)
-                    table.writerow({"student": _as_text(student.name), "assignment": name} | marks)
-                    print(student.name, name, *marks.values(), sep="; ", flush=True)
-                    for ran in course.glob(f"autograded/{alias}/{name}/*.ipynb"):
-                        (results / student.name).mkdir(exist_ok=True)
-                        shutil.copy(ran, results / student.name)
-    print(f"Wrote {results / 'marks.csv'}")
+    for each in assignments(source):
+        nbformat.write(each.handout, folder / f"{each.name}.ipynb")
+        print(f"Wrote {folder / each.name}.ipynb")
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "write":
-        write(Path(sys.argv[2]), Path(sys.argv[3]))
-    else:
-        mark(Path(sys.argv[2]), Path(sys.argv[3]), *map(int, sys.argv[4:]))
+    write(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -11,7 +11,6 @@ import nbformat
 from nbformat import NotebookNode
 
 from tools import pages
-from tools.copies import place, relinked
 
 
 def _is_solution(cell: NotebookNode) -> bool:
@@ -35,13 +34,7 @@ def write(folder: Path, chapters: list[Path]) -> None:
     """Write a handout of each chapter, under the same name, and the pages that they link to."""
     if any(folder.resolve() == path.resolve().parent for path in chapters):
         raise SystemExit(f"Handouts in {folder} would overwrite the chapters. Name another folder.")
-    notebooks = {
-        f"notebooks/{path.stem}": handout(path) for path in chapters
-    } | pages.as_notebooks()
-    (folder / "pages").mkdir(parents=True, exist_ok=True)
-    for name in notebooks:
-        nbformat.write(relinked(name, notebooks), folder / place(name))
-        print(f"Wrote {folder / place(name)}")
+    pages.write(folder, {f"notebooks/{path.stem}": handout(path) for path in chapters})
 
 
 if __name__ == "__main__":

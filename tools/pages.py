@@ -1,17 +1,21 @@
 """The book's prose pages as notebooks, so that a download holds all that its chapters link to.
 
 JupyterLab shows MyST's directives as raw text, so they are expanded or dropped.
+
+Usage: python -m tools.pages FOLDER
 """
 
 import base64
 import re
+import sys
 import textwrap
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from tools.contents import CHAPTERS, PAGES, ROOT
+from tools.contents import NOTEBOOKS, PAGES, ROOT
+from tools.copies import place, relinked
 
 #: The home page and the API reference need the site, and are left out.
 INCLUDED = [
@@ -28,7 +32,7 @@ _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 def _headings_of_cells() -> dict[str, str]:
     """Return, for each named cell, a link to the heading above it."""
     found = {}
-    for name in CHAPTERS:
+    for name in NOTEBOOKS:
         heading = ""
         for cell in nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells:
             if cell.cell_type == "markdown":
@@ -67,3 +71,18 @@ def as_notebooks() -> dict[str, NotebookNode]:
         )
         found[name] = nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": _KERNEL})
     return found
+
+
+def write(folder: Path, chapters: dict[str, NotebookNode]) -> None:
+    """Write some chapters with the pages beside them, and the links of each made to suit."""
+    notebooks = chapters | as_notebooks()
+    (folder / "pages").mkdir(parents=True, exist_ok=True)
+    for name in notebooks:
+        nbformat.write(relinked(name, notebooks), folder / place(name))
+        print(f"Wrote {folder / place(name)}")
+
+
+if __name__ == "__main__":
+    write(
+        Path(sys.argv[1]), {n: nbformat.read(ROOT / f"{n}.ipynb", as_version=4) for n in NOTEBOOKS}
+    )

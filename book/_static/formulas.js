@@ -22,9 +22,11 @@ window.addEventListener("DOMContentLoaded", async () => {
     });
     for (const formula of formulas) formula.style.fontSize = "";
     const sizes = formulas.map((formula) => {
-      const share = formula.clientWidth / formula.scrollWidth;
+      // MathJax's own box can hide an overflow from the one around it.
+      const boxes = [formula, ...formula.querySelectorAll("mjx-container")];
+      const share = Math.min(...boxes.map((box) => box.clientWidth / box.scrollWidth || 1));
       const size = parseFloat(getComputedStyle(formula).fontSize);
-      return share < 1 ? `${size * Math.max(0.98 * share, 0.75)}px` : "";
+      return share < 1 ? `${size * 0.97 * share}px` : "";
     });
     formulas.forEach((formula, i) => (formula.style.fontSize = sizes[i]));
   };

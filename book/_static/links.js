@@ -1,4 +1,4 @@
-// Opens the table that a link leads to, and brings the figures of a marked row into view.
+// Opens the table that a link leads to, and shows the figures of a marked row.
 const rowLabel = Object.assign(document.createElement("p"), { className: "ssr-marked-row" });
 const unfold = () => {
   rowLabel.remove();
@@ -15,18 +15,22 @@ const unfold = () => {
   const [inner, outer] = [row, box].map((each) => each.getBoundingClientRect());
   box.scrollTop += inner.top - outer.top - (outer.height - inner.height) / 2;
   table.scrollIntoView({ behavior: "instant" });
+  // The row may be wider than its box, so all that it holds is repeated above it.
+  if (box.scrollWidth <= box.clientWidth + 1) return;
   const heads = [...box.querySelectorAll("th")];
-  const printed = heads.findIndex((each) => each.textContent === "printed");
-  if (printed < 0) return;
-  // The box moves sideways only as far as the figures need, and never past the printed one.
-  const last = heads.findLast((each) => ["ours", "right", "verdict"].includes(each.textContent));
-  const [from, to] = [heads[printed], last ?? heads.at(-1)].map((each) => each.getBoundingClientRect());
-  box.scrollLeft += Math.min(from.left - outer.left, to.right - outer.right);
-  // That can hide the cells that say which row this is, so they are repeated above the box.
-  if (!box.scrollLeft) return;
-  const names = heads.slice(0, printed).map((head, i) => `${head.textContent}: ${row.cells[i].textContent}`);
-  rowLabel.textContent = `The marked row is for ${names.join("; ")}.`;
+  const cells = heads.map((head, i) => [head.textContent, row.cells[i].textContent]);
+  const filled = cells.filter(([, value]) => value).map((pair) => pair.join(": "));
+  rowLabel.textContent = `The marked row has ${filled.join("; ")}.`;
   box.before(rowLabel);
+  const printed = heads.find((each) => each.textContent === "printed");
+  if (printed) box.scrollLeft += printed.getBoundingClientRect().left - outer.left;
 };
 unfold();
 for (const kind of ["hashchange", "ssr-typeset"]) window.addEventListener(kind, unfold);
+
+// Marks each table that must be scrolled sideways. A folded one has no width until it is opened.
+const widths = new ResizeObserver((changes) => {
+  const boxes = changes.map(({ target }) => [target, target.scrollWidth > target.clientWidth + 1]);
+  requestAnimationFrame(() => boxes.forEach(([box, wide]) => box.classList.toggle("ssr-more", wide)));
+});
+document.querySelectorAll(".ssr-scroll, .pst-scrollable-table-container").forEach((box) => widths.observe(box));

@@ -219,6 +219,8 @@ class BaseFamily(Variable):
     linear: bool = False
     #: Whether F is found by subtraction, and so has no digits below 1e-16, and whether 1 - F is.
     rough_tails = False, False
+    #: The values that it can take, whatever its parameters are.
+    widest: tuple[float, float] = -np.inf, np.inf
     #: A shape that the family itself fixes.
     known_shape: float | None = None
     #: The schemes that the family cannot take, each with the reason.

@@ -206,6 +206,10 @@ class FromScipy(BaseFamily):
         #: Whether the lower end of the range moves with the parameters, and whether the upper does.
         self.moving_ends = tuple(bool((end != end[0]).any()) for end in ends)
         self.moving_range = any(self.moving_ends)
+        self.widest = (
+            -np.inf if self.moving_ends[0] else ends[0].min(),
+            np.inf if self.moving_ends[1] else ends[1].max(),
+        )
         self._common = common and self._shared(common)
         #: What each of the solver's parameters stands for.
         self.names = sorted(declared._free, key=lambda name: name != self._common)

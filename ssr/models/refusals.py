@@ -49,6 +49,13 @@ def admitted(name: str, sample: Sample, family: BaseFamily, method: str) -> Samp
     elif sample.values.min() <= 0:
         arguments.positive(name, sample.values, model, exempt=survived_zero(sample))
         sample = without_survivors_of_zero(sample)
+    exact = sample.values if sample.scheme in ("simple", "ranked", "records") else np.empty(0)
+    low, high = family.widest
+    if (outside := (exact < low) | (exact > high)).any():
+        raise ValueError(
+            f"{name} has the value {exact[outside][0]:g}, outside the range of {model}, which is "
+            f"{low:g} to {high:g}. Restate the data, or choose another model."
+        )
     if method == "mml":
         check_scheme(name, sample, ("simple", "ranked"), "method='mml'", "Use 'ml'.")
     if reason := family.refuses.get(sample.scheme):

@@ -150,7 +150,7 @@ class GammaPosterior(BetaMixture):
 # The generalized interval for a general form whose unknown shape is common to simple samples.
 #
 # At the true shape c, the values of g are exponential. Sort them, and let T(i) be their total when
-# each is cut off at the i-th. Then Chapter 3, (9), W = 2 sum log(T(n) / T(i)) over both sides, is
+# each is cut off at the i-th. Then Appendix A3, (1), W = 2 sum log(T(n) / T(i)) over both sides, is
 # chi-squared with 2 N - 4 degrees of freedom, and each rate times its T(n) is an independent gamma
 # variable. So W(c) gives the values of c their weights, and given c those for R are a shifted
 # beta variable's.

@@ -6,7 +6,7 @@ import io
 import os
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -44,9 +44,17 @@ def _limit(count: int, most: int, what: str) -> None:
         raise ValueError(f"The file has more than {most:,} {what}. Keep only what you need.")
 
 
+def _evidence(lines: list[str], delimiter: str) -> float:
+    """Count the lines that a delimiter splits into its commonest number of cells."""
+    # csv.Sniffer fails on titles and ragged rows, and CleverCSV has no wheel for Windows on ARM.
+    widths = map(len, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    alike = max(Counter(width for width in widths if width > 1).values(), default=0)
+    # Commas and spaces also stand within cells, so they count for less.
+    return alike * {",": 0.7, " ": 0.6}.get(delimiter, 1)
+
+
 def _text(data: bytes, encoding: str | None, delimiter: str | None) -> Iterator[Sheet]:
     import charset_normalizer
-    import clevercsv
 
     pages = [encoding] if encoding else ["utf_8", "utf_16", "utf_16_be", "utf_32", "cp1252"]
     text = str(charset_normalizer.from_bytes(data, threshold=1, cp_isolation=pages).best() or "")
@@ -57,8 +65,7 @@ def _text(data: bytes, encoding: str | None, delimiter: str | None) -> Iterator[
     # a comma between digits is part of a number.
     last = text[-5000:].splitlines()[-60:]
     last = [re.sub(r" {2,}(\d+,(?=\d))?|^\d+,(?=\d+  )", " ", x).strip(" ") for x in last]
-    found = clevercsv.Sniffer().sniff("\n".join(last), list(",;\t| "))
-    delimiter = delimiter or (found and found.delimiter) or "\t"
+    delimiter = delimiter or max("\t;|, ", key=lambda each: _evidence(last, each))
     _limit(text.count(delimiter) - text.count(2 * delimiter), MOST_CELLS, "cells")
     lines: Iterable[str] = io.StringIO(text, newline="")
     lines = map(str.strip, lines) if delimiter == " " else lines

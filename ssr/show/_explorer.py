@@ -1,8 +1,8 @@
 """Explorers: one declaration, with widgets under a kernel and plain inputs on the static site."""
 
-import contextlib
 import functools
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -243,21 +243,28 @@ def _input(control: Control, *, slow: bool) -> Any:
 def _with_box(slider: ipywidgets.SelectionSlider, control: Control) -> ipywidgets.HBox:
     """Put beside a slider a box that shows its value, and moves it to the nearest to one typed."""
     box = ipywidgets.Text(slider.value, continuous_update=False, tooltip=f"Type: {control._label}")
-    box.layout.width = "7em"
+    box.layout.width, note = "7em", ipywidgets.Label()
     numbers: dict[str, Any] = {t: v for t, v in control._offered.items() if isinstance(v, Real)}
 
     def typed(_: Any) -> None:
         if box.value in control._offered:
             slider.value = box.value
-        else:
-            with contextlib.suppress(ValueError, ZeroDivisionError):
-                wanted = Fraction(box.value)
-                slider.value = min(numbers, key=lambda text: abs(numbers[text] - wanted))
+            return
+        # A comma is a decimal one, unless it sets off thousands.
+        plain = re.sub(r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2", box.value).replace(",", ".")
+        try:
+            wanted = Fraction(plain.removesuffix("%"))
+            if plain.endswith("%") and "%" not in control._label:
+                wanted /= 100
+            slider.value = min(numbers, key=lambda text: abs(numbers[text] - wanted))
+            note.value = ""
+        except (ValueError, ZeroDivisionError):
+            note.value = "Type a number."
         box.value = slider.value
 
     box.observe(typed, "value")
     ipywidgets.dlink((slider, "value"), (box, "value"))
-    return ipywidgets.HBox([slider, box])
+    return ipywidgets.HBox([slider, box, note])
 
 
 class Live:

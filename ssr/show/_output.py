@@ -20,11 +20,13 @@ _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ssr.show", "_report
 # A widget whose kernel has gone shows an error, or controls that do nothing. So it follows a still
 # picture in an output of its own, and these rules show whichever of the two is of use.
 _STILL_OR_LIVE = """<style>
-body:has(.{name}-live:not(.jupyter-widgets-disconnected)) .{name},
+body:has(.{name}-live:not(.jupyter-widgets-disconnected, {stopped} *)) .{name},
+{stopped} .{name}-live,
 .{name}-live.jupyter-widgets-disconnected,
 .jp-OutputArea-child:has(.{name}) + .jp-OutputArea-child:not(:has(.{name}-live))
 {{display: none !important}}
 </style>"""
+_STOPPED = '.jp-NotebookPanel:has([data-status="unknown"])'
 
 
 def building_site() -> bool:
@@ -52,7 +54,8 @@ def emit_live(still: str, text: str, widget: ipywidgets.DOMWidget) -> None:
     """Show a widget while its kernel runs, and some HTML in its place at any other time."""
     name = f"ssr-{zlib.crc32(text.encode()):x}"
     widget.add_class(f"{name}-live")
-    emit(f'<div class="{name}">{still}</div>{_STILL_OR_LIVE.format(name=name)}', text)
+    rules = _STILL_OR_LIVE.format(name=name, stopped=_STOPPED)
+    emit(f'<div class="{name}">{still}</div>{rules}', text)
     display(view(widget), raw=True)
 
 

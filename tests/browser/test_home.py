@@ -94,6 +94,16 @@ def test_a_finger_moves_a_peak_and_not_the_page(visit, site):
     assert page.evaluate("scrollY") == 0
 
 
+def test_on_a_phone_the_names_stay_apart_when_the_peaks_meet(visit, site):
+    page = visit(f"{site}/book/index.html", viewport={"width": 360, "height": 740})
+    for _ in range(40):
+        handle(page, "stress").press("ArrowRight")
+        a, b = (each.bounding_box() for each in page.locator(".ssr-handle span").all())
+        assert a["x"] + a["width"] <= b["x"] or b["x"] + b["width"] <= a["x"]
+    sides = checked_state(page)
+    assert sides["stress"][0] > sides["strength"][0]
+
+
 def test_the_patch_has_the_area_that_the_caption_claims(visit, site):
     page = visit(f"{site}/book/index.html")
 

@@ -64,21 +64,21 @@ def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, 
 
 
 def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
-    wanted = ("import ssr", "def draw_boundary", "def draw_coverage")
-    page = run(
-        lab, visit, tmp_path, "04-sequential", wanted, "Run the notebook to get the controls"
-    )
+    wanted = ("import ssr", "def dists", "def disaster", "def draw_model", "    draw_model,")
+    page = run(lab, visit, tmp_path, "07-nakagami-power", wanted, "to get the controls")
     explorer = page.locator(".widget-vbox").last
     caption, image = explorer.locator("[aria-live]"), explorer.locator("img")
-    expect(caption).to_contain_text("where it is 0.846", timeout=120_000)
-    expect(explorer.locator(".widget-label:visible")).to_have_text(["Pilot m", "Half-width d"])
+    expect(caption).to_contain_text("0.0752", timeout=120_000)
+    expect(explorer.locator("label.widget-label:visible")).to_have_text(
+        ["Ceiling θY", "Shape cY", "Shape cX"]
+    )
     for slider in explorer.get_by_role("slider").all():
         text, picture = caption.inner_text(), image.get_attribute("src")
         slider.press("ArrowRight")
         expect(caption).not_to_have_text(text, timeout=60_000)
         assert image.get_attribute("src") != picture
     expect(image).to_have_count(1)
-    assert "coverage" in image.get_attribute("alt")
+    assert "density" in image.get_attribute("alt")
 
 
 STUDY = """
@@ -132,6 +132,20 @@ def test_without_its_kernel_an_explorer_shows_its_figure_and_no_error(lab, visit
         expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)
         assert "widget" not in page.locator(".jp-OutputArea").inner_text().lower()
         page.reload()
+
+
+def test_an_explorer_asks_to_be_run_when_the_server_has_stopped_its_kernel(lab, visit, tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / "01-stress-and-strength.ipynb", as_version=4)
+    notebook.cells = [nbformat.v4.new_code_cell(STUDY)]
+    nbformat.write(notebook, tmp_path / "study.ipynb")
+    page = visit(lab("study.ipynb"), viewport={"width": 1280, "height": 1200})
+    run_all(page)
+    expect(page.get_by_role("slider")).to_be_visible(timeout=120_000)
+    kernel = page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.session.kernel.id")
+    # Binder culls an idle kernel in this way, without telling the page.
+    assert page.request.delete(lab("").replace("lab/tree/", f"api/kernels/{kernel}")).ok
+    expect(page.get_by_text("to get the controls")).to_be_visible(timeout=60_000)
+    expect(page.get_by_role("slider")).to_be_hidden()
 
 
 @pytest.mark.parametrize(

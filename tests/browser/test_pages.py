@@ -14,7 +14,7 @@ import yaml
 from bs4 import BeautifulSoup
 
 import ssr
-from tools.contents import CHAPTERS, PAGES, ROOT, SITE
+from tools.contents import CHAPTERS, NOTEBOOKS, PAGES, ROOT, SITE
 from tools.site.addresses import repository
 
 
@@ -61,7 +61,7 @@ def test_every_figure_has_a_number_that_links_to_it_and_a_caption(name):
         assert len(figure.figcaption.text.split()) >= 8
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_all_the_code_is_there_and_none_stands_before_its_figure(name):
     page = parsed(SITE / f"{name}.html")
     cells = nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells
@@ -71,7 +71,7 @@ def test_all_the_code_is_there_and_none_stands_before_its_figure(name):
     assert not page.select(".ssr-code ~ .cell_output")
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_no_table_mixes_notations(name):
     for table in parsed(SITE / f"{name}.html")("table"):
         texts = [cell.text for cell in table("td")]
@@ -93,7 +93,7 @@ def test_the_site_has_buttons_only_if_it_knows_its_address():
     setting = yaml.safe_load((ROOT / "_config.yml").read_text())["repository"]["url"]
     known = bool(repository(setting, os.environ))
     for name in PAGES:
-        assert len(buttons(SITE, name)) == known * (1 + (name in CHAPTERS))
+        assert len(buttons(SITE, name)) == known * (1 + (name in NOTEBOOKS))
         assert known or "mybinder" not in (SITE / f"{name}.html").read_text("utf-8")
 
 

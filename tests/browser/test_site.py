@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tools.contents import CHAPTERS, PAGES, SITE
+from tools.contents import CHAPTERS, NOTEBOOKS, PAGES, SITE
 from tools.site import evidence
 
 PHONE = {"width": 360, "height": 740}
@@ -36,16 +36,18 @@ def check_whole(page):
         assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
 
 
-SCROLLED = "box => box.scrollLeft > 0"
-
-
 def check_on_a_phone(page):
     """Formulas and code fit, tables scroll with their verdicts in view, and the page does not."""
     page.evaluate(UNFOLD)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     page.wait_for_function(
-        """[...document.querySelectorAll('div.math, pre')]
+        """[...document.querySelectorAll('div.math, div.math mjx-container, pre')]
             .every(box => box.scrollWidth <= box.clientWidth + 1)"""
+    )
+    page.wait_for_function(
+        """[...document.querySelectorAll('.ssr-scroll, .pst-scrollable-table-container')]
+            .filter(box => box.scrollWidth > box.clientWidth + 1)
+            .every(box => getComputedStyle(box, '::before').content.includes('Scroll'))"""
     )
     right = "boxes => boxes.map(box => box.getBoundingClientRect().right)"
     verdicts = page.locator("th:text-is('verdict')").evaluate_all(right)
@@ -106,30 +108,32 @@ def test_search_excerpts_are_prose(visit, site):
 def test_a_correction_leads_to_its_cell(visit, site):
     page = visit(f"{site}/book/corrections.html")
     page.get_by_role("link", name="Equation 55", exact=True).click()
-    page.wait_for_url("**/05-records.html#records-formulas-equation-55")
+    page.wait_for_url("**/a5-records.html#records-formulas-equation-55")
     marked = typeset(page).locator(":is(tr, pre):has(:target)")
     expect(marked).to_be_in_viewport(timeout=30_000)
     expect(marked).to_contain_text("0.2531")
 
 
-@pytest.mark.parametrize("name", CHAPTERS[2:7])
-def test_on_a_phone_every_correction_shows_its_evidence(visit, site, name):
-    page = visit(f"{site}/{name}.html", viewport={"width": 390, "height": 740}, **NO_MATHS)
-    own = [entry for entry in evidence.entries() if page.locator(f"#{entry.cell}").count()]
-    assert own
-    for entry in own:
-        page.evaluate("anchor => { location.hash = anchor }", entry.anchor)
-        marked = page.locator(":is(tr, pre, summary, p, li):has(:target)").last
-        expect(marked).to_be_in_viewport()
-        assert not page.locator("details:not([open]):has(:target)").count(), entry
-        assert entry.claims or page.locator("summary:has(:target)").count(), entry
-        heads = page.locator("table:has(:target) th").all_text_contents()
-        for column in {"printed", "ours", "right"}.intersection(heads):
-            expect(marked.locator("td").nth(heads.index(column))).to_be_in_viewport(ratio=0.95)
-        if "printed" in heads[1:] and page.locator(".ssr-scroll:has(:target)").evaluate(SCROLLED):
-            expect(page.locator(".ssr-marked-row")).to_contain_text(
-                marked.locator("td").first.text_content()
-            )
+@pytest.mark.parametrize("size", [PHONE, {"width": 1280, "height": 720}], ids=["phone", "laptop"])
+def test_every_correction_shows_the_printed_and_the_right_figure(visit, site, size):
+    left = set(evidence.entries())
+    for name in CHAPTERS[2:7] + NOTEBOOKS[len(CHAPTERS) :]:
+        page = visit(f"{site}/{name}.html", viewport=size, **NO_MATHS)
+        for entry in [each for each in left if page.locator(f"#{each.cell}").count()]:
+            left.remove(entry)
+            page.evaluate("anchor => { location.hash = anchor }", entry.anchor)
+            marked = page.locator(":is(tr, pre, summary, p, li):has(:target)").last
+            expect(marked).to_be_in_viewport()
+            assert not page.locator("details:not([open]):has(:target)").count(), entry
+            assert entry.claims or page.locator("summary:has(:target)").count(), entry
+            if page.locator("tr:has(:target)").count():
+                # A row that is wider than its box is repeated above it.
+                shown = page.locator(".ssr-marked-row").or_(marked).first
+                expect(shown).to_be_in_viewport(ratio=0.99)
+                assert set(
+                    evidence.figures(" ".join(marked.locator("td").all_text_contents()))
+                ) <= set(evidence.figures(shown.inner_text())), entry
+    assert not left
 
 
 @pytest.mark.parametrize(
@@ -149,7 +153,12 @@ def test_a_correction_with_no_figure_marks_its_paragraph(visit, site, place, wor
 
 @pytest.mark.parametrize(
     ("words", "title"),
-    [("Excel", "Reading a file"), ("B-basis", "B-basis"), ("Senoglu", "Corrections")],
+    [
+        ("Excel", "Reading a file"),
+        ("B-basis", "B-basis"),
+        ("Senoglu", "Şenoğlu"),
+        ("Şenoğlu", "Şenoğlu"),
+    ],
 )
 def test_search_puts_the_right_page_among_the_first(visit, site, words, title):
     found = visit(f"{site}/search.html?q={words}").locator("#search-results li > a")
@@ -157,12 +166,22 @@ def test_search_puts_the_right_page_among_the_first(visit, site, words, title):
     assert any(title in text for text in found.all_text_contents()[:2])
 
 
+def test_search_ignores_accents_and_puts_no_part_of_a_name_first(visit, site):
+    def found(words):
+        page = visit(f"{site}/search.html?q={words}")
+        expect(page.locator(".search-summary")).to_contain_text("finished", timeout=60_000)
+        return page.locator("#search-results li > a").all_text_contents()
+
+    assert found("Frechet") == found("Fréchet") != []
+    assert "pilot" not in found("lot")[0]
+
+
 def test_on_a_phone_the_drawer_closes_at_a_choice_and_formulas_fit(visit, site):
     page = typeset(visit(f"{site}/{CHAPTERS[3]}.html", viewport={"width": 390, "height": 740}))
     page.locator(".bd-header-article .secondary-toggle").click()
     page.locator(".bd-sidebar-secondary").get_by_role("link", name="Exercises").click()
     expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
-    page.get_by_text("Solution 5", exact=True).click()
+    page.get_by_text("Solution 7", exact=True).click()
     # The formula's box hides what overflows, so the drawn formula must fit that and the window.
     assert page.locator("details[open] span.math mjx-math").count()
     page.wait_for_function(
@@ -190,7 +209,7 @@ def test_a_reference_leads_to_its_equation(visit, site):
 
 
 def test_a_link_to_a_folded_table_opens_it(visit, site):
-    page = visit(f"{site}/{CHAPTERS[6]}.html#nakagami-disaster", **NO_MATHS)
+    page = visit(f"{site}/notebooks/a7-nakagami-power.html#nakagami-disaster", **NO_MATHS)
     expect(page.locator("#nakagami-disaster").get_by_text("1.483699", exact=True)).to_be_visible()
     expect(page.locator("#nakagami-cost table")).to_be_hidden()
     page.evaluate("location.hash = 'nakagami-cost'")

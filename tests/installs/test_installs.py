@@ -5,6 +5,7 @@ INSTALLER=pip uses pip with no pins, as a reader would, and takes several minute
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -98,6 +99,48 @@ def test_from_the_pip_section_for_binder(environment, clone):
     environment.check_chapter(CHAPTERS[0])
     environment.run("sh", "postBuild", cwd=clone)
     assert (environment.bin.parent / "share/jupyter/lab/settings/overrides.json").exists()
+    threads = "import os; print(os.environ['OPENBLAS_NUM_THREADS'])"
+    assert environment.run(clone / "start", "python", "-c", threads).strip() == "1"
+    chapter = nbformat.read(clone / f"{CHAPTERS[0]}.ipynb", as_version=4)
+    page = re.search(r"\[Run the book\]\((.*?)\)", chapter.cells[0].source)[1]
+    text = nbformat.read(clone / "notebooks" / page, as_version=4).cells[0].source
+    assert "pip install -r requirements.txt" in text and ":start-at:" not in text
+
+
+@pytest.mark.parametrize(
+    ("platform", "python"),
+    [
+        ("x86_64-apple-darwin", "3.11"),
+        ("aarch64-apple-darwin", "3.11"),
+        ("x86_64-pc-windows-msvc", "3.11"),
+        ("aarch64-pc-windows-msvc", "3.13"),
+    ],
+)
+def test_the_download_needs_no_compiler(platform, python):
+    command = [
+        UV,
+        "pip",
+        "compile",
+        "pyproject.toml",
+        "--extra=notebooks",
+        "-c",
+        "requirements.txt",
+    ]
+    command += ["--only-binary=:all:", f"--python-platform={platform}"]
+    for version in python, "3.14":
+        done = subprocess.run(
+            [*command, f"--python-version={version}"], cwd=ROOT, capture_output=True
+        )
+        assert done.returncode == 0, done.stderr.decode()
+
+
+def test_nbgrader_takes_the_assignments(environment):
+    environment.install("nbgrader")
+    for path in ROOT.glob("assignments/*.ipynb"):
+        (environment.folder / "source" / path.stem).mkdir(parents=True)
+        shutil.copy(path, environment.folder / "source" / path.stem)
+        environment.python("-m", "nbgrader", "generate_assignment", path.stem, "--course=book")
+        assert (environment.folder / "release" / path.stem / path.name).exists()
 
 
 def test_from_a_git_url(environment, clone):

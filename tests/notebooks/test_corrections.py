@@ -7,14 +7,14 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
-from tools.contents import CHAPTERS, ROOT
+from tools.contents import NOTEBOOKS, ROOT
 from tools.site.evidence import figures, is_shown
 
 PAGE = (ROOT / "book" / "corrections.md").read_text("utf-8").replace("\N{MINUS SIGN}", "-")
 ENTRIES, COUNT = PAGE.split("## The count")
 ROW = re.compile(r"^\| \[(.+?)\]\(#([\w-]+)\) \| (.+) \|$", re.MULTILINE)
 CELLS = [
-    cell for name in CHAPTERS for cell in nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells
+    cell for name in NOTEBOOKS for cell in nbformat.read(ROOT / f"{name}.ipynb", as_version=4).cells
 ]
 NAMED = {cell.metadata.name: cell for cell in CELLS if "name" in cell.metadata}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from tools.contents import CHAPTERS, ROOT
+from tools.contents import CHAPTERS, NOTEBOOKS, ROOT
 from tools.refresh import refresh, tidy
 
 
@@ -21,6 +21,11 @@ def path(request):
 @pytest.fixture
 def notebook(path):
     return nbformat.read(path, as_version=4)
+
+
+@pytest.fixture(params=CHAPTERS)
+def lesson(request):
+    return nbformat.read(ROOT / f"{request.param}.ipynb", as_version=4)
 
 
 def code(notebook):
@@ -49,7 +54,7 @@ def test_no_cell_failed_warned_or_opts_out_of_comparison(notebook):
 
 def test_it_is_small_and_in_the_book(path):
     assert path.stat().st_size < 1_000_000
-    assert f"notebooks/{path.stem}" in CHAPTERS
+    assert f"notebooks/{path.stem}" in NOTEBOOKS
 
 
 def test_its_prose_is_plain_markdown(notebook):
@@ -81,12 +86,12 @@ def test_the_shortcut_to_the_tool_needs_only_the_imports(chapter):
     assert found.returncode == 0, found.stdout
 
 
-def test_the_lesson_is_one_class_and_ends_with_further_reading(notebook):
-    prose = "\n".join(cell.source for cell in notebook.cells[1:] if cell.cell_type == "markdown")
-    lesson, reading = prose.split("## Further reading\n")
-    words = re.sub(r"\$\$.*?\$\$|\]\(.*?\)|</?div.*?>", "", lesson, flags=re.DOTALL)
+def test_the_lesson_is_one_class_and_ends_with_further_reading(lesson):
+    prose = "\n".join(cell.source for cell in lesson.cells[1:] if cell.cell_type == "markdown")
+    taught, reading = prose.split("## Further reading\n")
+    words = re.sub(r"\$\$.*?\$\$|\]\(.*?\)|</?div.*?>", "", taught, flags=re.DOTALL)
     words = re.sub(r"\$.*?\$", "x", words)
-    assert "## Summary" in lesson and "bibliography.md" in reading.split("## Exercises")[0]
+    assert "## Summary" in taught and "bibliography.md" in reading.split("## Exercises")[0]
     assert sum(bool(re.search(r"\w", word)) for word in words.split()) <= 3000
 
 
@@ -94,13 +99,13 @@ def test_no_cell_is_long(notebook):
     assert max(len(cell.source.splitlines()) for cell in code(notebook)) <= 40
 
 
-def test_it_has_two_or_three_routine_exercises(notebook):
-    assert sum(cell.source.count(".** (Routine.) ") for cell in notebook.cells) in (2, 3)
+def test_it_has_two_or_three_routine_exercises(lesson):
+    assert sum(cell.source.count(".** (Routine.) ") for cell in lesson.cells) in (2, 3)
 
 
-def test_it_has_explorers_and_folded_solutions(notebook):
-    assert sum("show.explore(" in cell.source for cell in code(notebook)) >= 2
-    solutions = [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]
+def test_it_has_explorers_and_folded_solutions(lesson):
+    assert sum("show.explore(" in cell.source for cell in code(lesson)) >= 2
+    solutions = [cell for cell in lesson.cells if "solution" in cell.metadata.get("tags", [])]
     assert sum(cell.cell_type == "markdown" for cell in solutions) >= 4
     for cell in solutions:
         if cell.cell_type == "markdown":

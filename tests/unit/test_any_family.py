@@ -405,3 +405,8 @@ def test_a_distribution_that_cannot_serve_is_refused(distribution, fixed, messag
 def test_a_fit_that_cannot_be_made_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         ssr.fit(**{"stress": X, "strength": Y} | options)
+
+
+def test_values_outside_a_fixed_range_are_named():
+    with pytest.raises(ValueError, match=r"1\.4.*range"):
+        ssr.fit(stress=0.1, strength=[0.5, 0.7, 1.4], model=ssr.Family(stats.beta, loc=0, scale=1))

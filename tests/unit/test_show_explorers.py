@@ -236,10 +236,13 @@ def test_an_explorer_keeps_the_variables_that_it_was_made_with(live):
 
 
 @pytest.mark.parametrize(
-    ("typed", "taken"), [("37", "37"), ("36.8", "37"), ("1e9", "50"), ("75/2", "37"), ("x", "5")]
+    ("typed", "taken"),
+    [(text, "37") for text in ("37", "36.8", "36,8", "3700%", "75/2")]
+    + [("1e9", "50"), ("1,000", "50"), ("x", "5")],
 )
 def test_a_value_that_is_typed_beside_a_slider_moves_it_to_the_nearest(live, typed, taken):
     widgets = live(echo, n=show.Slider("n", [5], live=range(2, 51)))
-    slider, box = widgets.box.children[0].children
+    slider, box, note = widgets.box.children[0].children
     box.value = typed
+    assert bool(note.value) == (typed == "x")
     assert (slider.value, box.value, sentences(widgets)) == (taken, taken, [taken])

@@ -1,6 +1,7 @@
 """The Sphinx extension that makes the book's site of what Jupyter Book would give."""
 
 import gc
+import re
 from typing import Any
 
 from bs4 import BeautifulSoup
@@ -43,7 +44,7 @@ def _finish_page(app: Sphinx, name: str, template: str, context: dict[str, Any],
         evidence.mark(page)
         folds.arrange(page)
         figures.show_form(page)
-        figures.number(page, chapter=app.env.toc_secnumbers[name][""][0])
+        figures.number(page, chapter=re.split("[/-]", name)[1].lstrip("0").upper())
         maths.link_equations(page, name)
     context["body"] = downloads.with_pdf_withheld(page)
 

@@ -9,6 +9,8 @@ from sphinx.application import Sphinx
 
 from tools.site.addresses import binder
 
+_ON_BINDER = "Run on Binder. It stops after ten idle minutes, and keeps no files."
+
 
 def _link(label: str, url: str, icon: str, tooltip: str, text: str) -> dict[str, str]:
     words = {"label": label, "tooltip": tooltip, "text": text}
@@ -27,7 +29,7 @@ def add(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) 
         offers.insert(0, _link("chapter", copy, "file", "The notebook", "This chapter"))
         if address:
             link = binder(address, branch, f"{page}.ipynb")
-            buttons.append(_link("binder", link, "rocket", "Run this chapter on Binder", "Binder"))
+            buttons.append(_link("binder", link, "rocket", _ON_BINDER, "Binder"))
     if address:
         buttons.append(_link("repository", address, "code-branch", "The book's repository", ""))
     menu = {"label": "downloads", "icon": "fas fa-download", "tooltip": "Download"}

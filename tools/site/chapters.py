@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 
 from tools import execution
-from tools.contents import CHAPTERS, ROOT
+from tools.contents import NOTEBOOKS, ROOT
 
 
 def _cache(app: Sphinx) -> Path:
@@ -17,7 +17,7 @@ def _cache(app: Sphinx) -> Path:
 
 def run(app: Sphinx) -> None:
     """Run the chapters that need it, and copy every chapter's figures to the site."""
-    paths = [ROOT / f"{name}.ipynb" for name in CHAPTERS]
+    paths = [ROOT / f"{name}.ipynb" for name in NOTEBOOKS]
     if errors := execution.update(paths, _cache(app), execution.shared_inputs()):
         raise SphinxError("\n".join(errors))
     for path in paths:
@@ -27,5 +27,5 @@ def run(app: Sphinx) -> None:
 
 def supply_outputs(app: Sphinx, name: str, source: list[str]) -> None:
     """Replace the outputs that a chapter has stored."""
-    if name in CHAPTERS:
+    if name in NOTEBOOKS:
         source[0] = nbformat.writes(execution.with_outputs(ROOT / f"{name}.ipynb", _cache(app)))

@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 from tools import pages
-from tools.contents import CHAPTERS, ROOT
+from tools.contents import NOTEBOOKS, ROOT
 from tools.copies import Address, place, relinked
 from tools.handouts import handout
 
@@ -70,7 +70,7 @@ def write(app: Sphinx, error: Exception | None) -> None:
     if error is not None:
         return
     site, address = Path(app.outdir), _published(app)
-    paths = {name: ROOT / f"{name}.ipynb" for name in CHAPTERS}
+    paths = {name: ROOT / f"{name}.ipynb" for name in NOTEBOOKS}
     chapters = {name: nbformat.read(path, as_version=4) for name, path in paths.items()}
     for name, chapter in chapters.items():
         nbformat.write(

@@ -26,7 +26,7 @@ def show_form(page: BeautifulSoup) -> None:
         words.name, words["href"] = "a", _RUNNING
 
 
-def number(page: BeautifulSoup, chapter: int) -> None:
+def number(page: BeautifulSoup, chapter: str) -> None:
     """Begin each caption with the figure's number, which is a link to the figure."""
     for count, figure in enumerate(page("figure", class_="ssr-captioned"), start=1):
         figure.attrs = {"class": "ssr-captioned", "id": f"figure-{chapter}-{count}"}
