@@ -20,13 +20,13 @@ _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ssr.show", "_report
 # A widget whose kernel has gone shows an error, or controls that do nothing. So it follows a still
 # picture in an output of its own, and these rules show whichever of the two is of use.
 _STILL_OR_LIVE = """<style>
-body:has(.{name}-live:not(.jupyter-widgets-disconnected, {stopped} *)) .{name},
+body:has(.{name}-live:not(.jupyter-widgets-disconnected)) .{name}:not({stopped} *),
 {stopped} .{name}-live,
 .{name}-live.jupyter-widgets-disconnected,
 .jp-OutputArea-child:has(.{name}) + .jp-OutputArea-child:not(:has(.{name}-live))
 {{display: none !important}}
 </style>"""
-_STOPPED = '.jp-NotebookPanel:has([data-status="unknown"])'
+_STOPPED = '.jp-NotebookPanel:has([data-status="unknown"], [data-status="disconnected"])'
 
 
 def building_site() -> bool:
