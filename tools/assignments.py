@@ -105,6 +105,7 @@ class Assignment:
         ran.cells = self._with_tests(notebook, student)
         client = NotebookClient(ran, kernel_name="python3", shutdown_kernel="immediate")
         client.allow_errors, client.timeout, client.interrupt_on_timeout = True, seconds, True
+        client.extra_arguments = ["--log-level=ERROR"]
         with tempfile.TemporaryDirectory() as folder:
             running = client.async_execute(cwd=folder, env=os.environ | {"MARKED_STUDENT": student})
             try:

@@ -5,6 +5,7 @@ Usage: python -m tools.marks SOURCE SUBMISSIONS
 
 import csv
 import hashlib
+import math
 import re
 import sys
 from collections import defaultdict
@@ -22,6 +23,8 @@ _COLUMNS += ["written", "written out of", "file", "note", "fingerprint"]
 # A spreadsheet would take these for a formula, or would drop their leading zero.
 _MISREAD = re.compile(r"[=+\-@\t\r]|0\d+$")
 _SPARE = "Not counted: "
+_READ_AGAIN = "Read the new written answer. You gave the other"
+_OUT_OF_RANGE = "A mark is not a number within its range."
 
 
 def _visible(folder: Path) -> list[Path]:
@@ -32,6 +35,15 @@ def _visible(folder: Path) -> list[Path]:
 
 def _as_text(cell: str) -> str:
     return f"'{cell}" if _MISREAD.match(cell) else cell
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:10]
+
+
+def _prose(row: Row) -> str:
+    """Return the part of a fingerprint that changes with the written answer."""
+    return row.get("fingerprint", "").partition("-")[2]
 
 
 def _key(row: Row) -> tuple[str, str]:
@@ -80,18 +92,21 @@ class Marker:
             return row | {"note": "It is not a notebook that can be opened. Unpack it, or read it."}
         typed = identifier(notebook)
         own = [name for name in folders if name.casefold() == typed.casefold()]
-        row["student"] = [*own, *folders, typed][0]
+        loose = path.name if typed in ("", identifier(assignment.handout)) else typed
+        row["student"] = [*own, *folders, loose][0]
         if assignment.likeness(notebook) < 2:
             return row | {"note": "It is none of the assignments. Read it."}
-        digest = hashlib.sha256(f"{path}{assignment.text}".encode() + content).hexdigest()
-        row |= {"assignment": assignment.name, "fingerprint": f"v{digest[:12]}"}
+        prose = [cell.source for cell in notebook.cells if cell.cell_type != "code"]
+        fingerprint = f"v{_digest(path.as_posix(), assignment.text, content)}-{_digest(prose)}"
+        row |= {"assignment": assignment.name, "fingerprint": fingerprint}
         for old in self.earlier:
             if old.get("fingerprint") == row["fingerprint"]:
                 return old | row
         if typed.casefold() != row["student"].casefold():
+            as_typed = self._run(assignment, notebook, typed, path).get("automatic")
             row["note"] = (
                 f"The identifier in the notebook is {typed!r}, so its data are another's. If that "
-                "is only a slip, put it in a folder of that name."
+                f"is only a slip, enter {as_typed} as its automatic mark."
             )
         return row | self._run(assignment, notebook, row["student"], path)
 
@@ -114,15 +129,37 @@ class Marker:
 def _settle(rows: list[Row], earlier: list[Row]) -> None:
     """Count the best of one student's notebooks, and give it what the lecturer has entered."""
     best, *others = sorted(rows, key=lambda row: -(_number(row.get("automatic", "")) or 0))
-    for old in [*others, *earlier]:
-        best.update({name: cell for name, cell in _entered(old).items() if not best.get(name)})
     for row in rows:
-        row["total"], row["note"] = "", re.sub(f" ?{_SPARE}.*", "", row.get("note", ""))
+        row["note"] = re.sub(f" ?{_SPARE}.*", "", row.get("note", ""))
     for row in others:
-        row["note"] = f"{row['note']} {_SPARE}{best['file']} is marked in its place.".strip()
-    automatic, written = (_number(best.get(name, "")) for name in ("automatic", "written"))
-    if automatic is not None and written is not None:
-        best["total"] = f"{automatic + written:g}"
+        _say(row, f"{_SPARE}{best['file']} is marked in its place.")
+    for old in [*others, *earlier]:
+        new = {name: cell for name, cell in _entered(old).items() if not best.get(name)}
+        if "written" in new and _prose(old) not in ("", _prose(best)):
+            _say(best, f"{_READ_AGAIN} {new.pop('written')}.")
+        best.update(new)
+    if best.get("written"):
+        best["note"] = re.sub(rf" ?{_READ_AGAIN} \S+", "", best["note"]).strip()
+
+
+def _say(row: Row, note: str) -> None:
+    if note not in row.get("note", ""):
+        row["note"] = f"{row.get('note', '')} {note}".strip()
+
+
+def _add_up(row: Row) -> None:
+    """Fill in the total of a row that counts, once it has both marks."""
+    row["total"], row["note"] = "", row.get("note", "").replace(_OUT_OF_RANGE, "").strip()
+    if _SPARE in row["note"] or not (row.get("automatic") and row.get("written")):
+        return
+    total = 0.0
+    for name, most in ("automatic", "out of"), ("written", "written out of"):
+        given = _number(row[name])
+        if given is None or given > (_number(row.get(most, "")) or math.inf):
+            _say(row, _OUT_OF_RANGE)
+            return
+        total += given
+    row["total"] = f"{total:g}"
 
 
 def mark(source: Path, submissions: Path, seconds: int = 60) -> None:
@@ -140,7 +177,11 @@ def mark(source: Path, submissions: Path, seconds: int = 60) -> None:
             _settle(rows, [old for old in others if _key(old) == key])
     for old in marker.earlier:
         if _entered(old) and (_key(old) not in groups or not old.get("assignment")):
-            groups[_key(old)].append(old | {"note": "Kept from the earlier table."})
+            same = [row for row in groups[_key(old)] if row.get("file") == old.get("file")]
+            if same:
+                same[0].update(_entered(old))
+            else:
+                groups[_key(old)].append(old | {"note": "Kept from the earlier table."})
     students = {
         row["student"].casefold(): row["student"] for rows in groups.values() for row in rows
     }
@@ -150,9 +191,12 @@ def mark(source: Path, submissions: Path, seconds: int = 60) -> None:
             students[path.name.casefold()] = path.name
     for name in {name for _, name in groups if name}:
         for folded in students.keys() - {""}:
-            missing = {"student": students[folded], "assignment": name, "note": "None handed in."}
+            missing = {"student": students[folded], "assignment": name, "note": "No notebook."}
             groups.setdefault((folded, name), [missing])
-    _write(marker.results / "marks.csv", [row for key in sorted(groups) for row in groups[key]])
+    table = [row for key in sorted(groups) for row in groups[key]]
+    for row in table:
+        _add_up(row)
+    _write(marker.results / "marks.csv", table)
 
 
 def _write(table: Path, rows: list[Row]) -> None:
@@ -164,7 +208,7 @@ def _write(table: Path, rows: list[Row]) -> None:
         writer.writeheader()
         writer.writerows({name: _as_text(cell) for name, cell in row.items()} for row in rows)
     draft.replace(table)
-    print(f"Wrote {table}")
+    print(f"Wrote {table}. Rows with a note to read: {sum(bool(row['note']) for row in rows)}")
 
 
 if __name__ == "__main__":

@@ -91,7 +91,10 @@ class Inspected(Simple):
 
 
 class Ranked(Simple):
-    """Each unit is the k-th of m, and the k-th of m uniform values is Beta(k, m - k + 1)."""
+    """Each unit is the k-th of m, and the k-th of m uniform values is Beta(k, m - k + 1).
+
+    So it adds log f + (k - 1) log F + (m - k) log(1 - F) to the log-likelihood, as in chapter 6.
+    """
 
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)

@@ -3,6 +3,9 @@
 However badly they were ranked, the units of a balanced design are together a fair sample of the
 population. So they are fitted as simple samples. The ranks then serve only as strata, which remove
 the part of the estimate's variance that lies between them.
+
+Trusted ranks enter the ordinary likelihood, through `data.schemes.Ranked`. The paper's own
+estimator is in `modified_ml`.
 """
 
 from functools import cached_property

@@ -212,3 +212,32 @@ def test_a_refused_answer_gets_a_hint_and_no_traceback(copies, wrong, capsys):
     capsys.readouterr()
     exec(cells(copies, FIRST)[1]["q1"].source, names | {"risk": wrong})
     assert capsys.readouterr().out.startswith("Not yet")
+
+
+def test_a_total_needs_marks_in_range_for_the_answer_that_was_read(hand_in, folder):
+    def enter(**written):
+        rows = list(marked(folder).values())
+        with table(folder).open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, rows[0])
+            writer.writeheader()
+            writer.writerows(row | written.get(row["student"], {}) for row in rows)
+        return marked(folder)
+
+    hand_in("ab/a.ipynb", "ab", {})
+    hand_in("untouched.ipynb", "type yours here")
+    (folder / "cd").mkdir()
+    (folder / "cd/a.pdf").write_text("%PDF")
+    found = enter(ab={"written": "80"}, cd={"automatic": "9", "written": "4"})
+    assert found["ab/a.ipynb"]["total"] == "" and found["ab/a.ipynb"]["note"]
+    assert found["cd/a.pdf"]["total"] == "13"
+    slip = found["untouched.ipynb"]
+    assert slip["student"] == "untouched.ipynb" and "12" in slip["note"]
+    assert enter(ab={"written": "7"})["ab/a.ipynb"]["total"] == "7"
+
+    notebook = nbformat.read(folder / "ab/a.ipynb", as_version=4)
+    notebook.cells.append(nbformat.v4.new_markdown_cell("On second thoughts, sign it."))
+    nbformat.write(notebook, folder / "ab/a.ipynb")
+    changed = enter()["ab/a.ipynb"]
+    assert changed["total"] == changed["written"] == "" and "7" in changed["note"]
+    changed = enter(ab={"written": "5"})["ab/a.ipynb"]
+    assert (changed["total"], changed["note"]) == ("5", "")
