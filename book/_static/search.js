@@ -1,5 +1,5 @@
 // Search ignores accents, and ranks a part of a name in the reference below a whole word of the text.
-window.addEventListener("DOMContentLoaded", () => {
+document.addEventListener("DOMContentLoaded", () => {
   if (typeof Search === "undefined") return;
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "");
   const search = Search._performSearch;

@@ -51,13 +51,13 @@ def test_the_three_lines_start_a_lab_in_which_a_chapter_runs(visit, site, tmp_pa
     shutil.rmtree(folder)
 
 
-@pytest.mark.parametrize("words", ["Download the book", "handouts"])
+@pytest.mark.parametrize("words", ["Download the book", "Download the handouts"])
 def test_an_archive_has_every_chapter_and_no_dead_link(visit, site, tmp_path, words):
     folder = fetched(visit(f"{site}/book/running.html"), words, tmp_path)
     assert len(list(folder.glob("stress_strength-*.whl"))) == 1
     for name in CHAPTERS:
         text = (folder / f"{name}.ipynb").read_text("utf-8")
-        assert ("<summary>Solution" in text) == (words != "handouts")
+        assert ("<summary>Solution" in text) == ("handouts" not in words)
         assert "](pages/running.ipynb)" in text and "](pages/bibliography.ipynb" in text
     for path in folder.glob("notebooks/**/*.ipynb"):
         cells = nbformat.read(path, as_version=4).cells

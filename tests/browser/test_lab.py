@@ -60,7 +60,7 @@ def test_an_upload_gives_a_report_even_after_one_that_was_too_large(lab, visit, 
     with page.expect_download() as download:
         page.get_by_text("Download this report").click()
     expect(form).to_contain_text("From <i>Last</i>, tests.csv")
-    assert "R is at least 0.5" in download.value.path().read_text("utf-8")
+    assert "5 values from 11 to 15" in download.value.path().read_text("utf-8")
 
 
 def test_an_explorer_works_from_the_keyboard(lab, visit, tmp_path):
