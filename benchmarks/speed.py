@@ -85,7 +85,8 @@ def ranked() -> None:
         return special.expit(found[:, 1] - found[:, 2])
 
     def ours() -> Floats:
-        return ssr.fit(stress=x, strength=y, model="weibull", common="shape").reliability
+        fit = ssr.fit(stress=x, strength=y, model="weibull", common="shape", ranking="perfect")
+        return fit.reliability
 
     times = best_times({"general": general, "ours": ours})
     slow, fast = times["general"] / len(logs), times["ours"] / len(x.values)
