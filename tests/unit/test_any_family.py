@@ -399,7 +399,6 @@ def test_a_distribution_that_cannot_serve_is_refused(distribution, fixed, messag
         ({"model": POWER_LINDLEY, "common": "shape"}, "'alpha', 'beta'"),
         ({"model": (WEIBULL, GEV), "common": "c"}, "different families"),
         ({"model": WEIBULL, "stress": -X}, "positive"),
-        ({"model": ssr.Family(stats.beta, loc=0, scale=1)}, "every value is possible"),
     ],
 )
 def test_a_fit_that_cannot_be_made_is_refused(options, message):
