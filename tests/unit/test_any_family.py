@@ -258,7 +258,10 @@ def test_the_limit_of_a_threshold_is_below_the_data():
     fit = ssr.fit(stress=220, strength=[parts], model=ssr.Family(stats.lognorm))
     with warnings.catch_warnings(action="ignore", category=ssr.ReliabilityWarning):
         low, high = fit.parameter_intervals()["strength"]["loc"]
-    assert low < fit.params["strength"]["loc"] < high < parts.min()
+    estimate = fit.params["strength"]["loc"]
+    assert estimate < high < parts.min()
+    # Downwards the likelihood flattens to the normal's, and that limit may be refused.
+    assert np.isnan(low) or low < estimate
 
 
 def test_a_second_peak_leaves_the_higher_as_the_estimate_and_no_default_limit():
