@@ -95,12 +95,17 @@ show.explore(draw, "Nothing.", slow=True, runs=runs, seed=show.Seed(5))
 """
 
 
-def test_a_slow_explorer_waits_for_run_shows_progress_and_draws_again(lab, visit, tmp_path):
+def run_study(lab, visit, tmp_path):
     notebook = nbformat.read(ROOT / "notebooks" / "01-stress-and-strength.ipynb", as_version=4)
     notebook.cells = [nbformat.v4.new_code_cell(STUDY)]
     nbformat.write(notebook, tmp_path / "study.ipynb")
     page = visit(lab("study.ipynb"), viewport={"width": 1280, "height": 1200})
     run_all(page)
+    return page
+
+
+def test_a_slow_explorer_waits_for_run_shows_progress_and_draws_again(lab, visit, tmp_path):
+    page = run_study(lab, visit, tmp_path)
     explorer = page.locator(".widget-vbox")
     explorer.get_by_role("slider").press("End")
     expect(explorer).to_contain_text("Press Run", timeout=60_000)
@@ -135,11 +140,7 @@ def test_without_its_kernel_an_explorer_shows_its_figure_and_no_error(lab, visit
 
 
 def test_an_explorer_asks_to_be_run_when_the_server_has_stopped_its_kernel(lab, visit, tmp_path):
-    notebook = nbformat.read(ROOT / "notebooks" / "01-stress-and-strength.ipynb", as_version=4)
-    notebook.cells = [nbformat.v4.new_code_cell(STUDY)]
-    nbformat.write(notebook, tmp_path / "study.ipynb")
-    page = visit(lab("study.ipynb"), viewport={"width": 1280, "height": 1200})
-    run_all(page)
+    page = run_study(lab, visit, tmp_path)
     expect(page.get_by_role("slider")).to_be_visible(timeout=120_000)
     kernel = page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.session.kernel.id")
     # Binder culls an idle kernel in this way, without telling the page.
